@@ -1,0 +1,3 @@
+"""Jiwa: a stateless service that prices life insurance."""
+
+__version__ = "1.0.0"

@@ -1,0 +1,1 @@
+"""Copulas: the only part of the engine that knows how lives depend on each other."""

@@ -1,0 +1,65 @@
+"""How every layer refuses bad input."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple, Self
+
+MAX_LISTED_FAULTS = 100
+
+
+class Fault(NamedTuple):
+    """One thing wrong with the input: where it is, a stable code, and a sentence that says what to do."""
+
+    pointer: str
+    code: str
+    detail: str
+
+
+class Refusal(Exception):
+    """Input that cannot be calculated. It is a 422 over HTTP, and a message on the command line."""
+
+    def __init__(self, faults: Iterable[Fault], count: int | None = None) -> None:
+        found = list(dict.fromkeys(faults))
+        self.faults = found[:MAX_LISTED_FAULTS]
+        self.count = len(found) if count is None else count
+        super().__init__("\n".join(f"{f.pointer}: {f.detail}" if f.pointer else f.detail for f in self.faults))
+
+    @classmethod
+    def at(cls, pointer: str, code: str, detail: str) -> Self:
+        return cls([Fault(pointer, code, detail)])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.faults, self.count)
+
+
+class Faults:
+    """Gathers faults, so that one refusal lists all that can be found together.
+
+    A refusal raised inside `with faults:` is recorded, and the work goes on after the block.
+    """
+
+    def __init__(self) -> None:
+        self.found: list[Fault] = []
+
+    def add(self, pointer: str, code: str, detail: str) -> None:
+        self.found.append(Fault(pointer, code, detail))
+
+    def refuse_if_any(self) -> None:
+        if self.found:
+            raise Refusal(self.found)
+
+    def __enter__(self) -> None:
+        return None
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
+        if isinstance(error, Refusal):
+            self.found.extend(error.faults)
+        return isinstance(error, Refusal)
+
+
+def json_pointer(parts: Iterable[str | int]) -> str:
+    """The RFC 6901 pointer to a place in a JSON document.
+
+    >>> json_pointer(["shocks", "classes", "a/b", 0])
+    '/shocks/classes/a~1b/0'
+    """
+    return "".join("/" + str(part).replace("~", "~0").replace("/", "~1") for part in parts)

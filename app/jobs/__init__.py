@@ -1,0 +1,1 @@
+"""Running calculations: from bytes to bytes, in worker processes and in chunks."""

@@ -1,0 +1,32 @@
+"""What a calculation may use: the tables, and an allowance of time."""
+
+import math
+from dataclasses import dataclass
+
+from app.errors import Refusal
+from app.pricing.catalogue import Catalogue
+
+
+class NeedsWorker(Exception):
+    """The calculation is too long for the thread that it was started on. Start it again in a worker."""
+
+
+@dataclass(frozen=True)
+class Context:
+    tables: Catalogue
+    max_seconds: float = 10.0
+    inline_seconds: float = math.inf
+
+    def afford(self, seconds: float, pointer: str, advice: str) -> None:
+        """Call this with an estimate of the work before doing it. `advice` says what to reduce.
+
+        Estimates come from the request alone, never from a clock, so a request is always taken or always refused.
+        """
+        if seconds > self.max_seconds:
+            raise Refusal.at(
+                pointer,
+                "too_costly",
+                f"This would take about {seconds:,.3g} seconds, and the limit is {self.max_seconds:g}. {advice}",
+            )
+        if seconds > self.inline_seconds:
+            raise NeedsWorker

@@ -1,0 +1,84 @@
+"""What all requests and answers are made of.
+
+Requests are strict pydantic models that check each field alone; rules that tie fields together live in
+`app.pricing`. Answers are TypedDicts, which cost nothing to build and still describe themselves in OpenAPI.
+"""
+
+import re
+from collections.abc import Callable
+from datetime import date
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Strict, Tag
+from pydantic_core import PydanticCustomError
+
+MAX_AGE = 150
+MAX_YEARS = 150
+MAX_MONEY = 1e18
+
+UNION_TAGS: set[str] = set()
+
+
+class Request(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True, serialize_by_alias=True
+    )
+
+
+# Decorate an answer with `@with_config(ANSWER)`: the docstring under each key becomes its description.
+ANSWER = ConfigDict(extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
+
+
+def _whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _iso_date(value: Any) -> Any:
+    if isinstance(value, str) and re.fullmatch(r"\d{4}-\d{2}-\d{2}", value, re.ASCII):
+        try:
+            return date.fromisoformat(value)
+        except ValueError:
+            pass
+    raise PydanticCustomError("invalid_date", "Write a calendar date as YYYY-MM-DD, such as 1980-06-15.")
+
+
+# Last in an `Annotated[int, Strict(), Field(...), WHOLE]`, it lets 60.0 stand for 60.
+WHOLE = BeforeValidator(_whole)
+
+Number = Annotated[float, Strict()]
+Flag = Annotated[bool, Strict()]
+Probability = Annotated[Number, Field(ge=0, le=1)]
+Money = Annotated[Number, Field(ge=0, le=MAX_MONEY)]
+SignedMoney = Annotated[Number, Field(ge=-MAX_MONEY, le=MAX_MONEY)]
+GrowthRate = Annotated[Number, Field(gt=-1, lt=1)]
+Age = Annotated[int, Strict(), Field(ge=0, le=MAX_AGE), WHOLE]
+Years = Annotated[int, Strict(), Field(ge=1, le=MAX_YEARS), WHOLE]
+IsoDate = Annotated[date, BeforeValidator(_iso_date)]
+Name = Annotated[str, Field(min_length=1, max_length=200)]
+Detail = Annotated[
+    Literal["full", "summary"], Field(description="`summary` gives the same headline figures without the workings.")
+]
+
+
+def tag(name: str) -> Tag:
+    """Name one member of a union. Error pointers leave such names out."""
+    UNION_TAGS.add(f"<{name}>")
+    return Tag(f"<{name}>")
+
+
+def shape(value: Any) -> str | None:
+    """An object's `type`, or else what kind of JSON value it is: `object`, `list`, `text` or `number`."""
+    if isinstance(value, dict):
+        return str(value.get("type", "object"))
+    if isinstance(value, BaseModel):
+        return getattr(value, "type", "object")
+    return "list" if isinstance(value, list) else "text" if isinstance(value, str) else "number"
+
+
+def choose(expected: str, pick: Callable[[Any], str | None] = shape) -> Discriminator:
+    """Validate against the one member of a union whose `tag` is picked, so that only its faults are reported."""
+
+    def member(value: Any) -> str:
+        return f"<{pick(value)}>"
+
+    return Discriminator(member, custom_error_type="unknown_form", custom_error_message=f"Give {expected}.")

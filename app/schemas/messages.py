@@ -1,0 +1,82 @@
+"""Turns pydantic's errors into faults that say what to do."""
+
+from difflib import get_close_matches
+from typing import Any
+
+from pydantic import BaseModel
+from pydantic_core import ErrorDetails
+
+from app.errors import Fault, json_pointer
+from app.schemas.base import UNION_TAGS, Request
+
+_WANTED = {
+    "float_type": "a number",
+    "int_type": "a whole number",
+    "bool_type": "true or false",
+    "string_type": "text in double quotes",
+    "list_type": "a list in [ ]",
+    "tuple_type": "a list in [ ]",
+    "dict_type": "an object in { }",
+    "model_type": "an object in { }",
+    "model_attributes_type": "an object in { }",
+}
+_BOUNDS = {
+    "greater_than": ("gt", "above"),
+    "greater_than_equal": ("ge", "of at least"),
+    "less_than": ("lt", "below"),
+    "less_than_equal": ("le", "of at most"),
+}
+
+
+def fault_of(error: ErrorDetails) -> Fault:
+    path = [part for part in error["loc"] if part not in UNION_TAGS]
+    return Fault(json_pointer(path), *_explain(error, str(path[-1]) if path else ""))
+
+
+def _explain(error: ErrorDetails, field: str) -> tuple[str, str]:
+    kind, value, context = error["type"], error["input"], error.get("ctx", {})
+    if kind == "missing":
+        return "missing", f"Add `{field}`: it is required."
+    if kind == "extra_forbidden":
+        close = get_close_matches(field[:100], _field_names(Request) - {field}, n=1, cutoff=0.8)
+        advice = f"Did you mean `{close[0]}`?" if close else "Remove it."
+        return "unknown_field", f"There is no such field here. {advice}"
+    if kind == "finite_number":
+        return "not_finite", "Give a finite number."
+    if kind in _WANTED:
+        return "wrong_type", f"Give {_WANTED[kind]}, not {_describe(value)}."
+    if kind in _BOUNDS:
+        key, words = _BOUNDS[kind]
+        return "out_of_range", f"Give a number {words} {context[key]:g}.{_decimal_hint(key, context[key], value)}"
+    if kind == "literal_error":
+        return "unknown_choice", f"Use {context['expected']}."
+    if kind == "too_short":
+        return "too_few", f"Give at least {context['min_length']} here."
+    if kind == "too_long":
+        return "too_many", f"Give at most {context['max_length']:,} here."
+    if kind.startswith("string_"):
+        return "invalid_text", f"{error['msg']}."
+    return kind, error["msg"]
+
+
+def _decimal_hint(bound: str, limit: float, value: Any) -> str:
+    if not isinstance(value, int | float) or abs(value) > 1000:
+        return ""
+    if (bound, limit) == ("le", 1):
+        return " A rate is a decimal: divide one per cent by 100, and one per mille by 1,000."
+    if (bound, limit) == ("lt", 1) or (bound == "gt" and limit < 0 and value <= -1):
+        return f" If {value:g} is a percentage, write {value / 100:g}."
+    return ""
+
+
+def _describe(value: Any) -> str:
+    if value is None or isinstance(value, bool):
+        return {None: "null", True: "true", False: "false"}[value]
+    if isinstance(value, float):
+        return repr(value)
+    return {str: "text", list: "a list", dict: "an object"}.get(type(value), "this number")
+
+
+def _field_names(model: type[BaseModel]) -> set[str]:
+    own = {field.alias or name for name, field in model.model_fields.items()}
+    return own.union(*map(_field_names, model.__subclasses__()))

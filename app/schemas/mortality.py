@@ -1,0 +1,126 @@
+"""Where a life's death rates come from, and how they are rated."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, Strict
+
+from app.schemas.base import MAX_AGE, WHOLE, Age, Name, Number, Probability, Request, choose, tag
+
+Sex = Literal["male", "female"]
+Force = Annotated[Number, Field(ge=0, le=1000)]
+Rates = Annotated[list[Probability], Field(min_length=1, max_length=MAX_AGE + 1)]
+_Parameter = Annotated[Number, Field(ge=0, le=1000)]
+_Base = Annotated[Number, Field(gt=0, le=10)]
+
+MAX_MULTIPLIER = 20
+MAX_PER_MILLE = 1000
+
+
+class PinnedTable(Request):
+    """A table of the catalogue, which is refused if its figures are not the expected ones."""
+
+    id: Name
+    """The table's id."""
+    sha256: Annotated[str, Field(pattern="^[0-9a-fA-F]{64}$")]
+    """The SHA-256 that `basis.tables` or `GET /v1/tables` gave."""
+
+
+class SelectRates(Request):
+    """Rates for the first policy years, which depend on the age at issue."""
+
+    first_age: Age
+    """The issue age of the first row."""
+    rates: Annotated[list[Rates], Field(min_length=1, max_length=MAX_AGE + 1)]
+    """One row per issue age, with one rate per policy year."""
+
+
+class InlineTable(Request):
+    """The caller's own table. It is closed when its last rate is 1."""
+
+    type: Literal["table"]
+    first_age: Age
+    """The age of the first rate in `qx`."""
+    qx: Rates
+    """One-year death rates by attained age."""
+    select: SelectRates | None = None
+    """Select rates, used before `qx`."""
+
+
+class Gompertz(Request):
+    """The force of mortality is b·c^x."""
+
+    type: Literal["gompertz"]
+    b: Force
+    """The force at age 0."""
+    c: _Base
+    """The factor by which the force grows in a year."""
+
+
+class Makeham(Request):
+    """The force of mortality is a + b·c^x."""
+
+    type: Literal["makeham"]
+    a: Force
+    """The part of the force that does not depend on age."""
+    b: Force
+    """The other part, at age 0."""
+    c: _Base
+    """The factor by which that part grows in a year."""
+
+
+class HeligmanPollard(Request):
+    """q/(1 − q) = a^((x + b)^c) + d·exp(−e·(ln x − ln f)²) + g·h^x."""
+
+    type: Literal["heligman_pollard"]
+    a: Probability
+    """The level of childhood mortality."""
+    b: _Parameter
+    """Its displacement in age."""
+    c: Annotated[Number, Field(ge=0, le=10)]
+    """The speed of its decline."""
+    d: _Parameter
+    """The height of the accident hump."""
+    e: _Parameter
+    """The hump's narrowness."""
+    f: Annotated[Number, Field(gt=0, le=1000)]
+    """The age at the hump's top."""
+    g: _Parameter
+    """The level of old-age mortality."""
+    h: _Base
+    """The factor by which it grows in a year."""
+
+
+class ConstantForce(Request):
+    """The same force of mortality at every age."""
+
+    type: Literal["constant_force"]
+    force: Force
+    """The force, per year."""
+
+
+Law = Makeham | Gompertz | HeligmanPollard | ConstantForce
+
+Mortality = Annotated[
+    Annotated[Name, tag("text")]
+    | Annotated[PinnedTable, tag("object")]
+    | Annotated[InlineTable, tag("table")]
+    | Annotated[Makeham, tag("makeham")]
+    | Annotated[Gompertz, tag("gompertz")]
+    | Annotated[HeligmanPollard, tag("heligman_pollard")]
+    | Annotated[ConstantForce, tag("constant_force")],
+    choose(
+        'a table\'s id such as "tmi-2019", or an object whose `type` is '
+        "table, makeham, gompertz, heligman_pollard or constant_force"
+    ),
+]
+
+
+class Rating(Request):
+    """Extra mortality: q′ = min(1, multiplier·q + per_mille/1000) at every age. A rate of 1 stays 1."""
+
+    multiplier: Annotated[Number, Field(ge=0, le=MAX_MULTIPLIER)] = 1.0
+    """Multiplies each rate: 1.5 is 150% of the table."""
+    per_mille: Annotated[Number, Field(ge=0, le=MAX_PER_MILLE)] = 0.0
+    """Extra deaths per thousand lives a year."""
+    age_shift: Annotated[int, Strict(), Field(ge=-MAX_AGE, le=MAX_AGE), WHOLE] = 0
+    """Years added to the age."""

@@ -1,0 +1,94 @@
+"""The one way from JSON to a validated request, and from an answer to JSON."""
+
+import json
+import math
+from collections.abc import Iterator
+from typing import Any, TypeVar
+
+import jiter
+from pydantic import BaseModel, ValidationError
+from pydantic_core import to_json
+
+from app.errors import MAX_LISTED_FAULTS, Fault, Refusal, json_pointer
+from app.schemas.messages import fault_of
+
+MAX_NESTING = 200  # jiter's own limit
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+def parse_json(body: bytes) -> Any:
+    """Decode strict JSON: UTF-8, with no duplicate key and no NaN or Infinity."""
+    body = body.removeprefix(b"\xef\xbb\xbf")
+    try:
+        return jiter.from_json(body, allow_inf_nan=False, catch_duplicate_keys=True)
+    except ValueError as error:
+        raise Refusal(_locate_faults(body, str(error))) from None
+
+
+def validate(model: type[Model], document: Any) -> Model:
+    try:
+        return model.model_validate(document)
+    except ValidationError as error:
+        listed = error.errors(include_url=False)[:MAX_LISTED_FAULTS]
+        raise Refusal(map(fault_of, listed), error.error_count()) from None
+
+
+def encode(answer: Any) -> bytes:
+    """The answer as JSON. A figure that overflowed is refused, never sent."""
+    body = to_json(answer)
+    if b"NaN" in body or b"Infinity" in body:  # either may be only part of a user's text
+        for pointer in non_finite(answer):
+            raise Refusal.at(
+                "", "not_finite", f"The result at {pointer} is too large to hold. Use less extreme amounts or rates."
+            )
+    return body
+
+
+def non_finite(document: Any) -> Iterator[str]:
+    """The pointer of each NaN or infinity in a document."""
+    for path, value in _walk(document, ()):
+        if isinstance(value, float) and not math.isfinite(value):
+            yield json_pointer(path)
+
+
+class _Repeated(dict[str, Any]):
+    """An object that gave the same key twice."""
+
+    key: str
+
+
+def _note_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    seen: set[str] = set()
+    for key, _ in pairs:
+        if key in seen:
+            repeated = _Repeated(pairs)
+            repeated.key = key
+            return repeated
+        seen.add(key)
+    return dict(pairs)
+
+
+def _walk(value: Any, path: tuple[str | int, ...]) -> Iterator[tuple[tuple[str | int, ...], Any]]:
+    yield path, value
+    if isinstance(value, dict | list | tuple):
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _walk(item, (*path, key))
+
+
+def _locate_faults(body: bytes, reason: str) -> list[Fault]:
+    """Read a rejected body again with a lenient parser, to point at the field where there is one."""
+    if "recursion limit" in reason:
+        return [Fault("", "nested_too_deep", f"The JSON is nested more than {MAX_NESTING} levels deep. Flatten it.")]
+    try:
+        document = json.loads(body.decode(), object_pairs_hook=_note_repeats)
+        faults = [
+            Fault(json_pointer((*path, value.key)), "duplicate_key", "This key is given twice. Keep one.")
+            for path, value in _walk(document, ())
+            if isinstance(value, _Repeated)
+        ]
+        faults += [Fault(pointer, "not_finite", "Give a finite number.") for pointer in non_finite(document)]
+        "".join(fault.pointer for fault in faults).encode()  # a lone surrogate in a key cannot be sent back
+    except (ValueError, RecursionError):
+        faults = []
+    return faults or [Fault("", "invalid_json", f"This is not valid JSON in UTF-8: {reason}.")]
