@@ -54,7 +54,7 @@ def resolve_mortality(mortality: Mortality, sex: Sex | None, tables: Catalogue, 
     table = find_table(mortality, tables, f"{pointer}/mortality")
     if "unisex" in table.columns:
         return Source(table.columns["unisex"], table)
-    if sex not in table.columns:
+    if sex is None or sex not in table.columns:
         code = "missing" if sex is None else "sex_not_in_table"
         raise Refusal.at(f"{pointer}/sex", code, f"Give `sex` as {' or '.join(table.columns)} to use {table.id}.")
     return Source(table.columns[sex], table)

@@ -41,8 +41,8 @@ def _explain(error: ErrorDetails, field: str) -> tuple[str, str]:
         close = get_close_matches(field[:100], _field_names(Request) - {field}, n=1, cutoff=0.8)
         advice = f"Did you mean `{close[0]}`?" if close else "Remove it."
         return "unknown_field", f"There is no such field here. {advice}"
-    if kind == "finite_number":
-        return "not_finite", "Give a finite number."
+    if kind == "finite_number" or (kind == "float_type" and type(value) is int):
+        return "not_finite", "This number is too large to hold. Give a smaller one."
     if kind in _WANTED:
         return "wrong_type", f"Give {_WANTED[kind]}, not {_describe(value)}."
     if kind in _BOUNDS:
@@ -74,7 +74,8 @@ def _describe(value: Any) -> str:
         return {None: "null", True: "true", False: "false"}[value]
     if isinstance(value, float):
         return repr(value)
-    return {str: "text", list: "a list", dict: "an object"}.get(type(value), "this number")
+    kinds: dict[type, str] = {str: "text", list: "a list", dict: "an object"}
+    return kinds.get(type(value), "a number")
 
 
 def _field_names(model: type[BaseModel]) -> set[str]:

@@ -1,0 +1,44 @@
+"""Many policies of one product, as columns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from app.engine.arrays import Floats, Mask
+
+MALE, FEMALE = 0.0, 1.0
+
+POLICY_FIELDS = ("term", "term_months", "premium_term", "sum_assured", "loan_rate", "issue_date")
+LIFE_FIELDS = ("age", "sex", "date_of_birth", "multiplier", "per_mille", "age_shift")
+
+
+class RowFault(NamedTuple):
+    """Why one row has no price. `field` is the column at fault, or a JSON Pointer into the product, or empty."""
+
+    field: str
+    code: str
+    detail: str
+
+
+@dataclass
+class PolicyRows:
+    """The fields that each row puts in place of the product's.
+
+    A column is named by one of `POLICY_FIELDS`, or by one of `LIFE_FIELDS` and the life's number from 1: `age_1`.
+    All are floats: a sex is `MALE` or `FEMALE`, a date is days since 1970-01-01, and a rate is a decimal.
+    NaN leaves the product's own value. Ranges and whole numbers are checked in pricing.
+
+    `faults` holds, by position, the rows that could not be read. They are not priced, whatever their cells hold.
+    """
+
+    count: int
+    columns: dict[str, Floats]
+    faults: dict[int, RowFault] = field(default_factory=dict)
+
+    def reject(self, rows: Mask, name: str, code: str, detail: str | Callable[[int], str]) -> None:
+        """Give a fault to each marked row that has none yet. `detail` may depend on the row's position."""
+        for row in np.flatnonzero(rows).tolist():
+            if row not in self.faults:
+                self.faults[row] = RowFault(name, code, detail if isinstance(detail, str) else detail(row))
