@@ -1,0 +1,1 @@
+"""The shipped mortality tables: one CSV each, described in catalogue.toml."""

@@ -1,0 +1,32 @@
+import subprocess
+import sys
+
+from app.files.catalogue import load_catalogue
+
+# Callers pin these. To correct a table, ship it under a new id.
+DIGESTS = {
+    "tmi-2011": "91d7aa3bf7edcf49c3858870b76d3d4bc96a9e932c8571ff9982ec6e03383072",
+    "tmi-2019": "6d3e9e5b36bbd6d7d0b3b9a47488b45cd85798542075f9058ecbf5397354337d",
+    "cso-1980": "88835fc43b288d7919dfbaea9989449ae000a69546e499572555c9b35fc1f3e0",
+    "cso-2017-loaded": "c9dc1d4ae29dcfa38c624b92869702b364f3945104a102b51d706c7c54a6af84",
+    "cso-2017-unloaded": "54df7d82dc19c1186b031eb62576cfc9c457febeb5a99d2fcc7299130fc119a0",
+    "iam-2012-basic": "a085a74b5015d930b95aa7aff0ea01db2dc6f99c3a0205a61681db617a37d552",
+}
+
+
+def test_figures_never_change_under_an_id():
+    assert {table.id: table.sha256 for table in load_catalogue().values()} == DIGESTS
+
+
+def test_every_shipped_table_says_where_it_came_from():
+    for table in load_catalogue().values():
+        assert all([table.name, table.publisher, table.source, table.checked, table.terms_of_use])
+    assert "written permission" in load_catalogue()["tmi-2019"].terms_of_use
+
+
+def test_shipped_tables_load_without_the_file_libraries():
+    script = (
+        "import sys; from app.files.catalogue import load_catalogue; load_catalogue();"
+        "sys.exit(bool({'polars', 'fastexcel', 'xlsxwriter'} & set(sys.modules)))"
+    )
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
