@@ -1,0 +1,117 @@
+"""The request for the distribution of a portfolio's total claims in one year."""
+
+from typing import Annotated, Any, NotRequired
+
+from pydantic import Field, Strict, with_config
+from typing_extensions import TypedDict
+
+from app.schemas.base import WHOLE, Age, Detail, Flag, Money, Name, Number, Probability, Request, choose, tag
+from app.schemas.mortality import Mortality, Rating, Sex
+
+MAX_MEMBER_ROWS = 2_000_000
+MAX_LIVES = 100_000_000
+MAX_AMOUNTS = 10_000
+MAX_CLASS_SHOCKS = 2_000
+MAX_FIGURES = 1_000
+MAX_SHOWN_POINTS = 100_000
+
+
+def _object_or_number(value: Any) -> str:
+    return "object" if isinstance(value, dict | Request) else "number"
+
+
+class RandomBenefit(Request):
+    """A benefit that is drawn anew for each claim."""
+
+    amounts: Annotated[list[Money], Field(min_length=1, max_length=MAX_AMOUNTS)]
+    """What a claim can cost. An amount may be 0."""
+    probabilities: Annotated[list[Probability], Field(min_length=1, max_length=MAX_AMOUNTS)]
+    """The probability of each amount, given a claim. They add up to 1."""
+
+
+Benefit = Annotated[
+    Annotated[Money, tag("number")] | Annotated[RandomBenefit, tag("object")],
+    choose("an amount, or an object with `amounts` and `probabilities`", _object_or_number),
+]
+
+
+# A TypedDict, because a request can hold a million of them and a model costs three times as much to build.
+@with_config(Request.model_config)
+class Member(TypedDict):
+    """A life that claims at most once in the year. Give `q`, or else `age` and `mortality`."""
+
+    q: NotRequired[Probability | None]
+    """The probability of a claim in the year."""
+    age: NotRequired[Age | None]
+    """The age at which `mortality` is read. A select table gives its first policy year's rate."""
+    sex: NotRequired[Sex | None]
+    """Chooses the column of a shipped table."""
+    mortality: NotRequired[Mortality | None]
+    """The table or law that gives the rate at `age`."""
+    rating: NotRequired[Rating | None]
+    """Extra mortality on the rate from `mortality`."""
+    benefit: Benefit
+    """What a claim costs."""
+    count: NotRequired[Annotated[int, Strict(), Field(ge=1, le=MAX_LIVES), WHOLE] | None]
+    """How many such members there are; 1 if absent."""
+    class_name: NotRequired[Annotated[Name | None, Field(alias="class")]]
+    """The member's class, such as a site or an employer."""
+
+
+class PartialShock(Request):
+    """A shock that strikes only some of the members in its scope."""
+
+    probability: Probability
+    """The probability that the shock occurs in the year."""
+    severity: Probability
+    """When it occurs, the probability that each member claims from it, independently of the others."""
+
+
+Shock = Annotated[
+    Annotated[Probability, tag("number")] | Annotated[PartialShock, tag("object")],
+    choose("a probability, or an object with `probability` and `severity`", _object_or_number),
+]
+
+
+class Shocks(Request):
+    """Events that make many members claim together. A plain probability makes all in its scope claim."""
+
+    global_shock: Annotated[Shock | None, Field(alias="global")] = None
+    """A shock on all members."""
+    classes: Annotated[dict[Name, Shock], Field(max_length=MAX_CLASS_SHOCKS)] = {}
+    """A shock on each of the named classes."""
+
+
+class Layer(Request):
+    """Cover for the part of total claims between `retention` and `retention` + `limit`."""
+
+    retention: Money
+    """The total claims that the cover leaves to the insurer."""
+    limit: Annotated[Money, Field(gt=0)]
+    """The most that the cover pays."""
+
+
+Retention = Annotated[
+    Annotated[Money, tag("number")] | Annotated[Layer, tag("object")],
+    choose("an amount, or an object with `retention` and `limit`", _object_or_number),
+]
+
+
+class AggregateRequest(Request):
+    """A portfolio, its shocks, and the figures wanted from the distribution of its total claims S."""
+
+    members: Annotated[list[Member], Field(min_length=1, max_length=MAX_MEMBER_ROWS)]
+    """The insured lives."""
+    shocks: Shocks | None = None
+    """Without shocks, members claim independently."""
+    q_includes_shocks: Flag | None = None
+    """Required with shocks. True if each rate is the total, as a mortality table's is; false if shocks come on top."""
+    unit: Annotated[Money, Field(ge=1e-12)] | None = None
+    """The step of the lattice. By default the benefits' greatest common divisor, unless that is too fine."""
+    retentions: Annotated[list[Retention], Field(max_length=MAX_FIGURES)] = []
+    """Stop-loss covers and layers to price."""
+    levels: Annotated[list[Annotated[Number, Field(gt=0, lt=1)]], Field(max_length=MAX_FIGURES)] = []
+    """Confidence levels for VaR and TVaR, such as 0.995."""
+    max_points: Annotated[int, Strict(), Field(ge=10, le=MAX_SHOWN_POINTS), WHOLE] = 2_000
+    """The most rows in `distribution`. The other figures come from the whole distribution."""
+    detail: Detail = "full"
