@@ -1,0 +1,65 @@
+"""Puts the routes, the middleware and the workers together."""
+
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager
+from functools import cache
+
+from fastapi import FastAPI
+from starlette.exceptions import HTTPException
+from starlette.middleware import Middleware
+from starlette.middleware.cors import CORSMiddleware
+from starlette.routing import Route
+
+from app import __version__
+from app.api.middleware import CatchFailures, Observe
+from app.api.problems import HttpProblem, handle_problem
+from app.api.routes import OPERATIONS, PAGES
+from app.api.routing import Operation
+from app.api.service import Service
+from app.api.specification import build_specification
+from app.api.swagger import documentation_routes
+from app.errors import Refusal
+from app.files.catalogue import load_catalogue
+from app.settings import Settings
+
+
+def create_app(settings: Settings, operations: Sequence[Operation] = OPERATIONS) -> FastAPI:
+    service = Service(settings, load_catalogue(settings.tables_dir))
+    specification = cache(lambda: build_specification(operations, settings))
+
+    @asynccontextmanager
+    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        yield
+        service.pool.close()
+
+    app = FastAPI(
+        title="Jiwa",
+        version=__version__,
+        openapi_url=None,
+        root_path=settings.root_path,
+        redirect_slashes=False,
+        lifespan=lifespan,
+        middleware=[Middleware(Observe, settings.log_level), *_cors(settings), Middleware(CatchFailures)],
+        exception_handlers=dict.fromkeys([Refusal, HttpProblem, HTTPException], handle_problem),
+        # FastAPI's own telemetry would export exception messages, which may quote a request.
+        telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
+    )
+    app.state.service = service
+    app.openapi = specification  # type: ignore[method-assign]
+    app.router.routes += [Route(operation.path, operation, methods=[operation.method]) for operation in operations]
+    app.router.routes += [*documentation_routes(specification), *PAGES]
+    return app
+
+
+def _cors(settings: Settings) -> list[Middleware]:
+    if not settings.cors_origins:
+        return []
+    return [
+        Middleware(
+            CORSMiddleware,
+            allow_origins=settings.cors_origins,
+            allow_methods=["GET", "POST"],
+            allow_headers=["Authorization", "Content-Type", "X-API-Key", "X-Request-ID"],
+            expose_headers=["Content-Disposition", "Retry-After", "X-Request-ID"],
+        )
+    ]

@@ -1,0 +1,102 @@
+"""What every request gets: an id, security headers, a line in the log and a place in the metrics.
+
+This is plain ASGI, because Starlette's `BaseHTTPMiddleware` costs more than a quote does.
+"""
+
+import logging
+import re
+import secrets
+from http import HTTPMethod
+from time import perf_counter
+from typing import Any
+
+from starlette.requests import ClientDisconnect
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from app.api.logs import log
+from app.api.metrics import request_durations
+from app.api.problems import problem_response
+from app.jobs.failures import trace
+
+CLIENT_LEFT = 499  # nginx's status for it; it appears only in the log and the metrics
+
+_METHODS = frozenset(method.value for method in HTTPMethod)
+_REQUEST_ID = re.compile(rb"[\w.:=-]{1,128}")
+# Swagger UI and plotly set styles from their scripts, and draw from data: and blob: addresses.
+_PAGE_POLICY = (
+    b"default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
+    b"object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+)
+_NO_SNIFFING = (b"x-content-type-options", b"nosniff")
+_DATA_HEADERS = [_NO_SNIFFING, (b"cache-control", b"no-store")]
+_PAGE_HEADERS = [_NO_SNIFFING, (b"content-security-policy", _PAGE_POLICY), (b"referrer-policy", b"no-referrer")]
+
+
+class Observe:
+    def __init__(self, app: ASGIApp, log_level: str) -> None:
+        self.app = app
+        numbers = logging.getLevelNamesMapping()
+        self.levels = {name for name in ("info", "error") if numbers[name.upper()] >= numbers[log_level.upper()]}
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self.app(scope, receive, send)
+        started = perf_counter()
+        request_id = scope["request_id"] = _request_id(scope)
+        status = CLIENT_LEFT
+
+        async def send_with_headers(message: Message) -> None:
+            nonlocal status
+            if message["type"] == "http.response.start":
+                status = message["status"]
+                security = _DATA_HEADERS if "operation" in scope else _PAGE_HEADERS
+                message["headers"] = [*message.get("headers", ()), *security, (b"x-request-id", request_id.encode())]
+            await send(message)
+
+        try:
+            await self.app(scope, receive, send_with_headers)
+        finally:
+            self._record(scope, status, perf_counter() - started)
+
+    def _record(self, scope: Scope, status: int, seconds: float) -> None:
+        method = scope["method"] if scope["method"] in _METHODS else "OTHER"
+        route = scope.get("operation", "other")  # the route's pattern, never the path as the caller wrote it
+        request_durations(method, route, status).observe(seconds)
+        failure: dict[str, Any] = scope.get("failure", {})
+        level = "error" if failure else "info"
+        if level in self.levels:
+            log(
+                level,
+                "request",
+                request_id=scope["request_id"],
+                method=method,
+                route=route,
+                status=status,
+                duration_ms=round(seconds * 1000, 3),
+                **failure,
+            )
+
+
+class CatchFailures:
+    """Turns a bug into a 500 problem. It stands inside CORS, so that a page on another origin can read that too."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self.app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        try:
+            await self.app(scope, receive, send)
+        except ClientDisconnect:
+            return
+        except Exception as error:
+            if scope["type"] != "http":
+                raise
+            scope["failure"] = {"trace": trace(error)}
+            await problem_response(error, scope["request_id"])(scope, receive, send)
+
+
+def _request_id(scope: Scope) -> str:
+    for name, value in scope["headers"]:
+        if name == b"x-request-id" and _REQUEST_ID.fullmatch(value):
+            return value.decode()
+    return secrets.token_hex(12)

@@ -1,0 +1,62 @@
+"""Every error, as an RFC 9457 problem."""
+
+from collections.abc import Mapping
+from http import HTTPStatus
+
+from pydantic_core import to_json
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import Response
+
+from app.errors import Refusal
+from app.schemas.service import Problem
+
+PROBLEM_JSON = "application/problem+json"
+
+# Python renamed these two in 3.13, and an answer should not depend on that.
+_TITLES = {413: "Content Too Large", 422: "Unprocessable Content"}
+_ROUTING_ADVICE = {
+    404: "There is nothing at this path. /docs lists the routes.",
+    405: "This path does not take this method. The Allow header lists those that it takes.",
+}
+
+
+class HttpProblem(Exception):
+    """An error other than a refusal of the request's content."""
+
+    def __init__(self, status: int, code: str, detail: str, headers: Mapping[str, str] | None = None) -> None:
+        super().__init__(detail)
+        self.status, self.code, self.detail, self.headers = status, code, detail, headers
+
+
+def problem_response(error: Exception, request_id: str) -> Response:
+    known = _as_problem(error)
+    problem: Problem = {
+        "type": "about:blank",
+        "title": _TITLES.get(known.status) or HTTPStatus(known.status).phrase,
+        "status": known.status,
+        "code": known.code,
+        "detail": known.detail,
+        "request_id": request_id,
+    }
+    if isinstance(error, Refusal):
+        problem["errors"] = [{"pointer": at, "code": code, "detail": detail} for at, code, detail in error.faults]
+        problem["error_count"] = error.count
+    return Response(to_json(problem), known.status, known.headers, PROBLEM_JSON)
+
+
+async def handle_problem(request: Request, error: Exception) -> Response:
+    return problem_response(error, request.scope["request_id"])
+
+
+def _as_problem(error: Exception) -> HttpProblem:
+    match error:
+        case HttpProblem():
+            return error
+        case Refusal(count=count):
+            faults = "1 fault" if count == 1 else f"{count:,} faults"
+            return HttpProblem(422, "invalid_request", f"The request has {faults}. `errors` says what to change.")
+        case HTTPException(status_code=status):
+            detail = _ROUTING_ADVICE.get(status, error.detail)
+            return HttpProblem(status, HTTPStatus(status).name.lower(), detail, error.headers)
+    return HttpProblem(500, "internal_error", "The service failed. Give `request_id` to its operator.")

@@ -1,0 +1,14 @@
+"""Every route, in the order in which /docs shows them. A new resource is a module with `ROUTES`, and a line here."""
+
+from starlette.routing import BaseRoute
+
+from app.api import monitoring, tables
+from app.api.routing import Operation
+
+OPERATIONS: list[Operation] = [
+    *tables.ROUTES,
+    *monitoring.ROUTES,
+]
+
+# Pages and their files: ordinary Starlette routes and mounts, which need no key and stay out of OpenAPI.
+PAGES: list[BaseRoute] = []

@@ -1,0 +1,137 @@
+"""Reads a request's body, and decides where its calculation runs: on the event loop, or in a worker."""
+
+import asyncio
+from dataclasses import replace
+
+from starlette.requests import ClientDisconnect
+from starlette.types import Receive, Scope
+
+from app.api.access import ApiKeys
+from app.api.metrics import JOB_WAITS, JOBS
+from app.api.problems import HttpProblem
+from app.errors import Refusal
+from app.jobs.failures import DeadlinePassed, QueueFull, WorkerDied
+from app.jobs.job import Calculation, Job
+from app.jobs.pool import WorkerPool
+from app.pricing.catalogue import Catalogue
+from app.pricing.context import Context, NeedsWorker
+from app.settings import Settings
+
+# The most that one request may keep the others waiting for: the body that it parses, and the work that it estimates.
+INLINE_BYTES = 16_384
+INLINE_SECONDS = 0.004
+RETRY_AFTER_SECONDS = 5
+
+
+class Body:
+    """A request's body as it arrives. The chunks stay apart: joining a large body would stall the event loop."""
+
+    def __init__(self, receive: Receive, declared_size: int, limit: int) -> None:
+        self.receive = receive
+        self.chunks: list[bytes] = []
+        self.size = 0
+        self.complete = False
+        self._limit = limit
+        self._check(declared_size)
+
+    async def read(self, enough: float = float("inf")) -> None:
+        """Read to the end, or until there are more than `enough` bytes."""
+        while not self.complete and self.size <= enough:
+            message = await self.receive()
+            if message["type"] == "http.disconnect":
+                raise ClientDisconnect
+            self.chunks.append(message.get("body", b""))
+            self.size += len(self.chunks[-1])
+            self.complete = not message.get("more_body", False)
+            self._check(self.size)
+
+    def _check(self, size: int) -> None:
+        if size > self._limit:
+            raise HttpProblem(
+                413,
+                "body_too_large",
+                f"The body is over the limit of {self._limit:,} bytes. Send less, or use the `jiwa` command.",
+            )
+
+
+class Service:
+    """What the routes of one server process share."""
+
+    def __init__(self, settings: Settings, tables: Catalogue) -> None:
+        self.settings = settings
+        self.keys = ApiKeys(settings.api_keys)
+        self.context = Context(tables, settings.max_cost_seconds, INLINE_SECONDS)
+        self.pool = WorkerPool(
+            replace(self.context, inline_seconds=float("inf")),
+            workers=settings.job_workers,
+            queue=settings.job_queue,
+            timeout=settings.job_timeout_seconds,
+        )
+
+    async def answer(
+        self, scope: Scope, body: Body, calculate: Calculation, *, boundary: bytes | None, heavy: bool
+    ) -> bytes:
+        job = Job(calculate, body.chunks, boundary)
+        await body.read(INLINE_BYTES)
+        if not heavy and body.size <= INLINE_BYTES:
+            try:
+                return job.run(self.context)
+            except NeedsWorker:
+                pass
+        try:
+            with self.pool.place():
+                await self._read_rest(body)
+                return self._unwrap(scope, await self._run_in_worker(job, body.receive))
+        except QueueFull:
+            JOBS.labels("turned_away").inc()
+            raise HttpProblem(
+                503,
+                "busy",
+                "Too many heavy requests are waiting. Try again after the seconds in Retry-After.",
+                {"Retry-After": str(RETRY_AFTER_SECONDS)},
+            ) from None
+
+    async def _read_rest(self, body: Body) -> None:
+        seconds = self.settings.job_timeout_seconds
+        try:
+            async with asyncio.timeout(seconds):  # a stalled upload must not keep its place in the queue
+                await body.read()
+        except TimeoutError:
+            detail = f"The body did not arrive within {seconds:g} seconds. Send it again."
+            raise HttpProblem(408, "body_too_slow", detail, {"Connection": "close"}) from None
+
+    async def _run_in_worker(self, job: Job, receive: Receive) -> bytes | Exception:
+        """A job whose caller leaves before its turn is dropped."""
+        future = self.pool.submit(job)
+        finished = asyncio.wrap_future(future)
+        left = asyncio.ensure_future(receive())  # after the body, the only message is the disconnect
+        left.add_done_callback(lambda _: future.cancel())
+        try:
+            await asyncio.wait([finished])
+        finally:
+            left.cancel()
+        if finished.cancelled():
+            JOBS.labels("abandoned").inc()
+            raise ClientDisconnect
+        outcome, waited = finished.result()
+        JOB_WAITS.observe(waited)
+        return outcome
+
+    def _unwrap(self, scope: Scope, outcome: bytes | Exception) -> bytes:
+        match outcome:
+            case bytes():
+                JOBS.labels("answered").inc()
+                return outcome
+            case DeadlinePassed():
+                JOBS.labels("timed_out").inc()
+                scope["failure"] = {"cause": "deadline_passed"}
+                seconds = self.settings.job_timeout_seconds
+                detail = f"The calculation was stopped after {seconds:g} seconds. Ask for less, or try again later."
+                raise HttpProblem(504, "deadline_passed", detail)
+            case WorkerDied():
+                JOBS.labels("died").inc()
+                scope["failure"] = {"cause": "worker_died", "exit_status": outcome.args[0]}
+                detail = "The calculation's process ended, perhaps for lack of memory. Ask for less, or try again."
+                raise HttpProblem(500, "worker_died", detail)
+        JOBS.labels("refused" if isinstance(outcome, Refusal) else "crashed").inc()
+        raise outcome

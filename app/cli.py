@@ -1,0 +1,88 @@
+"""The `jiwa` command."""
+
+import argparse
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from app import __version__
+from app.commands.status import Exit
+from app.errors import Refusal
+from app.settings import SettingsError
+
+# Each is a module of `app.commands` with a `configure(parser)`. Only the one that is asked for is imported.
+COMMANDS = {
+    "serve": "start the HTTP service",
+    "tables": "list and show the mortality tables",
+}
+
+_EXIT_STATUSES = """\
+exit status:
+  0    done
+  1    a file could not be read or written, or the run failed
+  2    the command line or a JIWA_ setting is wrong
+  3    the input was refused, and nothing was written
+  4    the output was written, but some of its rows have errors
+  130  interrupted, and nothing was written
+"""
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = sys.argv[1:] if argv is None else list(argv)
+    on_terminate = signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that partial output is removed
+    try:
+        arguments = _parser(words[:1]).parse_args(words)
+        return int(arguments.run(arguments) or Exit.DONE)
+    except Refusal as refusal:
+        return _fail(Exit.REFUSED, _list_faults(refusal))
+    except SettingsError as error:
+        return _fail(Exit.USAGE, str(error))
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return Exit.FAILED
+    except OSError as error:
+        return _fail(Exit.FAILED, f"{error.filename}: {error.strerror}." if error.filename else str(error))
+    except KeyboardInterrupt:
+        return _fail(Exit.INTERRUPTED, "Interrupted.")
+    finally:
+        signal.signal(signal.SIGTERM, on_terminate)
+
+
+def _parser(chosen: Sequence[str]) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="jiwa",
+        description="Prices life insurance and shows its workings.",
+        epilog=_EXIT_STATUSES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"jiwa {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
+        if name in chosen:
+            import_module(f"app.commands.{name.replace('-', '_')}").configure(command)
+    return parser
+
+
+def _list_faults(refusal: Refusal) -> str:
+    lines = [f"{at}{': ' if at else ''}{detail} [{code}]" for at, code, detail in refusal.faults]
+    if refusal.count > len(lines):
+        lines.append(f"There are {refusal.count - len(lines):,} more faults.")
+    return "\n".join(map(_printable, lines))
+
+
+def _printable(text: str) -> str:
+    """A caller's own text may be in a message, and must not drive the terminal."""
+    return "".join(character if character.isprintable() else ascii(character)[1:-1] for character in text)
+
+
+def _fail(status: Exit, message: str) -> Exit:
+    for line in message.splitlines():
+        print(f"jiwa: {line}", file=sys.stderr)
+    return status
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,81 @@
+"""What the calculating subcommands share: their input, their context and their output."""
+
+import math
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic_core import from_json, to_json
+
+from app.errors import Refusal
+from app.files.catalogue import load_catalogue
+from app.jobs.job import Calculation, FileMaker, Job
+from app.jobs.output import write_output
+from app.pricing.catalogue import Catalogue
+from app.pricing.context import Context
+from app.schemas.parsing import encode
+from app.schemas.uploads import UploadedFile
+from app.settings import Settings, SettingsError, load_settings
+
+
+def add_calculation(
+    parser: ArgumentParser, calculate: Calculation, files: Mapping[str, FileMaker] | None = None
+) -> None:
+    """Make `parser` a whole command that answers a JSON request as its route does, `files` included."""
+    makers = files or {}
+
+    def run(arguments: Namespace) -> None:
+        wanted = arguments.format or (arguments.output.suffix[1:].lower() if arguments.output else "json")
+        if wanted in {"csv", "xlsx"} - set(makers):
+            parser.error(f"this command does not write {wanted}: use {' or '.join(['json', *makers])}")
+        job, context = Job(makers.get(wanted, calculate), [read_input(arguments.request)]), context_of(arguments)
+        if wanted in makers:
+            write_output(arguments.output, job.run(context))
+        else:
+            write_answer(arguments.output, calculate(job.request(), context))
+
+    parser.add_argument("request", type=Path, metavar="REQUEST.json", help="the request; - reads standard input")
+    add_output_option(parser)
+    if makers:
+        parser.add_argument("--format", choices=["json", *makers], help="default: by the output's name, or else json")
+    add_cost_option(parser)
+    parser.set_defaults(run=run, format=None)
+
+
+def add_output_option(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="FILE", help="write here, whole or not at all; default: standard output"
+    )
+
+
+def add_cost_option(parser: ArgumentParser) -> None:
+    parser.add_argument("--no-cost-limit", action="store_true", help="run a request however long it would take")
+
+
+def context_of(arguments: Namespace) -> Context:
+    settings = load_settings()
+    unlimited = getattr(arguments, "no_cost_limit", False)
+    return Context(tables_of(settings), math.inf if unlimited else settings.max_cost_seconds)
+
+
+def tables_of(settings: Settings) -> Catalogue:
+    try:
+        return load_catalogue(settings.tables_dir)
+    except Refusal as refusal:
+        raise SettingsError(f"JIWA_TABLES_DIR: {refusal}") from None
+
+
+def read_input(path: Path) -> bytes:
+    return sys.stdin.buffer.read() if str(path) == "-" else path.read_bytes()
+
+
+def read_upload(path: Path) -> UploadedFile:
+    """A file as a route's upload function takes it."""
+    return UploadedFile("" if str(path) == "-" else path.name, read_input(path))
+
+
+def write_answer(path: Path | None, answer: Any) -> None:
+    """The route's own JSON, indented."""
+    write_output(path, to_json(from_json(encode(answer)), indent=2) + b"\n")

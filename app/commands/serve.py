@@ -1,0 +1,85 @@
+"""`jiwa serve`: the HTTP service under uvicorn."""
+
+import ipaddress
+import math
+import os
+import signal
+import tempfile
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import uvicorn
+
+from app.api.logs import log, logging_config
+from app.commands.calculation import tables_of
+from app.commands.status import Exit
+from app.settings import PREFIX, Settings, load_settings
+
+# Longer than the minute for which load balancers commonly keep an idle connection, so that they close it first.
+KEEP_ALIVE_SECONDS = 75
+
+_OPTIONS = {
+    "host": "the address to listen on; 0.0.0.0 opens the service to the network",
+    "port": "the port to listen on",
+    "workers": "the number of server processes",
+}
+
+
+def configure(parser: ArgumentParser) -> None:
+    for name, meaning in _OPTIONS.items():
+        default = Settings.model_fields[name].default
+        parser.add_argument(f"--{name}", help=f"{meaning} (default: {PREFIX}{name.upper()}, or {default})")
+    parser.set_defaults(run=_serve)
+
+
+def _serve(arguments: Namespace) -> Exit:
+    # The server's processes read their settings from the environment.
+    os.environ.update({PREFIX + name.upper(): value for name in _OPTIONS if (value := getattr(arguments, name))})
+    settings = load_settings()
+    tables_of(settings)  # a faulty table stops the start here, with one message
+    if not settings.api_keys and not is_loopback(settings.host):
+        message = f"Listening on {settings.host} without API keys: anyone who can reach it can use it."
+        log("warning", "open_access", message=f"{message} Set JIWA_API_KEYS.")
+    # uvicorn raises the signal again once it has stopped in good order. That is a success here.
+    signal.signal(signal.SIGTERM, lambda number, frame: None)
+    try:
+        with _shared_metrics(settings.workers):
+            uvicorn.run(
+                "app.main:app",
+                host=settings.host,
+                port=settings.port,
+                workers=settings.workers,
+                log_config=logging_config(settings.log_level),
+                access_log=False,
+                server_header=False,
+                proxy_headers=False,
+                ws="none",
+                timeout_keep_alive=KEEP_ALIVE_SECONDS,
+                timeout_graceful_shutdown=math.ceil(settings.job_timeout_seconds) + 1,
+            )
+    except SystemExit as stop:  # uvicorn has logged why, and its statuses are not ours
+        return Exit.FAILED if stop.code else Exit.DONE
+    return Exit.DONE
+
+
+def is_loopback(host: str) -> bool:
+    """
+    >>> [is_loopback(host) for host in ("localhost", "::1", "0.0.0.0", "pricing.internal")]
+    [True, True, False, False]
+    """
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+@contextmanager
+def _shared_metrics(workers: int) -> Iterator[None]:
+    """Several processes keep their metrics in a new temporary directory. One alone needs to write nothing."""
+    if workers == 1 or "PROMETHEUS_MULTIPROC_DIR" in os.environ:
+        yield
+        return
+    with tempfile.TemporaryDirectory(prefix="jiwa-metrics-") as directory:
+        os.environ["PROMETHEUS_MULTIPROC_DIR"] = directory
+        yield

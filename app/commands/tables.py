@@ -1,0 +1,36 @@
+"""`jiwa tables`: the mortality tables."""
+
+from argparse import ArgumentParser, Namespace
+
+from app.commands.calculation import add_output_option, context_of, write_answer
+from app.jobs.output import write_output
+from app.pricing.mortality import find_table
+from app.pricing.tables import describe_table, list_tables
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.set_defaults(run=_list, json=False, output=None)
+    actions = parser.add_subparsers(title="actions", metavar="ACTION")
+
+    listing = actions.add_parser("list", help="list the tables (the default)")
+    listing.add_argument("--json", action="store_true", help="as JSON, with each table's source and terms of use")
+    add_output_option(listing)
+
+    showing = actions.add_parser("show", help="show one table's source and rates, as JSON")
+    showing.add_argument("id", help="the table's id, such as tmi-2019")
+    add_output_option(showing)
+    showing.set_defaults(run=_show)
+
+
+def _list(arguments: Namespace) -> None:
+    tables = context_of(arguments).tables
+    if arguments.json:
+        write_answer(arguments.output, list_tables(tables))
+    else:
+        width = max(map(len, tables))
+        lines = [f"{table.id:{width}}  {table.name}\n" for table in tables.values()]
+        write_output(arguments.output, "".join(lines).encode())
+
+
+def _show(arguments: Namespace) -> None:
+    write_answer(arguments.output, describe_table(find_table(arguments.id, context_of(arguments).tables, "")))

@@ -1,0 +1,46 @@
+"""One calculation, from the bytes of a request to the bytes of its answer."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, get_type_hints
+
+from pydantic import BaseModel
+
+from app.pricing.context import Context
+from app.schemas.parsing import encode, parse_json, validate
+
+# Both take a request model, which their first annotation names. They stand at the top level of a module, so that a
+# worker can import them.
+Calculation = Callable[[Any, Context], Any]
+FileMaker = Callable[[Any, Context], bytes]
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    """`chunks` make up a JSON body, or a multipart form where there is a `boundary`."""
+
+    calculate: Calculation
+    chunks: Sequence[bytes]
+    boundary: bytes | None = None
+
+    def run(self, context: Context) -> bytes:
+        answer = self.calculate(self.request(), context)
+        return answer if isinstance(answer, bytes) else encode(answer)
+
+    def request(self) -> BaseModel:
+        model = request_model(self.calculate)
+        if self.boundary is None:
+            return validate(model, parse_json(b"".join(self.chunks)))
+        from app.jobs.forms import read_form
+
+        return validate(model, read_form(model, b"".join(self.chunks), self.boundary))
+
+
+@cache
+def request_model(calculate: Calculation) -> type[BaseModel]:
+    return next(iter(get_type_hints(calculate).values()))
+
+
+def answer_type(function: Callable[..., Any]) -> Any:
+    return get_type_hints(function)["return"]

@@ -1,0 +1,10 @@
+"""The ASGI application, set up from the environment: `uvicorn app.main:app`."""
+
+from app.api.application import create_app
+from app.errors import Refusal
+from app.settings import SettingsError, load_settings
+
+try:
+    app = create_app(load_settings())
+except (SettingsError, Refusal) as error:
+    raise SystemExit(f"Jiwa cannot start.\n{error}") from None
