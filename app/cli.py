@@ -14,7 +14,9 @@ from app.settings import SettingsError
 
 # Each is a module of `app.commands` with a `configure(parser)`. Only the one that is asked for is imported.
 COMMANDS = {
+    "aggregate": "find the distribution of a portfolio's total claims",
     "serve": "start the HTTP service",
+    "price": "price one policy",
     "tables": "list and show the mortality tables",
 }
 

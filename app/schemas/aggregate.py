@@ -78,7 +78,7 @@ class Shocks(Request):
 
     global_shock: Annotated[Shock | None, Field(alias="global")] = None
     """A shock on all members."""
-    classes: Annotated[dict[Name, Shock], Field(max_length=MAX_CLASS_SHOCKS)] = {}
+    classes: dict[Name, Shock] = Field(default={}, max_length=MAX_CLASS_SHOCKS)
     """A shock on each of the named classes."""
 
 
@@ -108,9 +108,9 @@ class AggregateRequest(Request):
     """Required with shocks. True if each rate is the total, as a mortality table's is; false if shocks come on top."""
     unit: Annotated[Money, Field(ge=1e-12)] | None = None
     """The step of the lattice. By default the benefits' greatest common divisor, unless that is too fine."""
-    retentions: Annotated[list[Retention], Field(max_length=MAX_FIGURES)] = []
+    retentions: list[Retention] = Field(default=[], max_length=MAX_FIGURES)
     """Stop-loss covers and layers to price."""
-    levels: Annotated[list[Annotated[Number, Field(gt=0, lt=1)]], Field(max_length=MAX_FIGURES)] = []
+    levels: list[Annotated[Number, Field(gt=0, lt=1)]] = Field(default=[], max_length=MAX_FIGURES)
     """Confidence levels for VaR and TVaR, such as 0.995."""
     max_points: Annotated[int, Strict(), Field(ge=10, le=MAX_SHOWN_POINTS), WHOLE] = 2_000
     """The most rows in `distribution`. The other figures come from the whole distribution."""

@@ -1,0 +1,99 @@
+"""Independent members, with benefits in whole units of the lattice."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from app.engine.aggregate.bounds import TILTS, Bounds, centred_cumulants
+from app.engine.arrays import Floats, Ints, Mask
+
+IMPOSSIBLE = 1e-60  # an outcome this rare is left out, so that no tilt can overflow on it
+
+
+@dataclass(frozen=True, eq=False)
+class Claims:
+    """Each column is `count` members, who claim `points[j]` units with probability `chances[j]`, or else nothing."""
+
+    count: Floats
+    nothing: Floats
+    points: Ints
+    chances: Floats
+
+    def __len__(self) -> int:
+        return len(self.count)
+
+    def take(self, chosen: Ints | Mask | slice) -> "Claims":
+        return Claims(self.count[chosen], self.nothing[chosen], self.points[:, chosen], self.chances[:, chosen])
+
+    def where(self, chosen: Mask) -> "Claims":
+        return self if chosen.all() else self.take(np.flatnonzero(chosen))
+
+    @cached_property
+    def largest(self) -> Ints:
+        return self.points[0] if len(self.points) == 1 else self.points.max(axis=0)
+
+    @cached_property
+    def outcomes(self) -> tuple[Ints, Floats]:
+        """`points` and `chances` with the claim of nothing as their first row."""
+        return np.vstack([np.zeros(len(self), np.int64), self.points]), np.vstack([self.nothing, self.chances])
+
+    @cached_property
+    def merged(self) -> "Claims":
+        """Equal columns as one, in order of their largest claim."""
+        if len(self) < 2:
+            return self
+        mixer = np.sqrt(np.arange(2.0, len(self.points) + 2))[:, None]
+        order = np.argsort(self.largest + (mixer * self.chances).sum(axis=0) / mixer[-1] / 2, kind="stable")
+        ordered = self.take(order)
+        differs = np.diff(ordered.points).any(axis=0) | np.diff(ordered.chances).any(axis=0)
+        firsts = np.flatnonzero(np.append(True, differs | (np.diff(ordered.nothing) != 0)))
+        distinct = ordered.take(firsts)
+        return Claims(np.add.reduceat(ordered.count, firsts), distinct.nothing, distinct.points, distinct.chances)
+
+
+class Book:
+    """The sum of independent claims, each of which can be nothing."""
+
+    def __init__(self, blocks: Iterable[Claims]) -> None:
+        self.blocks = [block for block in blocks if len(block)]
+
+    def __len__(self) -> int:
+        return sum(map(len, self.blocks))
+
+    def split(self, chosen: Sequence[Mask]) -> tuple["Book", "Book"]:
+        """The chosen columns of each block, and the others."""
+        pairs = list(zip(self.blocks, chosen, strict=True))
+        return Book(block.where(mask) for block, mask in pairs), Book(block.where(~mask) for block, mask in pairs)
+
+    @cached_property
+    def merged(self) -> "Book":
+        return Book(block.merged for block in self.blocks)
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        cumulants, highest = np.zeros(TILTS.shape), 0
+        for block in self.blocks:
+            mean = (block.points * block.chances).sum(axis=0)
+            variance = block.nothing * mean**2 + ((block.points - mean) ** 2 * block.chances).sum(axis=0)
+            cumulants += TILTS * (block.count * mean).sum()
+            cumulants[0] += centred_cumulants(mean, variance, block.count)
+            cumulants[1] += centred_cumulants(block.largest - mean, variance, block.count)
+            highest += int((block.count * block.largest).sum())
+        return Bounds(cumulants, 1.0, 0, highest)
+
+
+def uncertain_part(claims: Claims) -> tuple[int, Claims]:
+    """What the members are certain to claim in all, and their claims beyond that."""
+    certain, count, nothing, points, chances = 0, claims.count, claims.nothing, claims.points, claims.chances
+    if min(nothing.min(), chances.min()) > IMPOSSIBLE and points.min() > 0:
+        return certain, claims
+    possible = chances > IMPOSSIBLE
+    least = np.where(possible, points, points.max()).min(axis=0) * (nothing <= IMPOSSIBLE)
+    points = (points - least) * possible
+    nothing = nothing + (chances * (points == 0)).sum(axis=0)
+    chances = chances * (points > 0)
+    if len(points) > 1 and not (used := points.any(axis=1)).all() and used.any():
+        points, chances = points[used], chances[used]
+    return int((count * least).sum()), Claims(count, nothing, points, chances).where(points.any(axis=0))

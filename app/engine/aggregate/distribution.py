@@ -1,0 +1,119 @@
+"""Figures read from a distribution on a lattice. Each tail is summed from its own end, never as 1 − the other."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from app.engine.aggregate.lattice import ROUNDING, money
+from app.engine.aggregate.window import EPSILON, SMALLEST_TAIL, Window, mix
+from app.engine.arrays import Floats, Ints
+
+TIE = 1e-12  # a tail probability this close to a level's, relatively, may be equal to it
+
+
+class Quantile(NamedTuple):
+    """`least` is below `amount` when the cumulative probability stays at the level, within rounding, between them."""
+
+    amount: float
+    least: float
+
+
+class Distribution:
+    """`amounts` rise, and each has a positive probability."""
+
+    def __init__(self, windows: Sequence[Window], unit: Fraction) -> None:
+        windows = _apart(windows)
+        possible = [np.flatnonzero(window.values) for window in windows]
+        pairs = list(zip(windows, possible, strict=True))
+        self.points = sum(len(window.values) for window in windows)
+        self.amounts = money(np.concatenate([indices + float(window.start) for window, indices in pairs]), unit)
+        self.probabilities: Floats = np.concatenate([window.values[indices] for window, indices in pairs])
+        self.probabilities /= self.probabilities.sum()
+        self.transformed = any(window.transformed for window in windows)
+        relative = max(window.relative for window in windows) + (self.points + 4) * EPSILON
+        self.error_bound = relative + sum(window.absolute for window in windows) / SMALLEST_TAIL
+
+        below = np.cumsum(self.probabilities)
+        above = np.append(np.cumsum(self.probabilities[:0:-1])[::-1], 0.0)
+        middle = int(np.searchsorted(below, 0.5, "right"))
+        below[middle:] = np.maximum(1 - above[middle:], 0.5)
+        above[:middle] = 1 - below[:middle]
+        self.cumulative: Floats = below
+        self.exceedance: Floats = above
+
+    @cached_property
+    def stop_losses(self) -> Floats:
+        """E[(S − s)₊] at each amount s: the area under the exceedance curve to its right."""
+        return np.append(np.cumsum((np.diff(self.amounts) * self.exceedance[:-1])[::-1])[::-1], 0.0)
+
+    def at_most(self, amount: float) -> float:
+        reached = self._reached(amount)
+        return float(self.cumulative[reached - 1]) if reached else 0.0
+
+    def more_than(self, amount: float) -> float:
+        reached = self._reached(amount)
+        return float(self.exceedance[reached - 1]) if reached else 1.0
+
+    def stop_loss(self, retention: float, limit: float | None = None) -> float:
+        """E[min((S − retention)₊, limit)]."""
+        first = self._reached(retention)
+        if first == len(self.amounts):
+            return 0.0
+        if limit is None:
+            return float(self.stop_losses[first] + (self.amounts[first] - retention) * self.more_than(retention))
+        inside = slice(first, self._reached(retention + limit))
+        partly = (self.probabilities[inside] * np.minimum(self.amounts[inside] - retention, limit)).sum()
+        return float(partly + limit * self.more_than(retention + limit))
+
+    def quantile(self, level: float) -> Quantile:
+        """The least amount s with P(S ≤ s) ≥ level, where rounding must not hide a tie or invent one."""
+        if level > 0.5:
+            target, slack = level - 1, TIE * (1 - level) + EPSILON / 2
+            rising = self._negated_exceedance
+        else:
+            target, slack, rising = level, TIE * level, self.cumulative
+        found = np.searchsorted(rising, [target - slack, target, target + slack])
+        least, plain, most = np.minimum(found, len(rising) - 1).tolist()
+        if self.probabilities[least] > 1e4 * slack:  # a real step lands on the level or passes it
+            most = least
+        elif self.amounts[least] > 0.999 * self.amounts[most]:
+            least = most = plain
+        return Quantile(float(self.amounts[most]), float(self.amounts[least]))
+
+    def thinned(self, most: int) -> Ints:
+        """At most this many positions, with the first and the last, that show the body, the tails and every mode."""
+        if len(self.amounts) <= most:
+            return np.arange(len(self.amounts))
+        decades = np.log(np.maximum(self.cumulative, 1e-16)) - np.log(np.maximum(self.exceedance, 1e-16))
+        progress = np.linspace(0, 1, len(self.amounts))
+        for curve in (self.cumulative, decades):
+            progress += (curve - curve[0]) / max(curve[-1] - curve[0], EPSILON)
+        # No step counts for more than one row's share, or a large jump would use up rows on one point.
+        steps = np.diff(progress, prepend=0.0)
+        for _ in range(4):
+            np.minimum(steps, steps.sum() / (most - 1), out=steps)
+        progress = np.cumsum(steps)
+        return np.unique(np.searchsorted(progress, np.linspace(0, progress[-1], most)))
+
+    def merged_probabilities(self, positions: Ints) -> Floats:
+        """The probability of the amounts after each position's predecessor, up to its own."""
+        return np.add.reduceat(self.probabilities, np.append(0, positions[:-1] + 1))
+
+    @cached_property
+    def _negated_exceedance(self) -> Floats:
+        return -self.exceedance
+
+    def _reached(self, amount: float) -> int:
+        return int(np.searchsorted(self.amounts, amount * (1 + ROUNDING / 2), "right"))
+
+
+def _apart(windows: Sequence[Window]) -> list[Window]:
+    """In rising order, with any that overlap made one."""
+    apart: list[Window] = []
+    for window in sorted(windows, key=lambda each: each.start):
+        overlaps = apart and window.start < apart[-1].stop
+        apart.append(mix([1, 1], [apart.pop(), window]) if overlaps else window)
+    return apart

@@ -1,0 +1,113 @@
+"""A book's characteristic function as the product of its members', for rates too high for a series.
+
+A large book's function is negligible at all but a few dozen frequencies. One FFT shows which, and only those are
+multiplied out.
+"""
+
+import numpy as np
+from scipy import fft
+
+from app.engine.aggregate.book import Book, Claims
+from app.engine.aggregate.convolution import Spectrum
+from app.engine.aggregate.window import EPSILON, totals
+from app.engine.arrays import Floats, Ints
+
+CELLS = 1 << 16
+SECONDS_PER_CELL = 8e-9
+SECONDS_PER_LOGARITHM = 7e-8
+
+
+class Factors:
+    """A block of members under a tilt, each measured from its likeliest claim, which keeps the phases small."""
+
+    def __init__(self, claims: Claims, tilt: float) -> None:
+        points, chances = claims.outcomes
+        with np.errstate(divide="ignore"):
+            likeliest = (np.log(chances) + tilt * points).argmax(axis=0)[None]
+        origin = np.take_along_axis(points, likeliest, axis=0)
+        offsets = (points - origin) * (chances > 0)
+        growth = (chances * np.expm1(tilt * offsets)).sum(axis=0)
+        weights = chances * np.exp(tilt * offsets)
+        scale = weights.sum(axis=0)
+        logs = claims.count * np.where(growth > -0.5, np.log1p(np.maximum(growth, -0.5)), np.log(scale))
+        others = np.arange(len(points) - 1)[:, None]
+        others = others + (others >= likeliest)
+
+        self.count = claims.count
+        self.shift = int((claims.count * origin).sum())
+        self.cumulant = float(logs.sum())  # log E[exp(tilt·(S − shift))]
+        self.offsets: Ints = np.take_along_axis(offsets, others, axis=0)
+        self.chances: Floats = np.take_along_axis(weights, others, axis=0) / scale
+        self.pairs = self.count * self.chances * (np.take_along_axis(weights, likeliest, axis=0) / scale)
+        self.cumulant_error = 4 * EPSILON * float(np.abs(logs).sum())
+
+    def function(self, frequencies: Ints, size: int) -> tuple[Spectrum, Floats]:
+        """E[exp(−2πi·k·(S − shift)/size)] at each frequency k, and its relative error."""
+        product = np.ones(len(frequencies), np.complex128)
+        exponent = np.zeros(len(frequencies), np.complex128)
+        magnitude = np.zeros(len(frequencies))
+        distinct, which = _distinct(self.offsets)
+        width = max(min(CELLS * 16 // len(distinct), 4_096), 1)
+        for first in range(0, len(frequencies), width):
+            band = slice(first, first + width)
+            turns = (distinct[:, None] % size * frequencies[band] + size // 2) % size - size // 2
+            angles = turns * (np.pi / size)
+            moves = -2 * np.sin(angles) ** 2 - 1j * np.sin(2 * angles)  # exp(−iθ) − 1
+            weight = totals(which, self.count * self.chances, len(distinct))
+            magnitude[band] = np.einsum("i,ij->j", weight, np.abs(angles)) * 2
+            step = max(CELLS // moves.shape[1] // len(which), 1)
+            for singles in (True, False):
+                columns = np.flatnonzero((self.count == 1) == singles)
+                for chunk in (columns[start : start + step] for start in range(0, len(columns), step)):
+                    parts = moves[which[:, chunk]]
+                    parts.view(np.float64)[...] *= self.chances[:, chunk, None]
+                    change = parts[0] if len(parts) == 1 else parts.sum(axis=0)
+                    if singles:
+                        change += 1
+                        product[band] *= change.prod(axis=0)
+                    else:
+                        exponent[band] += _log_sum(self.count[chunk], change)
+        return product * np.exp(exponent), 4 * EPSILON * (magnitude + np.sqrt(len(self.count)))
+
+
+def log_modulus_bound(blocks: list[Factors], size: int) -> Floats:
+    """An upper bound on the log modulus at every frequency: log|φ(θ)| ≤ −Σ p₀·pⱼ·(1 − cos θ·offsetⱼ)."""
+    pairs = np.zeros(size)
+    for block in blocks:
+        pairs += totals(block.offsets % size, block.pairs, size)
+    return fft.rfft(pairs).real - pairs.sum()
+
+
+def seconds_per_frequency(claims: Claims) -> Floats:
+    """For each column."""
+    return SECONDS_PER_CELL * len(claims.points) + SECONDS_PER_LOGARITHM * (claims.count > 1)
+
+
+def product_seconds(book: Book, frequencies: float) -> float:
+    seconds = 0.0
+    for block in book.blocks:
+        angles = min(block.points.size, 2 * int(block.largest.max()))
+        seconds += 2e-4 + 1.5e-7 * block.points.size
+        seconds += frequencies * (float(seconds_per_frequency(block).sum()) + SECONDS_PER_LOGARITHM * angles)
+    return seconds
+
+
+def _distinct(offsets: Ints) -> tuple[Ints, Ints]:
+    """As `np.unique` with its inverse, but without sorting where the values are close together."""
+    least = offsets.min()
+    if offsets.max() - least > 4 * offsets.size:
+        distinct, which = np.unique(offsets, return_inverse=True)
+        return distinct, which.reshape(offsets.shape)
+    present = np.bincount((offsets - least).ravel()) > 0
+    return np.flatnonzero(present) + least, (np.cumsum(present) - 1)[offsets - least]
+
+
+def _log_sum(count: Floats, change: Spectrum) -> Spectrum:
+    """Σ count·log(1 + change). numpy's complex `log1p` loses the real part of a small argument."""
+    real, imaginary = change.real, change.imag
+    square = real * (2 + real) + imaginary**2
+    modulus = np.log1p(np.maximum(square, -0.5))
+    small = square < -0.5
+    modulus[small] = np.log(np.maximum((1 + real[small]) ** 2 + imaginary[small] ** 2, 1e-300))
+    phase = np.arctan2(imaginary, 1 + real)
+    return np.einsum("i,ij->j", count, modulus) / 2 + 1j * np.einsum("i,ij->j", count, phase)

@@ -1,0 +1,94 @@
+"""Puts benefits on the multiples of a unit."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from app.engine.aggregate.book import Book, Claims, uncertain_part
+from app.engine.aggregate.portfolio import Members, Portfolio
+from app.engine.arrays import Floats
+
+ROUNDING = 1e-15  # an amount this close to a lattice point, relatively, is on it
+MAX_DECIMALS = 12
+
+
+def common_divisor(portfolio: Portfolio) -> Fraction | None:
+    """The greatest unit that divides every benefit, read as the decimal that it was written as, if there is one."""
+    amounts = np.concatenate([block.amounts[block.weights > 0] for block in portfolio.members])
+    largest = float(amounts.max())
+    if largest == 0:
+        return Fraction(1)
+    for decimals in range(MAX_DECIMALS + 1):
+        if decimals and largest * 10**decimals > 1e13:  # beyond this, any float looks like a decimal
+            break
+        scaled = amounts * 10**decimals
+        if _whole(scaled[:100]).all() and _whole(scaled).all():
+            return Fraction(int(np.gcd.reduce(np.rint(scaled).astype(np.int64))), 10**decimals)
+    least = float(amounts.min(where=amounts > 0, initial=largest))
+    return Fraction(least) if largest < least * 1e9 and _whole(amounts / least).all() else None
+
+
+def round_unit(at_least: float) -> Fraction:
+    """The next of 1, 2, 5, 10, 20, …, which leave round sums assured on the lattice.
+
+    >>> round_unit(2300), round_unit(0.1)
+    (Fraction(5000, 1), Fraction(1, 10))
+    """
+    decade = Fraction(10) ** math.floor(math.log10(at_least))
+    return next(decade * step for step in (1, 2, 5, 10, 20) if float(decade * step) >= at_least)
+
+
+def money(points: Floats, unit: Fraction) -> Floats:
+    """Multiples of the unit as the floats that a person would type: 3 × 0.1 is 0.3."""
+    return points * float(unit.numerator) / unit.denominator if unit.denominator < 2**53 else points * float(unit)
+
+
+class Lattice:
+    """A portfolio with its amounts in whole units. An amount between two points is split so that it keeps its mean."""
+
+    def __init__(self, portfolio: Portfolio, unit: Fraction) -> None:
+        self.unit = unit
+        self.exact = True
+        self.added_variance = 0.0  # in money²
+        totals = portfolio.independent().members if portfolio.has_shocks else portfolio.members
+        placed = tuple(self._place(block, total.rate) for block, total in zip(portfolio.members, totals, strict=True))
+        self.portfolio = replace(portfolio, members=placed)
+
+    def book(self, severity: float, only: int | None = None, apart_from: Sequence[int] = ()) -> tuple[int, Book]:
+        """The units certain to be claimed, and the other claims, when shocks of this total severity occur.
+
+        That is for `only` one class, or for all `apart_from` some.
+        """
+        parts = []
+        for block in self.portfolio.members:
+            if only is not None:
+                block = block.take(slice(*np.searchsorted(block.classes, [only, only + 1])))
+            elif apart_from:
+                block = block.take(np.flatnonzero(~np.isin(block.classes, apart_from)))
+            if len(block.rate):
+                struck = block.struck(severity)
+                points = struck.amounts.astype(np.int64)
+                parts.append(uncertain_part(Claims(struck.count, struck.spared, points, struck.rate * struck.weights)))
+        return sum(certain for certain, _ in parts), Book(claims for _, claims in parts)
+
+    def _place(self, block: Members, total_rate: Floats) -> Members:
+        units = block.amounts / float(self.unit)
+        if not block.weights.all():
+            units *= block.weights > 0
+        whole = _whole(units)
+        if whole.all():
+            return replace(block, amounts=np.rint(units))
+        below = np.where(whole, np.rint(units), np.floor(units))
+        up = np.where(whole, 0.0, units - below)
+        self.exact = False
+        spread = (block.weights * up * (1 - up)).sum(axis=0)
+        self.added_variance += float((block.count * total_rate * spread).sum() * self.unit**2)
+        weights = np.vstack([block.weights * (1 - up), block.weights * up])
+        return replace(block, amounts=np.vstack([below, below + 1]), weights=weights)
+
+
+def _whole(values: Floats) -> np.ndarray:
+    return np.abs(values - np.rint(values)) <= ROUNDING * values

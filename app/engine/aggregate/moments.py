@@ -1,0 +1,146 @@
+"""Mean, variance and P(S = 0) in closed form, from the members as given.
+
+Given whether the global shock occurs, classes are independent, and each is a mixture of two states. Variances follow
+from the law of total variance as sums of positive terms, so nothing cancels.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from app.engine.aggregate.portfolio import Members, Portfolio, either
+from app.engine.arrays import Floats
+
+
+class Year(NamedTuple):
+    """A kind of year: its probability, and the mean and variance of total claims in it."""
+
+    probability: float
+    mean: float
+    variance: float
+
+
+@dataclass(frozen=True, eq=False)
+class Moments:
+    lives: Floats  # this and the next three are by class
+    means: Floats
+    variances: Floats
+    covariances: Floats  # with the total
+    no_shock: Year
+    class_shocks_only: Year
+    global_shock: Year
+
+    @property
+    def mean(self) -> float:
+        return float(self.means.sum())
+
+    @property
+    def variance(self) -> float:
+        return float(self.covariances.sum())
+
+
+class _ClassSums(NamedTuple):
+    """Sums by class, from which the moments follow for any severity. q is the rate, p = 1 − q, and B the benefit."""
+
+    lives: Floats
+    claimed: Floats  # Σ q·E[B]
+    exposed: Floats  # Σ p·E[B]
+    spread_claimed: Floats  # Σ q·Var(B)
+    spread_exposed: Floats  # Σ p·Var(B)
+    own: Floats  # Σ q·p·E[B]²
+    added: Floats  # Σ p²·E[B]²
+
+    def variance(self, severity: Floats | float) -> Floats:
+        benefits = self.spread_claimed + severity * self.spread_exposed
+        return benefits + (1 - severity) * (self.own + severity * self.added)
+
+
+def moments(portfolio: Portfolio) -> Moments:
+    chance, severity = np.array(portfolio.class_shocks).T
+    sums = _ClassSums(*np.sum([_class_sums(block, len(chance)) for block in portfolio.members], axis=0))
+
+    def given(global_severity: float) -> tuple[Floats, Floats]:
+        jump = sums.exposed * (1 - global_severity) * severity
+        mean = sums.claimed + global_severity * sums.exposed + chance * jump
+        within = (1 - chance) * sums.variance(global_severity) + chance * sums.variance(
+            either(global_severity, severity)
+        )
+        return mean, within + chance * (1 - chance) * jump**2
+
+    shock = portfolio.global_shock
+    (calm_mean, calm_variance), (struck_mean, struck_variance) = given(0), given(shock.severity)
+    jump = sums.exposed * shock.severity * (1 - chance * severity)
+    within = (1 - shock.probability) * calm_variance + shock.probability * struck_variance
+    between = shock.probability * (1 - shock.probability) * jump
+    some_class = _given_a_class_shock(sums, chance, severity)
+    no_shock = (1 - shock.probability) * float(np.prod(1 - chance))
+    return Moments(
+        lives=sums.lives,
+        means=calm_mean + shock.probability * jump,
+        variances=within + between * jump,
+        covariances=within + between * jump.sum(),
+        no_shock=Year(no_shock, float(sums.claimed.sum()), float(sums.variance(0).sum())),
+        class_shocks_only=some_class._replace(probability=(1 - shock.probability) * some_class.probability),
+        global_shock=Year(shock.probability, float(struck_mean.sum()), float(struck_variance.sum())),
+    )
+
+
+def probability_of_no_claim(portfolio: Portfolio) -> float:
+    chance, severity = np.array(portfolio.class_shocks).T
+
+    def no_claim(by_class: Floats) -> Floats:
+        logs = (block.by_class(_log_no_claim(block.struck(by_class[block.classes])), len(chance)) for block in blocks)
+        return np.exp(sum(logs, np.zeros(len(chance))))
+
+    def given(global_severity: float) -> float:
+        struck = no_claim(either(global_severity, severity)) if chance.any() else 0
+        return float(np.prod((1 - chance) * no_claim(np.full(len(chance), global_severity)) + chance * struck))
+
+    blocks, shock = portfolio.members, portfolio.global_shock
+    return (1 - shock.probability) * given(0) + (shock.probability and shock.probability * given(shock.severity))
+
+
+def _log_no_claim(members: Members) -> Floats:
+    paid = members.amounts > 0
+    claim = members.rate * (members.weights * paid).sum(axis=0)
+    logs = np.log1p(-np.minimum(claim, 0.5))
+    likely = members.take(np.flatnonzero(claim > 0.5))
+    with np.errstate(divide="ignore"):
+        logs[claim > 0.5] = np.log(likely.spared + likely.rate * (likely.weights * (likely.amounts == 0)).sum(axis=0))
+    return logs
+
+
+def _class_sums(members: Members, class_count: int) -> list[Floats]:
+    mean = (members.amounts * members.weights).sum(axis=0)
+    spread = ((members.amounts - mean) ** 2 * members.weights).sum(axis=0)
+    claimed, exposed = members.rate * mean, members.spared * mean
+    terms = (
+        np.ones(1),
+        claimed,
+        exposed,
+        members.rate * spread,
+        members.spared * spread,
+        claimed * exposed,
+        exposed**2,
+    )
+    return [members.by_class(term, class_count) for term in terms]
+
+
+def _given_a_class_shock(sums: _ClassSums, chance: Floats, severity: Floats) -> Year:
+    """Split such a year by the first class that is struck: earlier classes are calm, and later ones are free."""
+    first = chance * np.cumprod(np.append(1.0, 1 - chance[:-1]))
+    if not first.any():
+        return Year(0.0, 0.0, 0.0)
+
+    def after(values: Floats) -> Floats:
+        return np.append(np.cumsum(values[:0:-1])[::-1], 0.0)
+
+    jump, calm, struck = sums.exposed * severity, sums.variance(0), sums.variance(severity)
+    free = (1 - chance) * calm + chance * struck + chance * (1 - chance) * jump**2
+    extra = jump + after(chance * jump)
+    variance = after(calm[::-1])[::-1] + struck + after(free)
+    weights = first / first.sum()
+    mean_extra = (weights * extra).sum()
+    spread = (weights * (variance + (extra - mean_extra) ** 2)).sum()
+    return Year(min(float(first.sum()), 1.0), float(sums.claimed.sum() + mean_extra), float(spread))

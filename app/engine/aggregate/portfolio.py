@@ -1,0 +1,84 @@
+"""Members, their benefits, and the shocks that tie them together."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from app.engine.arrays import Floats, Ints, Mask
+
+
+class Shock(NamedTuple):
+    probability: float = 0.0
+    severity: float = 1.0
+
+    @property
+    def rate(self) -> float:
+        """The probability that a member in the shock's scope claims from it."""
+        return self.probability * self.severity
+
+
+NO_SHOCK = Shock()
+
+
+def either(first: Floats | float, second: Floats | float) -> Floats:
+    """The probability of at least one of two independent events, exact for rates near 0."""
+    return np.asarray(first + (1 - first) * second)
+
+
+@dataclass(frozen=True, eq=False)
+class Members:
+    """Members whose benefits have equally many possible amounts, sorted by class. The last axis is the member."""
+
+    rate: Floats
+    spared: Floats  # 1 − rate, which is kept because a rate near 1 has lost its digits
+    count: Floats
+    classes: Ints
+    amounts: Floats
+    weights: Floats  # the probability of each amount, given a claim
+
+    @classmethod
+    def with_fixed_benefits(cls, rate: Floats, benefit: Floats) -> Self:
+        """One life for each entry, all in class 0."""
+        ones = np.ones(len(rate))
+        return cls(rate, 1 - rate, ones, np.zeros(len(rate), np.int64), benefit[None], ones[None])
+
+    def take(self, chosen: Ints | Mask | slice) -> "Members":
+        by_member = (self.rate, self.spared, self.count, self.classes, self.amounts, self.weights)
+        return Members(*(column[..., chosen] for column in by_member))  # type: ignore[arg-type]
+
+    def struck(self, severity: Floats | float) -> Self:
+        """The same members, who also claim from another cause with probability `severity`."""
+        if not np.any(severity):
+            return self
+        return replace(self, rate=self.rate + self.spared * severity, spared=self.spared * (1 - severity))
+
+    def by_class(self, values: Floats, class_count: int) -> Floats:
+        """Σ count·value for each class."""
+        edges = np.searchsorted(self.classes, np.arange(class_count + 1))
+        present = np.flatnonzero(np.diff(edges))
+        totals = np.zeros(class_count)
+        totals[present] = np.add.reduceat(self.count * values, edges[present])
+        return totals
+
+
+@dataclass(frozen=True, eq=False)
+class Portfolio:
+    """Rates are each member's own cause. `class_shocks` has an entry for every class, shocked or not."""
+
+    members: tuple[Members, ...]
+    global_shock: Shock = NO_SHOCK
+    class_shocks: tuple[Shock, ...] = (NO_SHOCK,)
+
+    @property
+    def has_shocks(self) -> bool:
+        return any(shock.rate > 0 for shock in (self.global_shock, *self.class_shocks))
+
+    def without_shocks(self) -> "Portfolio":
+        return Portfolio(self.members, class_shocks=(NO_SHOCK,) * len(self.class_shocks))
+
+    def independent(self) -> "Portfolio":
+        """Members with the same total rates, who claim independently."""
+        from_shocks = either(self.global_shock.rate, np.array([shock.rate for shock in self.class_shocks]))
+        members = tuple(block.struck(from_shocks[block.classes]) for block in self.members)
+        return replace(self.without_shocks(), members=members)

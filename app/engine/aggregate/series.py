@@ -1,0 +1,82 @@
+"""The logarithm of a book's generating function as a power series, for members who seldom claim.
+
+With odds rⱼ = P(claim bⱼ)/P(no claim), a member adds log(1 + Σ rⱼ·z^bⱼ) = Σₖ (−1)^(k+1)/k · (Σ rⱼ·z^bⱼ)^k. The series
+is made once, under the largest tilt. Any smaller tilt only damps its coefficients.
+"""
+
+from functools import cache
+from itertools import combinations_with_replacement
+
+import numpy as np
+from scipy.special import comb
+
+from app.engine.aggregate.book import Book, Claims
+from app.engine.aggregate.window import totals
+from app.engine.arrays import Floats, Ints
+
+MAX_ODDS = 0.5
+MAX_TERMS = 5_000
+LOG_LAST_TERM = -36.0  # a member's series ends where its terms are this much smaller than its first
+CHUNK = 16_384
+SECONDS_PER_TERM = 1.3e-8
+
+
+def tilted_odds(claims: Claims, tilt: float) -> Floats:
+    return claims.chances / claims.nothing * np.exp(np.minimum(tilt * claims.points, 500))
+
+
+def degrees(odds: Floats) -> Ints:
+    """The power at which each member's series can end, or 0 if it converges too slowly."""
+    total = odds.sum(axis=0)
+    return (LOG_LAST_TERM / np.log(np.minimum(total, MAX_ODDS)) + 1).astype(np.int64) * (total <= MAX_ODDS)
+
+
+def term_counts(claims: Claims, degree: Ints) -> Floats:
+    """How many terms each member's series has; infinite if it has none."""
+    amounts = len(claims.points)
+    counts = comb(np.arange(degree.max() + 1) + amounts, amounts) - 1
+    counts[(counts == 0) | (counts > MAX_TERMS)] = np.inf
+    return counts[degree]
+
+
+def coefficients(book: Book, tilt: float) -> Floats:
+    """c[x] such that Σ c[x]·z^x is the log of the tilted generating function, less a constant."""
+    total = np.zeros(1)
+    for block in book.blocks:
+        step = max(CHUNK // len(block.points) ** 3, 64)
+        for first in range(0, len(block), step):
+            part = _chunk_coefficients(block.take(slice(first, first + step)), tilt)
+            if len(part) > len(total):
+                total, part = part, total
+            total[: len(part)] += part
+    return total
+
+
+def _chunk_coefficients(claims: Claims, tilt: float) -> Floats:
+    odds = tilted_odds(claims, tilt)
+    degree = degrees(odds).astype(np.int8)
+    order = np.argsort(-degree, kind="stable")  # members whose series goes on then come first
+    odds, points = odds[:, order], claims.points[:, order]
+    going_on = len(claims) - np.cumsum(np.bincount(degree))[:-1]
+    terms, places = [claims.count[order] * odds], [points]
+    for power, members in enumerate(going_on[1:].tolist(), 2):
+        if len(points) == 1:
+            terms.append(terms[-1][:, :members] * odds[:, :members] * ((1 - power) / power))
+            places.append(points[:, :members] * power)
+        else:
+            parent, amount, factor = _next_power(len(points), power)
+            terms.append(terms[-1][parent, :members] * odds[amount, :members] * factor[:, None])
+            places.append(places[-1][parent, :members] + points[amount, :members])
+    return totals(np.concatenate(places, axis=None), np.concatenate(terms, axis=None))
+
+
+@cache
+def _next_power(amounts: int, power: int) -> tuple[Ints, Ints, Floats]:
+    """Each term of this power is a term of the one before, times the odds of one amount, times a factor."""
+    earlier = {term: index for index, term in enumerate(combinations_with_replacement(range(amounts), power - 1))}
+    terms = list(combinations_with_replacement(range(amounts), power))
+    return (
+        np.array([earlier[term[:-1]] for term in terms]),
+        np.array([term[-1] for term in terms]),
+        np.array([(1 - power) / term.count(term[-1]) for term in terms]),
+    )
