@@ -45,6 +45,7 @@ class Settings(BaseModel):
     job_workers: Annotated[int, Field(ge=1, le=256)] = 2
     job_queue: Annotated[int, Field(ge=0)] = 8
     job_timeout_seconds: Annotated[float, Field(gt=0, le=86_400)] = 120
+    job_memory_mb: Annotated[int, Field(ge=200)] = 3000
 
     @property
     def max_body_bytes(self) -> int:

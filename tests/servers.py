@@ -38,11 +38,11 @@ class Server:
 
 
 @contextmanager
-def running_server(command=SERVE, workers=1, **variables):
+def running_server(command=SERVE, *, workers=1, folder=ROOT, patience=120, **variables):
     environment = {name: value for name, value in os.environ.items() if not name.startswith("JIWA_")}
     environment |= {"JIWA_PORT": "0", "JIWA_WORKERS": str(workers), **variables}
-    with tempfile.TemporaryDirectory() as folder, Path(folder, "log").open("w") as log:
-        process = subprocess.Popen(command, cwd=ROOT, env=environment, stdout=log, stderr=subprocess.STDOUT)
+    with tempfile.TemporaryDirectory() as scratch, Path(scratch, "log").open("w") as log:
+        process = subprocess.Popen(command, cwd=folder, env=environment, stdout=log, stderr=subprocess.STDOUT)
         server = Server(process, Path(log.name))
 
         def address():
@@ -52,7 +52,7 @@ def running_server(command=SERVE, workers=1, **variables):
             return ready and re.search(r"running on (http://\S+)", output)
 
         try:
-            server.url = wait_for(address)[1]
+            server.url = wait_for(address, patience)[1]
             yield server
         finally:
             process.terminate()

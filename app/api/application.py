@@ -36,7 +36,6 @@ def create_app(settings: Settings, operations: Sequence[Operation] = OPERATIONS)
         title="Jiwa",
         version=__version__,
         openapi_url=None,
-        root_path=settings.root_path,
         redirect_slashes=False,
         lifespan=lifespan,
         middleware=[Middleware(Observe, settings.log_level), *_cors(settings), Middleware(CatchFailures)],

@@ -10,12 +10,12 @@ from app.api.access import ApiKeys
 from app.api.metrics import JOB_WAITS, JOBS
 from app.api.problems import HttpProblem
 from app.errors import Refusal
-from app.jobs.failures import DeadlinePassed, QueueFull, WorkerDied
+from app.jobs.failures import DeadlinePassed, MemoryExceeded, QueueFull, WorkerDied
 from app.jobs.job import Calculation, Job
-from app.jobs.pool import WorkerPool
+from app.jobs.pool import Allowance, WorkerPool
 from app.pricing.catalogue import Catalogue
 from app.pricing.context import Context, NeedsWorker
-from app.settings import Settings
+from app.settings import MEGABYTE, Settings
 
 # The most that one request may keep the others waiting for: the body that it parses, and the work that it estimates.
 INLINE_BYTES = 16_384
@@ -63,9 +63,9 @@ class Service:
         self.context = Context(tables, settings.max_cost_seconds, INLINE_SECONDS)
         self.pool = WorkerPool(
             replace(self.context, inline_seconds=float("inf")),
+            Allowance(settings.job_timeout_seconds, settings.job_memory_mb * MEGABYTE),
             workers=settings.job_workers,
             queue=settings.job_queue,
-            timeout=settings.job_timeout_seconds,
         )
 
     async def answer(
@@ -128,6 +128,11 @@ class Service:
                 seconds = self.settings.job_timeout_seconds
                 detail = f"The calculation was stopped after {seconds:g} seconds. Ask for less, or try again later."
                 raise HttpProblem(504, "deadline_passed", detail)
+            case MemoryExceeded():
+                JOBS.labels("out_of_memory").inc()
+                limit = f"{self.settings.job_memory_mb:,} MB"
+                detail = f"This needs more memory than the limit of {limit}. Send less, or use the `jiwa` command."
+                raise Refusal.at("", "too_costly", detail)
             case WorkerDied():
                 JOBS.labels("died").inc()
                 scope["failure"] = {"cause": "worker_died", "exit_status": outcome.args[0]}

@@ -11,6 +11,10 @@ class DeadlinePassed(Exception):
     """The job ran for too long, and its worker was stopped."""
 
 
+class MemoryExceeded(Exception):
+    """The job took too much memory, and its worker was stopped."""
+
+
 class WorkerDied(Exception):
     """The worker ended while it had the job. The argument is its exit status."""
 

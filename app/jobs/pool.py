@@ -3,6 +3,7 @@
 `ProcessPoolExecutor` will not do: it cannot stop one job, and one worker's death fails the jobs of all.
 """
 
+import mmap
 import os
 import pickle
 import subprocess
@@ -12,12 +13,15 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from queue import LifoQueue
 from typing import NamedTuple
 
-from app.jobs.failures import DeadlinePassed, QueueFull, WorkerDied
+from app.jobs.failures import DeadlinePassed, MemoryExceeded, QueueFull, WorkerDied
 from app.jobs.job import Job
 from app.pricing.context import Context
+
+WATCH_SECONDS = 0.1
 
 
 class Finished(NamedTuple):
@@ -27,37 +31,62 @@ class Finished(NamedTuple):
     waited: float
 
 
-class Worker:
-    """One process, started when it is first needed and again after it has died."""
+class Allowance(NamedTuple):
+    """What one job may use. Memory is watched on Linux only."""
 
-    def __init__(self, context: Context) -> None:
-        self._context = context
+    seconds: float
+    memory_bytes: int
+
+
+class Watchdog(threading.Thread):
+    """Kills a process that passes its allowance, and says why in `verdict`."""
+
+    def __init__(self, process: subprocess.Popen[bytes], allowance: Allowance) -> None:
+        super().__init__(daemon=True)
+        self.verdict: Exception | None = None
+        self._process, self._allowance = process, allowance
+        self._dismissed = threading.Event()
+
+    def run(self) -> None:
+        deadline = time.monotonic() + self._allowance.seconds
+        while not self._dismissed.wait(WATCH_SECONDS):
+            if time.monotonic() > deadline:
+                self.verdict = DeadlinePassed()
+            elif _resident_bytes(self._process.pid) > self._allowance.memory_bytes:
+                self.verdict = MemoryExceeded()
+            if self.verdict:
+                return self._process.kill()
+
+    def dismiss(self) -> None:
+        self._dismissed.set()
+        self.join()
+
+
+class Worker:
+    """One process, started when it is first needed and again after it has ended."""
+
+    def __init__(self, context: Context, allowance: Allowance) -> None:
+        self._context, self._allowance = context, allowance
         self._process: subprocess.Popen[bytes] | None = None
 
-    def run(self, job: Job, timeout: float) -> bytes | Exception:
+    def run(self, job: Job) -> bytes | Exception:
         messages: list[Context | Job] = [job]
-        process = self._process
-        if process is None or process.poll() is not None:
+        if self._process is None or self._process.poll() is not None:
             self.stop()
-            process = self._process = _start_process()
+            self._process = _start_process()
             messages.insert(0, self._context)
-        assert process.stdin and process.stdout
-        deadline = threading.Timer(timeout, process.kill)
-        started = time.monotonic()
-        deadline.start()
+        process, outcome = self._process, None
+        watchdog = Watchdog(process, self._allowance)
+        watchdog.start()
         try:
-            for message in messages:
-                pickle.dump(message, process.stdin)
-            process.stdin.flush()
-            return pickle.load(process.stdout)
-        except (OSError, EOFError, pickle.UnpicklingError):
-            self.stop()
-            return DeadlinePassed() if time.monotonic() - started >= timeout else WorkerDied(process.returncode)
-        except BaseException:
-            self.stop()  # half a message may be in the pipe
-            raise
+            with suppress(OSError, EOFError, pickle.UnpicklingError):
+                outcome = _exchange(process, messages)
         finally:
-            deadline.cancel()
+            watchdog.dismiss()
+            # Memory that a large job left behind would count against the next one.
+            if outcome is None or watchdog.verdict or _resident_bytes(process.pid) > self._allowance.memory_bytes / 4:
+                self.stop()
+        return (watchdog.verdict or WorkerDied(process.returncode)) if outcome is None else outcome
 
     def kill(self) -> None:
         if process := self._process:
@@ -78,14 +107,28 @@ def _start_process() -> subprocess.Popen[bytes]:
     return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
 
 
+def _exchange(process: subprocess.Popen[bytes], messages: list[Context | Job]) -> bytes | Exception:
+    assert process.stdin and process.stdout
+    for message in messages:
+        pickle.dump(message, process.stdin)
+    process.stdin.flush()
+    return pickle.load(process.stdout)
+
+
+def _resident_bytes(process_id: int) -> int:
+    try:
+        return int(Path(f"/proc/{process_id}/statm").read_bytes().split()[1]) * mmap.PAGESIZE
+    except OSError:
+        return 0
+
+
 class WorkerPool:
     """Each running job has a thread that waits on its worker's pipes, which costs the event loop nothing."""
 
-    def __init__(self, context: Context, *, workers: int, queue: int, timeout: float) -> None:
-        self._timeout = timeout
+    def __init__(self, context: Context, allowance: Allowance, *, workers: int, queue: int) -> None:
         self._places = threading.Semaphore(workers + queue)
         self._threads = ThreadPoolExecutor(workers, "job")
-        self._workers = [Worker(context) for _ in range(workers)]
+        self._workers = [Worker(context, allowance) for _ in range(workers)]
         self._idle: LifoQueue[Worker] = LifoQueue()  # the last used is the one most likely to be warm
         for worker in self._workers:
             self._idle.put(worker)
@@ -116,6 +159,6 @@ class WorkerPool:
         worker = self._idle.get()
         waited = time.monotonic() - submitted
         try:
-            return Finished(worker.run(job, self._timeout), waited)
+            return Finished(worker.run(job), waited)
         finally:
             self._idle.put(worker)
