@@ -1,0 +1,10 @@
+"""`jiwa price`: one policy."""
+
+from argparse import ArgumentParser
+
+from app.commands.calculation import add_calculation
+from app.pricing.policy import price_policy
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_calculation(parser, price_policy)

@@ -1,0 +1,77 @@
+import json
+
+import jsonschema_rs
+import pytest
+
+from app.api.routes import OPERATIONS
+from app.api.routing import Post
+from app.examples import EXAMPLES
+from tests.examples import example_calls
+from tests.servers import ROOT
+
+POSTS = [operation for operation in OPERATIONS if isinstance(operation, Post)]
+CALLS = [call for post in POSTS for call in example_calls(post)]
+
+
+@pytest.fixture(scope="module")
+def specification(client):
+    return client.get("/openapi.json").json()
+
+
+def objects_in(value, pointer=""):
+    if isinstance(value, dict):
+        yield pointer, value
+    if isinstance(value, dict | list):
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from objects_in(item, f"{pointer}/{key}")
+
+
+def test_the_committed_specification_is_current(specification):
+    current = json.loads((ROOT / "openapi" / "openapi.json").read_bytes()) == specification
+    assert current, "Run scripts/write_openapi.py, and read its diff for anything that would break a client."
+
+
+def test_every_schema_and_field_is_described(specification):
+    schemas = specification["components"]["schemas"]
+    undescribed = [name for name, schema in schemas.items() if "properties" in schema and "description" not in schema]
+    for pointer, schema in objects_in(schemas):
+        fields = schema.get("properties", {})
+        undescribed += [f"{pointer}/{name}" for name, field in fields.items() if not field.get("description")]
+    assert undescribed == []
+
+
+def test_schemas_have_plain_names(specification):
+    """Pydantic puts the module's path into the names of two classes that share one, and clients inherit that."""
+    assert [name for name in specification["components"]["schemas"] if "__" in name] == []
+
+
+def test_schemas_use_only_json_schema_keywords(specification):
+    """Pydantic writes a bound under its own name where it cannot place it, and clients then ignore the bound."""
+    schemas = objects_in(specification["components"]["schemas"])
+    assert [pointer for pointer, schema in schemas if {"ge", "gt", "le", "lt"} & set(schema)] == []
+
+
+@pytest.mark.parametrize("post", POSTS, ids=lambda post: post.path)
+def test_each_kind_of_body_has_an_example(post):
+    assert (bool(post.examples), bool(post.upload_example)) == (bool(post.calculate), bool(post.upload))
+
+
+def test_every_example_request_is_shown(specification):
+    shown = {EXAMPLES / name for post in POSTS for name in post.examples.values()}
+    shown |= {part for post in POSTS for part in post.upload_example.values()}
+    assert set(EXAMPLES.rglob("*.json")) - shown == set()
+
+
+@pytest.mark.parametrize("post", [post for post in POSTS if post.calculate], ids=lambda post: post.path)
+def test_examples_fit_the_request_schema(specification, post):
+    body = specification["paths"][post.path]["post"]["requestBody"]["content"]["application/json"]
+    validator = jsonschema_rs.Draft202012Validator({**body["schema"], "components": specification["components"]})
+    assert len(body["examples"]) == len(post.examples)
+    for example in body["examples"].values():
+        validator.validate(example["value"])
+
+
+@pytest.mark.parametrize("call", CALLS, ids=lambda call: call.name)
+def test_each_example_is_answered(client, call):
+    response = client.post(call.url, **call.body)
+    assert response.status_code == 200, response.text

@@ -1,0 +1,46 @@
+"""What of an answer is promised to stay the same, and how two answers are compared."""
+
+import math
+from pathlib import Path
+
+SAVED = Path(__file__).parent / "saved"
+TOLERANCE = 1e-9
+
+# Wording, the version, the request's echo and estimates of rounding error may change.
+NOT_PROMISED = frozenset({"description", "detail", "formula", "version", "request", "request_id", "accuracy"})
+
+
+def promised(value, without=NOT_PROMISED):
+    if isinstance(value, dict):
+        return {key: promised(item, without) for key, item in value.items() if key not in without}
+    return [promised(item, without) for item in value] if isinstance(value, list) else value
+
+
+def changes(saved, current):
+    """How `current` departs from `saved`. It may have more fields."""
+    found = dict(_leaves(current))
+    figures = dict(_leaves(saved))
+    largest = max((abs(value) for value in figures.values() if type(value) is float), default=0)
+    for pointer, value in figures.items():
+        # A reserve is a difference of large values, so one near 0 is only their rounding error.
+        noise = largest * 1e-13 if "reserve" in pointer else 0
+        if pointer not in found:
+            yield f"{pointer} is gone"
+        elif not _same(value, found[pointer], noise):
+            yield f"{pointer} was {value!r} and is {found[pointer]!r}"
+
+
+def _same(saved, current, noise):
+    if {type(saved), type(current)} <= {int, float}:
+        return math.isclose(saved, current, rel_tol=TOLERANCE, abs_tol=noise)
+    return type(saved) is type(current) and saved == current
+
+
+def _leaves(value, pointer=""):
+    if isinstance(value, list):
+        yield f"the length of {pointer}", len(value)
+    if isinstance(value, dict | list):
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _leaves(item, f"{pointer}/{key}")
+    else:
+        yield pointer, value
