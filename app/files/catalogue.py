@@ -8,6 +8,7 @@ from functools import cache
 from importlib.resources import files
 from importlib.resources.abc import Traversable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -52,5 +53,5 @@ def _read_shipped(file: Traversable) -> dict[str, RateTable]:
 
 
 def _listed(table_id: str, columns: Mapping[str, RateTable], provenance: Provenance) -> Table:
-    described = provenance.model_dump() | {"name": provenance.name or table_id}
+    described: dict[str, Any] = provenance.model_dump() | {"name": provenance.name or table_id}
     return ListedTable(id=table_id, sha256=digest(columns), columns=columns, **described)

@@ -1,0 +1,89 @@
+import pytest
+
+from tests.files.reading import column, opened, read, refusal
+
+
+@pytest.mark.parametrize(
+    ("cell", "value"),
+    [
+        ("Rp27.995.521,00", 27_995_521),
+        ("Rp 10.000.000,-", 10_000_000),
+        ("Rp. 500.000", 500_000),
+        ("IDR 500,000", 500_000),
+        ("500.000,-", 500_000),
+        ("3.406.000", 3_406_000),
+        ("3,406,000.25", 3_406_000.25),
+        ("3\xa0406\xa0000", 3_406_000),
+        ("1500,5", 1500.5),
+        ("1e+08", 1e8),
+        ("−5", -5),
+        (" 007 ", 7),
+        ("99999999999999999999", 1e20),
+        ("1.23457E+11", "digits_lost"),
+        ("#N/A", "cell_error"),
+        ("-", "empty_cell"),
+    ],
+)
+def test_money(cell, value):
+    assert column("UP", [cell]) == [value]
+
+
+def test_what_is_not_money_is_its_rows_error():
+    cells = ["2 M", "500 juta", "10jt", "1.00.000", "12,34,567", "nan", "inf", "1e999", "(500)", "500-", "5%", "0x10"]
+    cells += ["1_000", "$5", "Rp", "1 2", "N/A", "５"]
+    assert column("UP", [*cells, "5"]) == ["invalid_number"] * len(cells) + [5]
+
+
+@pytest.mark.parametrize("cell", ["500.000", "500,000"])
+def test_a_mark_that_nothing_settles_is_asked_for(cell):
+    fault = refusal(column, "UP", ["7", cell])
+    assert (fault.pointer, fault.code) == ("/decimal_mark", "ambiguous_decimal_mark")
+    assert f'"{cell}" on line 3' in fault.detail
+
+
+def test_the_option_settles_the_mark():
+    assert column("UP", ["500.000"], decimal_mark="comma") == [500_000]
+    assert column("UP", ["500.000", "1.000.000"], decimal_mark="point") == [500, "wrong_decimal_mark"]
+
+
+def test_the_last_chunk_settles_the_first():
+    assert column("UP", ["500.000", "7", "8", "1.500.000"], chunk_rows=1) == [500_000, 7, 8, 1_500_000]
+
+
+def test_the_choice_is_reported_with_its_cause():
+    conventions = opened("UP;age\n500.000;4\n1.500.000;4\n").report["conventions"]
+    assert {"name": "decimal_mark", "value": "comma", "reason": '"1.500.000" on line 3 under "UP"'} in conventions
+
+
+def test_a_file_that_disagrees_with_itself_cannot_have_doubtful_cells():
+    assert column("UP", ["1.000.000", "2.000.000", "1.5"]) == [1e6, 2e6, "wrong_decimal_mark"]
+    assert "disagrees" in refusal(column, "UP", ["1.000.000", "2.000.000", "1.5", "500.000"]).detail
+
+
+def test_another_column_settles_only_the_usual_reading():
+    assert read("UP;multiplier\n500.000;1,5\n") == {2: ("2", 500_000, 1.5)}
+    assert refusal(read, "UP;multiplier\n500.000;1.5\n").code == "ambiguous_decimal_mark"
+    assert refusal(read, "UP;per_mille\n1.500.000;1.000\n").code == "ambiguous_decimal_mark"
+
+
+def test_rates():
+    assert column("loan_rate", ["0.12", "12%", "0.524 %", "5‰"]) == [0.12, 0.12, 0.00524, 0.005]
+    assert column("Bunga Kredit (% p.a.)", ["12", "12,5", "12%"]) == [0.12, 0.125, 0.12]
+    assert column("per_mille", ["2", "2.5‰", "2%", ""]) == [2, 2.5, "invalid_number", None]
+
+
+def test_whole_numbers():
+    cells = ["40", "40.0", "40 tahun", "40.5", "40 bulan", "forty"]
+    assert column("age", cells) == [40, 40, 40, "not_whole", "invalid_number", "invalid_number"]
+
+
+def test_a_scale_in_the_heading_is_applied():
+    assert column("UP (Rp juta)", ["250", "1,1"]) == [250e6, 1_100_000]
+    assert column("Sum assured ('000)", ["250"]) == [250_000]
+
+
+def test_a_fault_names_the_line_the_cell_and_the_heading():
+    (chunk,) = opened("Data\n\nUsia;UP\n40;2 M\n").chunks()
+    field, _, detail = chunk.rows.faults[0]
+    assert field == "sum_assured"
+    assert detail.startswith('Line 4: "2 M" under "UP" is not an amount.')
