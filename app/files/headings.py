@@ -223,10 +223,10 @@ def _joined(merged: str, upper: str, lower: str, vocabulary: Vocabulary) -> str:
     """One column's heading from its two rows, without losing a unit that either states."""
     if not (merged and _words(lower)):
         return upper if upper and not _words(lower) else lower
-    for both in (f"{merged} {lower}", f"{lower} {merged}"):
-        column = vocabulary.match(both)
-        if column and (column.understood or column.units):
-            return both
+    if (column := vocabulary.match(f"{merged} {lower}")) and (column.understood or column.units):
+        return column.heading
+    if (column := vocabulary.match(f"{lower} {merged}")) and column.understood:
+        return column.heading
     above, below = vocabulary.match(upper), vocabulary.match(lower)
     if above and below:
         if above.field == below.field and above.understood and above.units <= below.units:

@@ -52,7 +52,8 @@ def test_a_heading_that_may_mean_something_else_is_refused(heading):
 
 
 def test_a_scale_in_the_title_is_not_passed_over():
-    assert refusal(opened, "(dalam jutaan rupiah)\nUsia;UP\n40;5\n").code == "scale_in_title"
+    assert refusal(opened, "Peserta (dalam jutaan rupiah)\nUsia;UP\n40;5\n").code == "scale_in_title"
+    assert read("(dalam jutaan rupiah)\nUsia;UP\n40;5\n") == {3: ("3", 40, 5e6)}
 
 
 def test_other_columns_are_left_alone_and_near_misses_are_named():
