@@ -1,0 +1,89 @@
+"""A cash flow: amounts on dates, each with its probability and its discount factor."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+from typing import Any, Protocol
+
+import numpy as np
+
+from app.engine.arrays import Floats
+from app.engine.interest import DiscountCurve
+from app.engine.timetable import Timetable
+
+
+class Risk(Protocol):
+    """A source of in-force and exit probabilities: lives under a copula, or competing causes.
+
+    Each result has one row per policy, or one per reserve date. What a state is depends on the source.
+    """
+
+    def in_force(self, state: Any, months: range) -> Floats:
+        """The probability that the state holds at each date."""
+
+    def exits(self, state: Any, edges: range) -> Floats:
+        """The probability of leaving the state between consecutive dates."""
+
+    def exit_discounts(self, state: Any, edges: range, curve: DiscountCurve) -> Floats:
+        """The mean discount factor at the moment of such an exit."""
+
+
+class Unit(IntEnum):
+    """What a leg's amounts are multiples of."""
+
+    MONEY = 0
+    SUM_ASSURED = 1
+    PREMIUM = 2
+
+
+@dataclass(frozen=True, slots=True)
+class Leg:
+    """One promise of a contract, before any probability is known.
+
+    `amounts` has one entry per payment, or one row of them per policy. A leg in units of the premium has one row
+    for each way of paying (see `app.engine.equivalence`).
+    """
+
+    state: Hashable
+    timetable: Timetable
+    amounts: Floats
+    unit: Unit = Unit.MONEY
+
+
+@dataclass(frozen=True)
+class Flow:
+    """A leg with the probability of each payment at [row, payment], and its discount factor."""
+
+    leg: Leg
+    probability: Floats
+    discount: Floats
+
+    @cached_property
+    def value(self) -> Floats:
+        """Σ amount·probability·discount in the leg's unit: by row, or at [way of paying, row]."""
+        amounts = self.leg.amounts
+        if self.leg.unit is Unit.PREMIUM:
+            return (amounts * self.discount) @ self.probability.T
+        weights = amounts * self.discount
+        return self.probability @ weights if weights.ndim == 1 else np.einsum("ij,ij->i", self.probability, weights)
+
+
+class Projector:
+    """Turns legs into flows. Legs with the same state and timetable share their probabilities."""
+
+    def __init__(self, risk: Risk, curve: DiscountCurve) -> None:
+        self._risk, self._curve = risk, curve
+        self._known: dict[tuple[Hashable, Timetable], tuple[Floats, Floats]] = {}
+
+    def __call__(self, leg: Leg) -> Flow:
+        key = leg.state, leg.timetable
+        if key not in self._known:
+            self._known[key] = self._project(*key)
+        return Flow(leg, *self._known[key])
+
+    def _project(self, state: Hashable, timetable: Timetable) -> tuple[Floats, Floats]:
+        probability = (self._risk.exits if timetable.on_exit else self._risk.in_force)(state, timetable.observed)
+        if timetable.at_once:
+            return probability, self._risk.exit_discounts(state, timetable.observed, self._curve)
+        return probability, self._curve.discount(timetable.times)

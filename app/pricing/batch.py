@@ -1,0 +1,112 @@
+"""Values many risks of one product: those that share their dates go through the engine together, in blocks."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from app.engine.arrays import Floats, Ints, Mask
+from app.engine.equivalence import Valuation
+from app.engine.joint_law import Status
+from app.engine.mortality import LAW_LAST_AGE
+from app.errors import Refusal
+from app.pricing.billing import figure_count, unit_prices
+from app.pricing.checks import Wording
+from app.pricing.contract import Plan, joint_law, open_reaches, plan_contract
+from app.pricing.cost import QUOTE_SECONDS, cells, price_seconds
+from app.pricing.keys import distinct
+from app.pricing.mortality import tabulate
+from app.pricing.product import Product, rate_book
+from app.pricing.risks import Risks
+from app.pricing.rows import RowFault
+
+# A block's arrays should stay in the processor's cache.
+_BLOCK_CELLS = 24_000
+
+
+@dataclass(frozen=True, slots=True)
+class _Group:
+    rows: Ints
+    term: int
+    premium_term: int
+    reach: dict[Status, float]
+    plan: Plan
+
+
+class Batch:
+    """Planned when it is made, so that `seconds` is known before `value` does the work.
+
+    `faults` gives, by position, the first reason why a risk has no price.
+    """
+
+    def __init__(self, product: Product, risks: Risks) -> None:
+        self._product, self._risks = product, risks
+        self.faults: dict[int, RowFault] = {}
+        self._groups = list(self._plan())
+
+    @property
+    def seconds(self) -> float:
+        return sum(QUOTE_SECONDS + len(group.rows) * price_seconds(self._product, group.plan) for group in self._groups)
+
+    @property
+    def years(self) -> Ints:
+        """How far each risk's contract reaches."""
+        years = np.zeros(len(self._risks), np.int64)
+        for group in self._groups:
+            years[group.rows] = group.plan.years
+        return years
+
+    def value(self) -> Floats:
+        """`unit_prices`, with one column for each risk. That of a risk with a fault is NaN."""
+        product = self._product
+        figures = np.full((len(self._risks), figure_count(product.request.premium)), np.nan)
+        for group in self._groups:
+            size = max(1, _BLOCK_CELLS // max(cells(group.plan).values()))
+            for start in range(0, len(group.rows), size):
+                rows = group.rows[start : start + size]
+                block, plan, reject = self._risks.take(rows), group.plan, partial(self._reject, rows)
+                if block.loan_rate is not None:
+                    plan = plan_contract(product, group.term, group.premium_term, group.reach, block.loan_rate)
+                law = joint_law(product, plan, block.lives, reject)
+                figures[rows] = unit_prices(Valuation(plan.contract, law, product.curve), reject).T
+        figures[list(self.faults)] = np.nan
+        return figures.T
+
+    def _plan(self) -> Iterator[_Group]:
+        risks = self._risks
+        reaches = open_reaches(self._product, risks)
+        examples, group_of = distinct([risks.term, risks.premium_term, *(r.astype(np.int64) for r in reaches.values())])
+        # numpy sorts 16-bit keys by radix, in linear time.
+        order = np.argsort(group_of.astype(np.uint16) if len(examples) < 2**16 else group_of, kind="stable")
+        for example, rows in zip(examples, np.split(order, np.cumsum(np.bincount(group_of))[:-1]), strict=True):
+            dates = int(risks.term[example]), int(risks.premium_term[example])
+            reach = {status: float(years[example]) for status, years in reaches.items()}
+            try:
+                yield _Group(rows, *dates, reach, plan_contract(self._product, *dates, reach))
+            except Refusal as refusal:
+                self._reject(rows, np.ones(len(rows), bool), *refusal.faults[0])
+
+    def _reject(self, block: Ints, rows: Mask, pointer: str, code: str, detail: Wording) -> None:
+        for row in np.flatnonzero(rows).tolist():
+            fault = RowFault(pointer, code, detail if isinstance(detail, str) else detail(row))
+            self.faults.setdefault(int(block[row]), fault)
+
+
+def moved_by_closure(product: Product, risks: Risks, years: Ints | int, figures: Floats) -> Mask:
+    """Which risks' premiums would differ by more than 1e-9 if their laws ran on past the age that closes them."""
+    suspect, lives = np.zeros(len(risks), bool), list(risks.lives)
+    for index, life in enumerate(risks.lives):
+        if law := product.sources[index][0].law:
+            lives[index] = replace(life, book=rate_book(tabulate(law, 2 * LAW_LAST_AGE)))
+            rows = np.flatnonzero((life.age + years >= LAW_LAST_AGE) & ~np.isnan(figures[0]))
+            for block in np.array_split(rows, len(rows) // 2000 + 1):
+                old = life.take(block)
+                before = np.arange(LAW_LAST_AGE) < LAW_LAST_AGE - old.age[:, None]
+                suspect[block] |= np.prod(1 - old.rates(LAW_LAST_AGE), axis=1, where=before) > 1e-30
+    if not suspect.any():
+        return suspect
+    rows = np.flatnonzero(suspect)
+    extended = Batch(product, replace(risks, lives=lives).take(rows)).value()[:6]
+    suspect[rows] = ~np.isclose(extended, figures[:6, rows], rtol=1e-9, atol=0).all(axis=0)
+    return suspect

@@ -1,0 +1,55 @@
+"""Estimates the work of pricing a policy, before any of it is done."""
+
+import math
+
+from app.engine.immediate import NODES
+from app.engine.joint_law import Status, Widowed
+from app.pricing.contract import Plan
+from app.pricing.product import Product
+
+# Seconds on one ordinary core. They need only be right to within a factor of two or three.
+QUOTE_SECONDS = 3e-4
+_PER_LIFE_AND_DATE = 3e-8
+_PER_TERM_SHOWN = 3e-6
+_PANELS = 3  # into how many pieces a period is cut, on average, for a payment at once
+
+
+def cells(plan: Plan) -> dict[Status | Widowed, int]:
+    """The number of times at which each state is evaluated, for one policy."""
+    grids: dict[Status | Widowed, tuple[int, int, int]] = {}
+    for state, timetable in {(leg.state, leg.timetable) for leg in plan.contract.legs}:
+        assert isinstance(state, Status | Widowed)
+        step, last, nodes = grids.get(state, (12, 0, 0))
+        nodes += NODES * _PANELS * len(timetable.paid) * timetable.at_once
+        dates = timetable.observed
+        grids[state] = math.gcd(step, dates.start, dates.step), max(last, timetable.last_month), nodes
+    return {state: last // step + 1 + nodes for state, (step, last, nodes) in grids.items()}
+
+
+def price_seconds(product: Product, plan: Plan) -> float:
+    """For one policy of a batch."""
+    return sum(count * _seconds(product, state, product.from_birth) for state, count in cells(plan).items())
+
+
+def workings_seconds(product: Product, plan: Plan) -> float:
+    """For the reserves, schedule and comparisons of one policy."""
+    lives, grids = len(product.books), cells(plan)
+    everyone = Status(tuple(range(lives)), lives)
+    # Given that all are alive, the joint-life status needs no conditional law.
+    conditional = {state: count for state, count in grids.items() if product.request.deaths or state != everyone}
+    reserves = sum(count * _seconds(product, state, True) for state, count in conditional.items())
+    statuses = _seconds(product, everyone, True) + _seconds(product, product.status, product.from_birth)
+    shown = max(len(leg.timetable.paid) for leg in plan.contract.legs) + plan.years
+    terms = shown * (len(plan.contract.legs) + 2) * _PER_TERM_SHOWN
+    return plan.years * (reserves + 2 * statuses) + terms + 3 * price_seconds(product, plan)
+
+
+def _seconds(product: Product, state: Status | Widowed, conditional: bool) -> float:
+    everyone = len(product.books)
+    if isinstance(state, Widowed):
+        counted = least = len(state.others)
+        lives, bounded = everyone, everyone if conditional or state.start else 1
+    else:
+        counted, least = len(state.lives), state.least
+        lives, bounded = (everyone, everyone) if conditional else (counted, 0)
+    return product.dependence.seconds(lives, counted, least, bounded) + lives * _PER_LIFE_AND_DATE * (1 + conditional)

@@ -1,0 +1,50 @@
+"""What a user should know about a policy's price."""
+
+from app.pricing.batch import moved_by_closure
+from app.pricing.product import Product
+from app.pricing.quote import Quote
+from app.schemas.workings import Notice
+
+_STRONG_TAU = 0.8
+
+CLOSURE: Notice = {
+    "code": "law_closed_at_130",
+    "detail": "A law is closed with a rate of 1 at age 130, and enough lives reach that age to move the premium by "
+    "more than 1e-9 of itself. Check the law's parameters, or end the cover earlier.",
+}
+
+
+def product_warnings(product: Product) -> list[Notice]:
+    warnings: list[Notice] = []
+    spec = product.request.dependence
+    if spec and spec.family != "independence" and len(product.books) == 1:
+        warnings.append({"code": "dependence_unused", "detail": "With one life, the dependence changes nothing."})
+    elif not product.dependence.independent and (tau := product.dependence.copula.tau) > _STRONG_TAU:
+        warnings.append(
+            {
+                "code": "strong_dependence",
+                "detail": f"Kendall's tau is {tau:.3f}, which is close to the lives always dying together. A parameter "
+                "fitted to two columns of a mortality table measures the shape of the age curve, not the dependence "
+                "of spouses: fit it to couples.",
+            }
+        )
+    return warnings
+
+
+def quote_warnings(quote: Quote) -> list[Notice]:
+    product, statement = quote.product, quote.statement
+    warnings = product_warnings(product)
+    if moved_by_closure(product, quote.risks, quote.plan.years, statement.figures).any():
+        warnings.append(CLOSURE)
+    error = quote.law.error.item()
+    for index, (flow, value) in enumerate(zip(statement.valuation.benefits, statement.benefit_values, strict=True)):
+        if error and error > 1e-7 * flow.probability.sum():
+            detail = (
+                f"Benefit {index} is so unlikely that rounding matters: its probabilities are good to {error:.1e}. "
+                "Take its value as next to nothing, not as exact."
+            )
+            warnings.append({"code": "limited_accuracy", "detail": detail})
+        elif value == 0:
+            detail = f"Benefit {index} is worth 0: it has no amount, or cannot fall due. Check its dates and the ages."
+            warnings.append({"code": "benefit_worth_nothing", "detail": detail})
+    return warnings

@@ -1,0 +1,145 @@
+"""What differs from one policy of a product to the next, as arrays. A single quote is a batch of one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
+
+import numpy as np
+
+from app.engine.ages import age_at
+from app.engine.arrays import Floats, Ints
+from app.engine.survival import Lives
+from app.pricing.benefits import DeathCover
+from app.pricing.checks import Reject
+from app.pricing.product import Product
+from app.pricing.rows import FEMALE, MALE
+from app.schemas.base import MAX_AGE
+from app.schemas.mortality import Rating
+
+_EPOCH = date(1970, 1, 1)
+_UNRATED = Rating()
+
+
+@dataclass(frozen=True, slots=True)
+class Risks:
+    """All that a price per unit of sum assured depends on."""
+
+    lives: list[Lives]
+    term: Ints
+    """In months, and 0 for whole life."""
+    premium_term: Ints
+    """In years, and 0 for the policy's term."""
+    loan_rate: Floats | None = None
+
+    def __len__(self) -> int:
+        return len(self.term)
+
+    def take(self, rows: Ints | slice) -> "Risks":
+        loan_rate = None if self.loan_rate is None else self.loan_rate[rows]
+        return Risks([life.take(rows) for life in self.lives], self.term[rows], self.premium_term[rows], loan_rate)
+
+
+class RowValues:
+    """Reads each field from the rows' columns, whose ranges have been checked, or else from the product."""
+
+    def __init__(self, count: int, columns: Mapping[str, Floats], reject: Reject) -> None:
+        self.count, self.columns, self.reject = count, columns, reject
+
+    def get(self, name: str, default: float | None, pointer: str = "") -> Floats | float:
+        """With no default, a row that lacks the field is rejected at `pointer`, and given 0."""
+        column = self.columns.get(name)
+        if column is None:
+            return default or 0
+        blank = np.isnan(column)
+        if not blank.any():
+            return column
+        if default is None:
+            self.reject(blank, pointer, "missing", f"Give `{name}`: the product has none.")
+        return np.where(blank, default or 0, column)
+
+    def whole(self, value: Floats | Ints | float) -> Ints:
+        return value.astype(np.int64) if isinstance(value, np.ndarray) else np.full(self.count, int(value))
+
+    def prefer(self, name: str, other: Floats | None, pointer: str, conflict: str) -> Floats | None:
+        """A column, where `other` is another way to give the same field. A row that gives both must agree."""
+        column = self.columns.get(name)
+        if column is None or other is None:
+            return other if column is None else column
+        self.reject(np.abs(column - other) > 0, pointer, "contradiction", conflict)
+        return np.where(np.isnan(column), other, column)
+
+
+def resolve_risks(product: Product, values: RowValues) -> Risks:
+    lives = [_lives(product, index, values) for index in range(len(product.books))]
+    years = values.columns.get("term")
+    conflict = "`term` and `term_months` disagree. Give one of them."
+    months = values.prefer("term_months", None if years is None else years * 12, "/term_months", conflict)
+    term = product.term_months if months is None else np.where(np.isnan(months), product.term_months, months)
+    loan_rate = None
+    if "loan_rate" in values.columns:
+        loans = [(cover.pointer, cover.loan.rate) for cover in rated_loans(product) if cover.loan]
+        shared = loans[0][1] if len({rate for _, rate in loans}) == 1 else None
+        loan_rate = np.asarray(values.get("loan_rate", shared, loans[0][0]))
+    premium_term = values.get("premium_term", product.request.premium.term or 0)
+    return Risks(lives, values.whole(term), values.whole(premium_term), loan_rate)
+
+
+def rated_loans(product: Product) -> list[DeathCover]:
+    """The covers whose balance depends on a loan rate."""
+    covers = (cover for cover in product.covers if isinstance(cover, DeathCover))
+    return [cover for cover in covers if cover.loan and cover.loan.repayment != "straight_line"]
+
+
+def _lives(product: Product, index: int, values: RowValues) -> Lives:
+    life, pointer, number = product.request.lives[index], f"/lives/{index}", index + 1
+    rating, book, sources = life.rating or _UNRATED, product.books[index], product.sources[index]
+    age, age_pointer = _ages(product, index, values)
+    shift = values.get(f"age_shift_{number}", rating.age_shift)
+    if isinstance(shift, np.ndarray) or shift:
+        age = age + values.whole(shift)
+    entry = np.minimum(np.maximum(age, 0), book.ages - 1)
+    fits = entry == age
+    sex = None
+    if len(sources) > 1:
+        default = None if life.sex is None else MALE if life.sex == "male" else FEMALE
+        sex = values.whole(values.get(f"sex_{number}", default, f"{pointer}/sex"))
+        entry = entry + sex * book.ages
+    outside = ~(fits & book.enters[entry])
+    values.reject(outside, age_pointer, "age_outside_table", partial(_outside, product, index, age, sex))
+    multiplier = values.get(f"multiplier_{number}", rating.multiplier)
+    return Lives(book, entry, multiplier, values.get(f"per_mille_{number}", rating.per_mille))
+
+
+def _outside(product: Product, index: int, age: Ints, sex: Ints | None, row: int) -> str:
+    return product.sources[index][0 if sex is None else sex[row]].outside(int(age[row]))
+
+
+def _ages(product: Product, index: int, values: RowValues) -> tuple[Ints, str]:
+    """Ages at issue, and the field to blame for one that is out of range."""
+    life, request, number = product.request.lives[index], product.request, index + 1
+    age_name, birth_name = f"age_{number}", f"date_of_birth_{number}"
+    age_pointer, birth_pointer = f"/lives/{index}/age", f"/lives/{index}/date_of_birth"
+    by_birth = birth_name in values.columns or (life.date_of_birth is not None and age_name not in values.columns)
+    if not by_birth or request.age_basis is None:
+        return values.whole(values.get(age_name, life.age, age_pointer)), age_pointer
+    born = values.columns.get(birth_name, np.full(values.count, _days(life.date_of_birth)))
+    issued = np.broadcast_to(values.get("issue_date", _days(request.issue_date)), born.shape)
+    dated = ~np.isnan(born + issued)
+    derived = np.full(values.count, np.nan)
+    derived[dated] = age_at(born[dated].astype(np.int64), issued[dated].astype(np.int64), request.age_basis)
+    values.reject(
+        born > issued, birth_pointer, "born_after_issue", "The date of birth is after the issue date. Check both."
+    )
+    values.reject(
+        derived > MAX_AGE, birth_pointer, "out_of_range", f"This gives an age above {MAX_AGE}. Check the year."
+    )
+    conflict = f"The age is not the one that the date of birth gives on the basis {request.age_basis}. Correct one."
+    age = values.prefer(age_name, derived, age_pointer, conflict)
+    assert age is not None
+    values.reject(np.isnan(age), birth_pointer, "missing", "Give an age, or both a date of birth and an issue date.")
+    return np.nan_to_num(age).astype(np.int64), birth_pointer
+
+
+def _days(day: date | None) -> float:
+    return np.nan if day is None else float((day - _EPOCH).days)

@@ -1,0 +1,102 @@
+"""The price of one policy, with its workings."""
+
+from typing import NotRequired
+
+from pydantic import with_config
+from typing_extensions import TypedDict
+
+from app.schemas.base import ANSWER
+from app.schemas.valuation import CommonValues, DatedTerms, Premiums, Reserve, YearTerms
+from app.schemas.workings import Basis, Notice, Step
+
+
+@with_config(ANSWER)
+class BenefitValue(TypedDict):
+    """One benefit's present value."""
+
+    type: str
+    """The benefit's type."""
+    value: float
+    """Its present value at issue, on the net basis."""
+
+
+@with_config(ANSWER)
+class PolicyValues(CommonValues):
+    """Present values at issue."""
+
+    benefits: list[BenefitValue]
+    """Each benefit, in the request's order."""
+
+
+@with_config(ANSWER)
+class LifeYear(TypedDict):
+    """One life in one policy year. A figure is null where the table has no rate and the price needs none."""
+
+    age: int
+    """The age at the year's start at which the table is read, after any shift."""
+    rate: float | None
+    """The one-year death rate, after the rating."""
+    survival: float | None
+    """The life's own survival to the year's end: from issue, or from birth if the dependence is measured so."""
+
+
+@with_config(ANSWER)
+class PolicyYear(YearTerms):
+    """Every factor of one policy year."""
+
+    lives: list[LifeYear]
+    """Each life's rate and survival."""
+    copula: float | None
+    """The copula at the year's end: of the lives' `survival` if applied to that, and otherwise of 1 − `survival`."""
+    in_force_start: float | None
+    """The probability that the policy's status holds at the year's start."""
+    in_force_end: float | None
+    """The same at the year's end."""
+
+
+@with_config(ANSWER)
+class Comparison(TypedDict):
+    """The premium of the same policy with one thing changed."""
+
+    net_single: float
+    """The net single premium."""
+    net_annual: float
+    """The net premium of the first year."""
+    gross_annual: float
+    """The gross premium of the first year."""
+
+
+@with_config(ANSWER)
+class Comparisons(TypedDict):
+    """Each is present where it differs from the policy as asked, and can be priced."""
+
+    independent: NotRequired[Comparison]
+    """With independent lives."""
+    unrated: NotRequired[Comparison]
+    """Without ratings."""
+    level: NotRequired[Comparison]
+    """With a level premium."""
+
+
+@with_config(ANSWER)
+class PolicyAnswer(TypedDict):
+    """A summary has only `premium`, `present_values` and `warnings`."""
+
+    premium: Premiums
+    """What the policyholder pays."""
+    present_values: PolicyValues
+    """Present values at issue."""
+    warnings: list[Notice]
+    """What to know before relying on the answer."""
+    comparisons: NotRequired[Comparisons]
+    """What dependence, ratings and the premium's pattern do to the premium."""
+    steps: NotRequired[list[Step]]
+    """The calculation in order."""
+    schedule: NotRequired[list[PolicyYear]]
+    """One row per policy year. The `value` of each term adds up to its present value."""
+    cash_flows: NotRequired[list[DatedTerms]]
+    """One row per date, where money moves within the year."""
+    reserves: NotRequired[list[Reserve]]
+    """The reserve at each whole time, given that all lives are alive then, but for the policy's `deaths`."""
+    basis: NotRequired[Basis]
+    """What is needed to get the same answer again."""
