@@ -8,6 +8,8 @@ from typing import Any
 
 from pydantic import TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaMode
+from pydantic_core.core_schema import ModelSchema, TypedDictSchema
+from typing_extensions import is_typeddict
 
 from app import __version__
 from app.api.access import SECURITY_SCHEMES
@@ -43,9 +45,25 @@ _REQUEST_ID = {"X-Request-ID": {"$ref": "#/components/headers/RequestId"}}
 _RETRY_AFTER = {"Retry-After": {"description": "Seconds to wait before trying again.", "schema": {"type": "integer"}}}
 
 
-class _UntitledFields(GenerateJsonSchema):
+class _DescribedFields(GenerateJsonSchema):
     def field_title_should_be_set(self, schema: Any) -> bool:
         return False
+
+    def model_schema(self, schema: ModelSchema) -> Document:
+        generated = super().model_schema(schema)
+        kind = generated.get("properties", {}).get("type", {})
+        if "const" in kind:
+            kind.setdefault("description", f"`{kind['const']}` marks this kind of object.")
+        return generated
+
+    def typed_dict_schema(self, schema: TypedDictSchema) -> Document:
+        """Pydantic does not look for the docstrings of inherited keys."""
+        generated = super().typed_dict_schema(schema)
+        for base in filter(is_typeddict, getattr(schema.get("cls"), "__orig_bases__", ())):
+            for name, field in TypeAdapter(base).json_schema(schema_generator=type(self))["properties"].items():
+                if "description" in field:
+                    generated["properties"][name].setdefault("description", field["description"])
+        return generated
 
 
 class _Schemas:
@@ -62,7 +80,7 @@ class _Schemas:
         schemas, shared = TypeAdapter.json_schemas(
             [(kind, mode, TypeAdapter(kind)) for kind in self._wanted],
             ref_template="#/components/schemas/{model}",
-            schema_generator=_UntitledFields,
+            schema_generator=_DescribedFields,
         )
         for kind, schema in self._wanted.items():
             schema.update(schemas[kind, mode])

@@ -35,8 +35,10 @@ def test_every_schema_and_field_is_described(specification):
     schemas = specification["components"]["schemas"]
     undescribed = [name for name, schema in schemas.items() if "properties" in schema and "description" not in schema]
     for pointer, schema in objects_in(schemas):
-        fields = schema.get("properties", {})
-        undescribed += [f"{pointer}/{name}" for name, field in fields.items() if not field.get("description")]
+        for name, field in schema.get("properties", {}).items():
+            # Pydantic leaves out a field's description where it repeats that of the field's own schema.
+            if not (schemas.get(field.get("$ref", "").rpartition("/")[2], {}) | field).get("description"):
+                undescribed.append(f"{pointer}/{name}")
     assert undescribed == []
 
 
