@@ -5,22 +5,29 @@ from contextlib import asynccontextmanager
 from functools import cache
 
 from fastapi import FastAPI
-from starlette.exceptions import HTTPException
 from starlette.middleware import Middleware
 from starlette.middleware.cors import CORSMiddleware
 from starlette.routing import Route
+from starlette.types import ASGIApp
 
 from app import __version__
-from app.api.middleware import CatchFailures, Observe
-from app.api.problems import HttpProblem, handle_problem
+from app.api.middleware import Observe, ReportProblems
 from app.api.routes import OPERATIONS, PAGES
 from app.api.routing import Operation
 from app.api.service import Service
 from app.api.specification import build_specification
 from app.api.swagger import documentation_routes
-from app.errors import Refusal
 from app.files.catalogue import load_catalogue
 from app.settings import Settings
+
+
+class Application(FastAPI):
+    def build_middleware_stack(self) -> ASGIApp:
+        """Only our own middleware. FastAPI's five layers for errors and clean-up would be idle on every request."""
+        stack: ASGIApp = self.router
+        for middleware, arguments, options in reversed(self.user_middleware):
+            stack = middleware(stack, *arguments, **options)
+        return stack
 
 
 def create_app(settings: Settings, operations: Sequence[Operation] = OPERATIONS) -> FastAPI:
@@ -32,14 +39,13 @@ def create_app(settings: Settings, operations: Sequence[Operation] = OPERATIONS)
         yield
         service.pool.close()
 
-    app = FastAPI(
+    app = Application(
         title="Jiwa",
         version=__version__,
         openapi_url=None,
         redirect_slashes=False,
         lifespan=lifespan,
-        middleware=[Middleware(Observe, settings.log_level), *_cors(settings), Middleware(CatchFailures)],
-        exception_handlers=dict.fromkeys([Refusal, HttpProblem, HTTPException], handle_problem),
+        middleware=[Middleware(Observe, settings.log_level), *_cors(settings), Middleware(ReportProblems)],
         # FastAPI's own telemetry would export exception messages, which may quote a request.
         telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
     )

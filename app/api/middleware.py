@@ -10,12 +10,14 @@ from http import HTTPMethod
 from time import perf_counter
 from typing import Any
 
+from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.api.logs import log
 from app.api.metrics import request_durations
-from app.api.problems import problem_response
+from app.api.problems import HttpProblem, problem_response
+from app.errors import Refusal
 from app.jobs.failures import trace
 
 CLIENT_LEFT = 499  # nginx's status for it; it appears only in the log and the metrics
@@ -77,8 +79,8 @@ class Observe:
             )
 
 
-class CatchFailures:
-    """Turns a bug into a 500 problem. It stands inside CORS, so that a page on another origin can read that too."""
+class ReportProblems:
+    """Answers any exception with a problem. It stands inside CORS, so that a page on another origin can read it."""
 
     def __init__(self, app: ASGIApp) -> None:
         self.app = app
@@ -91,7 +93,8 @@ class CatchFailures:
         except Exception as error:
             if scope["type"] != "http":
                 raise
-            scope["failure"] = {"trace": trace(error)}
+            if not isinstance(error, Refusal | HttpProblem | HTTPException):
+                scope["failure"] = {"trace": trace(error)}
             await problem_response(error, scope["request_id"])(scope, receive, send)
 
 

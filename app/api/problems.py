@@ -5,7 +5,6 @@ from http import HTTPStatus
 
 from pydantic_core import to_json
 from starlette.exceptions import HTTPException
-from starlette.requests import Request
 from starlette.responses import Response
 
 from app.errors import Refusal
@@ -43,10 +42,6 @@ def problem_response(error: Exception, request_id: str) -> Response:
         problem["errors"] = [{"pointer": at, "code": code, "detail": detail} for at, code, detail in error.faults]
         problem["error_count"] = error.count
     return Response(to_json(problem), known.status, known.headers, PROBLEM_JSON)
-
-
-async def handle_problem(request: Request, error: Exception) -> Response:
-    return problem_response(error, request.scope["request_id"])
 
 
 def _as_problem(error: Exception) -> HttpProblem:

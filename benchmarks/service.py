@@ -1,0 +1,177 @@
+"""Measures the HTTP service on loopback, and prints Markdown: `python benchmarks/service.py [PART...]`.
+
+Jiwa runs as `jiwa serve` does by default: one server process, with logs and metrics on. This needs wrk and Linux.
+"""
+
+import argparse
+import json
+import os
+import platform
+import random
+import statistics
+import sys
+import threading
+import time
+from collections import Counter
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import httpx2
+import psutil
+from service_load import Call, Load, run_load
+from service_requests import COSTLIEST, HEAVY, PRICE, Body, mixed_calls, quote
+
+from tests.servers import Server, running_server
+
+PEER = [sys.executable, "-m", "uvicorn", "benchmarks.service_peer:app", "--port", "0", "--no-access-log"]
+MIXED_REQUESTS = 100_000
+
+
+def table(*columns: str) -> None:
+    print()
+    row(*columns)
+    row(*["---"] * len(columns))
+
+
+def row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def quotes(detail: str) -> list[Call]:
+    generator = random.Random(0)
+    return [(PRICE, quote(generator, detail)) for _ in range(2000)]
+
+
+def clean_load(server: Server, calls: list[Call], connections: int, seconds: int) -> Load:
+    load = run_load(server.url, calls, connections=connections, seconds=seconds)
+    if load.error_answers or load.lost:
+        sys.exit(f"Some requests failed: {load}")
+    return load
+
+
+def post(server: Server, path: str, body: Body) -> httpx2.Response:
+    return httpx2.post(server.url + path, **body, trust_env=False, timeout=300)
+
+
+def throughput(seconds: int) -> None:
+    """The three take turns, so that a change in the machine's load falls on all of them."""
+    with running_server(PEER) as peer, running_server() as jiwa:
+        runs = {
+            "FastAPI, parsing only": (peer, quotes("summary"), ""),
+            "summary quote": (jiwa, quotes("summary"), "at least 0.25"),
+            "full quote": (jiwa, quotes("full"), "at least 0.125"),
+        }
+        rounds = [[clean_load(server, calls, 16, seconds).rate for server, calls, _ in runs.values()] for _ in range(6)]
+    del rounds[0]  # the warm-up
+    table("16 connections", "Requests a second", "Ratio to the peer (range of 5 rounds)", "Target")
+    for position, (name, (_, _, target)) in enumerate(runs.items()):
+        ratios = [rates[position] / rates[0] for rates in rounds]
+        ratio = f"{statistics.median(ratios):.3f} ({min(ratios):.3f} to {max(ratios):.3f})" if position else "1"
+        row(name, f"{statistics.median(rates[position] for rates in rounds):,.0f}", ratio, target)
+
+
+def latency(seconds: int) -> None:
+    calls, stop, heavy_statuses = quotes("summary"), threading.Event(), Counter[int]()
+
+    def keep_busy(path: str, body: Body) -> None:
+        while not stop.is_set():
+            heavy_statuses[post(server, path, body).status_code] += 1
+
+    heavy = [(path, build()) for path, build in HEAVY]
+    with running_server() as server, ThreadPoolExecutor(len(heavy)) as threads:
+        clean_load(server, calls, 1, 1)
+        idle = run_load(server.url, calls, connections=1, seconds=3 * seconds)
+        callers = [threads.submit(keep_busy, *request) for request in heavy]
+        try:
+            time.sleep(2)  # the workers start
+            busy = run_load(server.url, calls, connections=1, seconds=3 * seconds)
+        finally:
+            stop.set()
+        for caller in callers:
+            caller.result()
+    if set(heavy_statuses) != {200}:
+        sys.exit(f"Some heavy requests failed: {heavy_statuses}")
+    table("Summary quotes, 1 connection", "Median ms", "99th percentile ms", "Ratio to idle", "Failed", "Target")
+    beside = f"beside {len(heavy)} callers of heavy requests ({heavy_statuses[200]} answered)"
+    for name, load, target in [("idle", idle, ""), (beside, busy, "under 10, none fails")]:
+        failed = f"{load.error_answers + load.lost:.0f} of {load.requests:,.0f}"
+        row(name, f"{load.median_ms:.2f}", f"{load.p99_ms:.2f}", f"{load.p99_ms / idle.p99_ms:.1f}", failed, target)
+
+
+def memory(seconds: int) -> None:
+    table("Mixed requests so far", "Server MB", "Workers MB")
+    generator, sent, shown = random.Random(0), 0.0, 0.0
+    with running_server() as server:
+        process = psutil.Process(server.process.pid)
+        for _ in range(500):
+            sent += run_load(server.url, mixed_calls(generator), connections=4, seconds=seconds).requests
+            if sent >= shown:
+                workers = sum(child.memory_info().rss for child in process.children())
+                row(f"{sent:,.0f}", f"{process.memory_info().rss / 1e6:.1f}", f"{workers / 1e6:.1f}")
+                shown += MIXED_REQUESTS / 5
+            if sent >= MIXED_REQUESTS:
+                break
+        if failures := [line for line in server.log() if line["level"] == "error"]:
+            sys.exit(f"{len(failures)} requests failed, first: {json.dumps(failures[0])}")
+
+
+def costliest(seconds: int) -> None:
+    """Each request is made smaller until the service takes it. Each has a new server, whose worker is running."""
+    table("Request at the limits", "Body MB", "Status", "Seconds", "Answer MB", "Worker peak MB", "Server peak MB")
+    for name, path, sizes, build in COSTLIEST:
+        with running_server() as server, ThreadPoolExecutor(1) as threads:
+            post(server, PRICE, {"json": {"wakes a worker": " " * 100_000}})
+            process, peaks = psutil.Process(server.process.pid), Counter[bool]()
+            for size in sizes:
+                body = build(size)
+                request = threads.submit(post, server, path, body)
+                while not request.done():
+                    peaks |= Counter(dict(peak_megabytes(process)))
+                    time.sleep(0.02)
+                response = request.result()
+                if response.status_code == 200:
+                    break
+            peaks |= Counter(dict(peak_megabytes(process)))
+        sent = int(response.request.headers["content-length"])
+        row(
+            name.format(size),
+            f"{sent / 1e6:.1f}",
+            outcome(response),
+            f"{response.elapsed.total_seconds():.1f}",
+            f"{len(response.content) / 1e6:.1f}",
+            f"{peaks[False]:,}",
+            f"{peaks[True]:,}",
+        )
+
+
+def outcome(response: httpx2.Response) -> str:
+    if response.status_code == 200:
+        return "200"
+    problem: dict[str, Any] = response.json()
+    return f"{response.status_code} `{problem.get('errors', [problem])[0]['code']}`"
+
+
+def peak_megabytes(server: psutil.Process) -> Iterator[tuple[bool, int]]:
+    """For the server and each worker: whether it is the server, and the most memory that it has held."""
+    for process in [server, *server.children()]:
+        with suppress(OSError, IndexError):  # a worker may have just ended
+            status = Path(f"/proc/{process.pid}/status").read_text()
+            yield process is server, int(status.split("VmHWM:")[1].split()[0]) * 1024 // 10**6
+
+
+PARTS = {part.__name__: part for part in (throughput, latency, memory, costliest)}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; default: all")
+    parser.add_argument("--seconds", type=int, default=3, help="the length of one round of load")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(PARTS):
+        parser.error(f"there is no part {unknown.pop()}")
+    machine = f"{platform.machine()}, {os.cpu_count()} cores, load {os.getloadavg()[0]:.1f} at the start"
+    print(f"Python {platform.python_version()}, {machine}")
+    for name in arguments.parts or PARTS:
+        PARTS[name](arguments.seconds)

@@ -1,0 +1,127 @@
+"""The requests that benchmarks/service.py sends."""
+
+import json
+import math
+import random
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from service_load import Call
+
+from app.schemas.aggregate import MAX_MEMBER_ROWS
+from app.settings import Settings
+
+PRICE = "/v1/policies/price"
+AGGREGATE = "/v1/aggregate-claims/distribution"
+
+Body = dict[str, Any]  # keyword arguments for httpx's `post`
+
+
+def as_json(request: Any) -> Body:
+    content = request if isinstance(request, bytes) else json.dumps(request).encode()
+    return {"content": content, "headers": {"Content-Type": "application/json"}}
+
+
+def quote(generator: random.Random, detail: str) -> dict[str, Any]:
+    return {
+        "lives": [
+            {"age": generator.randint(20, 65), "sex": sex, "mortality": "tmi-2019"} for sex in ("male", "female")
+        ],
+        "dependence": {"family": "frank", "theta": 3.367},
+        "interest": 0.06,
+        "term": 20,
+        "sum_assured": 100_000_000,
+        "benefits": [{"type": "death"}],
+        "detail": detail,
+    }
+
+
+def book(count: int, detail: str = "summary", seed: int = 0) -> dict[str, Any]:
+    generator = random.Random(seed)
+    members = [
+        {
+            "q": round(math.exp(generator.uniform(math.log(0.0003), math.log(0.05))), 6),
+            "benefit": generator.randint(1, 500) * 1_000_000,
+            "class": f"site {number % 50}",
+        }
+        for number in range(count)
+    ]
+    return {"members": members, "retentions": [count * 3e6], "levels": [0.995], "detail": detail}
+
+
+def shocked_book(count: int) -> dict[str, Any]:
+    shocks = {"global": 1e-5, "classes": {f"site {number}": 1e-4 for number in range(50)}}
+    return book(count, "full") | {"shocks": shocks, "q_includes_shocks": False}
+
+
+def family(term: int) -> dict[str, Any]:
+    """Eight lives, with monthly payments, a benefit paid at once, and reserves."""
+    return {
+        "lives": [{"age": age, "sex": "female", "mortality": "tmi-2019"} for age in range(8)],
+        "dependence": {"family": "gaussian", "theta": 0.5},
+        "interest": 0.06,
+        "term": term,
+        "status": {"at_least": 4},
+        "sum_assured": 100_000_000,
+        "benefits": [{"type": "death", "timing": "immediate"}, {"type": "annuity", "frequency": 12}],
+        "premium": {"frequency": 12},
+    }
+
+
+def annuities(count: int) -> dict[str, Any]:
+    """The longest answer of one policy: monthly payments for life, from birth."""
+    life = {"age": 0, "mortality": {"type": "gompertz", "b": 1e-6, "c": 1.08}}
+    benefits = [{"type": "annuity", "annual_amount": 1 + number, "frequency": 12} for number in range(count)]
+    return {"lives": [life], "interest": 0.06, "benefits": benefits, "premium": {"frequency": 12}}
+
+
+def mixed_calls(generator: random.Random) -> list[Call]:
+    """Each round brings new laws, rates and paths, so that any cache without a bound grows."""
+    calls: list[Call] = []
+    for number in range(400):
+        law = {"type": "makeham", "a": generator.uniform(0, 1e-3), "b": 3e-5, "c": generator.uniform(1.05, 1.11)}
+        copula = {"family": generator.choice(["frank", "gaussian"]), "tau": generator.uniform(0.1, 0.5)}
+        own_basis = {"lives": [{"age": 40, "mortality": law}] * 2, "interest": generator.uniform(0, 0.1)}
+        calls += [
+            *((PRICE, quote(generator, "summary")) for _ in range(4)),
+            (PRICE, quote(generator, "full") | {"term": generator.randint(1, 40)}),
+            (PRICE, quote(generator, "summary") | own_basis | {"dependence": copula}),
+            (PRICE, quote(generator, "full") | {"interest": 6}),
+            ("/v1/tables/tmi-2019", None),
+            (f"/{generator.random()}", None),
+            (AGGREGATE, book(400, seed=generator.randrange(10**9))) if number % 50 == 0 else ("/health", None),
+        ]
+    return calls
+
+
+def _filled(start: bytes, item: bytes, end: bytes, megabytes: int) -> Body:
+    return as_json(start + item * ((megabytes * 10**6 - len(start + end)) // len(item)) + end)
+
+
+def _shrinking(largest: int) -> list[int]:
+    return sorted({math.ceil(largest * 0.85**step) for step in range(40)}, reverse=True)
+
+
+_BODY_MB = [int(Settings().max_body_mb)]
+
+HEAVY: list[tuple[str, Callable[[], Body]]] = [
+    (AGGREGATE, lambda: as_json(book(200_000))),
+    (PRICE, lambda: as_json(annuities(50))),
+    (PRICE, lambda: as_json(family(5))),
+]
+
+# A name, a path, the sizes to try in turn, and the request of a given size.
+COSTLIEST: list[tuple[str, str, Sequence[int], Callable[[int], Body]]] = [
+    ("policy: 8 lives, Gaussian, paid at once, {} years", PRICE, _shrinking(100), lambda size: as_json(family(size))),
+    ("policy: {} monthly annuities for 130 years", PRICE, _shrinking(50), lambda size: as_json(annuities(size))),
+    ("aggregate claims: {:,} members, summary", AGGREGATE, [1_000_000], lambda size: as_json(book(size))),
+    (
+        "aggregate claims: {:,} members, 51 shocks, full",
+        AGGREGATE,
+        _shrinking(MAX_MEMBER_ROWS),
+        lambda size: as_json(shocked_book(size)),
+    ),
+    ("{} MB of empty members", AGGREGATE, _BODY_MB, lambda size: _filled(b'{"members":[', b"{},", b"{}]}", size)),
+    ("{} MB of numbers, then a NaN", PRICE, _BODY_MB, lambda size: _filled(b"[", b"0,", b"NaN]", size)),
+    ("{} MB, over the limit", PRICE, [_BODY_MB[0] + 1], lambda size: _filled(b"{", b" ", b"}", size)),
+]
