@@ -17,6 +17,8 @@ COMMANDS = {
     "aggregate": "find the distribution of a portfolio's total claims",
     "serve": "start the HTTP service",
     "price": "price one policy",
+    "grid": "price one policy along axes: rate cards and sensitivities",
+    "decrement": "make a multiple-decrement table, or price a benefit for each cause",
     "tables": "list and show the mortality tables",
 }
 

@@ -2,11 +2,12 @@
 
 from starlette.routing import BaseRoute
 
-from app.api import aggregate, monitoring, policies, tables
+from app.api import aggregate, decrements, monitoring, policies, tables
 from app.api.routing import Operation
 
 OPERATIONS: list[Operation] = [
     *policies.ROUTES,
+    *decrements.ROUTES,
     *aggregate.ROUTES,
     *tables.ROUTES,
     *monitoring.ROUTES,

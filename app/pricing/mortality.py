@@ -77,10 +77,14 @@ def find_table(reference: str | PinnedTable, tables: Catalogue, pointer: str) ->
 
 
 def inline_rates(table: InlineTable) -> RateTable:
-    if table.select is None:
-        return RateTable(table.first_age, np.array(table.qx))
-    rows = tuple(map(np.array, table.select.rates))
-    return RateTable(table.first_age, np.array(table.qx), table.select.first_age, rows)
+    select = (table.select.first_age, *map(tuple, table.select.rates)) if table.select else (0,)
+    return _rate_table(table.first_age, tuple(table.qx), *select)
+
+
+@lru_cache(maxsize=32)
+def _rate_table(first_age: int, qx: tuple[float, ...], select_age: int, *select: tuple[float, ...]) -> RateTable:
+    """Equal figures give the same object, so that the cells of a grid lay a table out only once."""
+    return RateTable(first_age, np.array(qx), select_age, tuple(map(np.array, select)))
 
 
 @lru_cache(maxsize=32)

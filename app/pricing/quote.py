@@ -25,7 +25,8 @@ class Draft:
     @property
     def seconds(self) -> float:
         workings = workings_seconds(self.product, self.plan) if self.product.request.detail == "full" else 0
-        return QUOTE_SECONDS + price_seconds(self.product, self.plan) + workings
+        own_tables = sum(source.table is None for (source,) in self.product.sources)
+        return QUOTE_SECONDS * (1 + own_tables) + price_seconds(self.product, self.plan) + workings
 
 
 @dataclass(frozen=True, slots=True)

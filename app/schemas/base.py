@@ -75,6 +75,16 @@ def shape(value: Any) -> str | None:
     return "list" if isinstance(value, list) else "text" if isinstance(value, str) else "number"
 
 
+def by_key(*keys: str) -> Callable[[Any], str | None]:
+    """For `choose`: the first of these keys that an object has, or else its `shape`."""
+
+    def pick(value: Any) -> str | None:
+        own = value if isinstance(value, dict) else type(value).model_fields if isinstance(value, BaseModel) else ()
+        return next((key for key in keys if key in own), shape(value))
+
+    return pick
+
+
 def choose(expected: str, pick: Callable[[Any], str | None] = shape) -> Discriminator:
     """Validate against the one member of a union whose `tag` is picked, so that only its faults are reported."""
 

@@ -1,12 +1,12 @@
 """What a policy pays, and the status on which it depends."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import AfterValidator, BaseModel, Field, Strict
+from pydantic import AfterValidator, Field, Strict
 from pydantic_core import PydanticCustomError
 
 from app.schemas.amounts import Amount, DeathAmount
-from app.schemas.base import MAX_YEARS, WHOLE, Money, Number, Request, choose, shape, tag
+from app.schemas.base import MAX_YEARS, WHOLE, Money, Number, Request, by_key, choose, tag
 from app.schemas.premium import Frequency, Timing
 
 MAX_LIVES = 8
@@ -42,16 +42,11 @@ class OneLife(Request):
     """The life's position in `lives`, from 0."""
 
 
-def _status_form(value: Any) -> str | None:
-    keys = value if isinstance(value, dict) else type(value).model_fields if isinstance(value, BaseModel) else ()
-    return next((key for key in ("at_least", "life") if key in keys), shape(value))
-
-
 Status = Annotated[
     Annotated[Literal["joint_life", "last_survivor"], tag("text")]
     | Annotated[AtLeast, tag("at_least")]
     | Annotated[OneLife, tag("life")],
-    choose('"joint_life", "last_survivor", or an object with `at_least` or `life`', _status_form),
+    choose('"joint_life", "last_survivor", or an object with `at_least` or `life`', by_key("at_least", "life")),
 ]
 
 

@@ -1,0 +1,13 @@
+"""`jiwa decrement`: competing causes of exit."""
+
+from argparse import ArgumentParser
+
+from app.commands.calculation import add_calculation
+from app.pricing.decrement_price import price_decrements
+from app.pricing.decrement_table import decrement_table
+
+
+def configure(parser: ArgumentParser) -> None:
+    actions = parser.add_subparsers(title="actions", metavar="ACTION", required=True)
+    add_calculation(actions.add_parser("table", help="convert rates and make the service table"), decrement_table)
+    add_calculation(actions.add_parser("price", help="price a benefit for each cause"), price_decrements)

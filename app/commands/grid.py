@@ -1,0 +1,10 @@
+"""`jiwa grid`: one policy along axes."""
+
+from argparse import ArgumentParser
+
+from app.commands.calculation import add_calculation
+from app.pricing.grid import price_grid
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_calculation(parser, price_grid)

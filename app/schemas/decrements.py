@@ -1,0 +1,185 @@
+"""Requests and answers for competing causes of exit."""
+
+from typing import Annotated, Literal, NotRequired
+
+from pydantic import Field, with_config
+from typing_extensions import TypedDict
+
+from app.schemas.amounts import DeathAmount
+from app.schemas.base import (
+    ANSWER,
+    MAX_MONEY,
+    MAX_YEARS,
+    Age,
+    Detail,
+    Money,
+    Name,
+    Number,
+    Probability,
+    Request,
+    Years,
+    by_key,
+    choose,
+    tag,
+)
+from app.schemas.interest import Interest
+from app.schemas.mortality import Force, Mortality, Rating, Sex
+from app.schemas.premium import PremiumTerms, RunningExpenses, SumAssured, Timing
+from app.schemas.valuation import CommonValues, DatedTerms, Premiums, Reserve, YearTerms
+from app.schemas.workings import Basis, Notice, Step
+
+MAX_CAUSES = 100
+
+
+class CauseForce(Request):
+    """A constant force of exit, whose yearly rate is 1 − exp(−force)."""
+
+    force: Force
+    """The force, per year."""
+
+
+class CauseMortality(Request):
+    """Rates from a mortality table or law, read at the attained age."""
+
+    mortality: Mortality
+    """A table's id, your own table, or a law."""
+    sex: Sex | None = None
+    """Needed only to choose the column of a table from the catalogue."""
+    rating: Rating | None = None
+    """Extra mortality."""
+
+
+CauseRates = Annotated[
+    Annotated[list[Probability], Field(min_length=1, max_length=MAX_YEARS), tag("list")]
+    | Annotated[CauseForce, tag("force")]
+    | Annotated[CauseMortality, tag("mortality")],
+    choose("a list of rates by policy year, or an object with `force` or `mortality`", by_key("force", "mortality")),
+]
+
+
+class Cause(Request):
+    """One way of leaving."""
+
+    name: Name
+    """A name that no other cause has."""
+    rates: CauseRates
+    """A list by policy year, a constant force, or a mortality table."""
+    occurs: Literal["during_year", "year_start", "year_end"] = "during_year"
+    """`year_start` is after the premium is paid. Causes at the same instant act in the order listed."""
+    part_of: Name | None = None
+    """Another cause whose rate already includes this one. That cause keeps the rest."""
+    benefit: DeathAmount = 0.0
+    """Money paid on this exit, or a schedule of it. Only a price uses it."""
+    claim_expense: Money = 0.0
+    """The expense of each such exit. Only a price uses it."""
+
+
+class DecrementTable(Request):
+    """Causes of exit that compete for one life."""
+
+    age: Age
+    """The age at issue."""
+    term: Years | None = None
+    """Years. By default the length of the lists, or else to a mortality table's end, or else for ever."""
+    causes: Annotated[list[Cause], Field(min_length=1, max_length=MAX_CAUSES)]
+    """The causes, in the order of the answer's lists."""
+    rates_are: Literal["single", "multiple"] | None = None
+    """Each cause acting alone (q′), or in the presence of the others (q). Required if any rates are lists."""
+    assumption: Literal["constant_force", "udd_multiple", "udd_single"] = "constant_force"
+    """How exits fall within the year: at constant forces, or uniformly in the multiple or in each single table."""
+    radix: Annotated[Number, Field(gt=0, le=MAX_MONEY)] = 100_000.0
+    """The number of lives with which the service table starts."""
+    detail: Detail = "full"
+
+
+class DecrementCover(DecrementTable):
+    """A cover with a benefit for each cause of exit."""
+
+    interest: Interest
+    """An effective yearly rate, a spot curve or a short-rate model."""
+    timing: Timing | None = None
+    """When a benefit is paid: `end_of_year` by default, and `end_of_month` for a loan."""
+    survival_benefit: Money = 0.0
+    """Money paid at the term's end to one who has not left."""
+    sum_assured: SumAssured | None = None
+    """The money that a `per_mille` expense refers to."""
+    premium: PremiumTerms = PremiumTerms()
+    """How the premium is paid: by default level and yearly, for the whole term."""
+    expenses: RunningExpenses | None = None
+    """Expenses, beside each cause's `claim_expense`."""
+
+
+@with_config(ANSWER)
+class DecrementYear(TypedDict):
+    """One policy year. Each list has one entry per cause."""
+
+    year: int
+    """The policy year, from 1."""
+    age: int
+    """The age at the year's start."""
+    single: list[float]
+    """q′: each cause acting alone."""
+    multiple: list[float]
+    """q: each cause in the presence of the others."""
+    total: float
+    """The probability of leaving in the year, for one in force at its start."""
+    survival: float
+    """The probability, at issue, of being in force at the year's start."""
+    cumulative: list[float]
+    """The probability, at issue, of having left by each cause by the year's end."""
+    survivors: float
+    """The service table's lives at the year's start: radix × survival."""
+    exits: list[float]
+    """The service table's exits in the year: survivors × q."""
+
+
+@with_config(ANSWER)
+class DecrementTableAnswer(TypedDict):
+    """Single rates, multiple-decrement probabilities and the service table."""
+
+    causes: list[str]
+    """The causes' names, in the order of every list."""
+    table: list[DecrementYear]
+    """One row per policy year."""
+    warnings: list[Notice]
+    """What to know before relying on the answer."""
+    steps: NotRequired[list[Step]]
+    """The calculation in order. The conversion is shown for the first year."""
+    basis: NotRequired[Basis]
+    """What is needed to get the same answer again."""
+
+
+@with_config(ANSWER)
+class CauseValue(TypedDict):
+    """One cause's benefit."""
+
+    name: str
+    """The cause's name."""
+    value: float
+    """The present value of its benefit at issue."""
+
+
+@with_config(ANSWER)
+class DecrementValues(CommonValues):
+    """Present values at issue."""
+
+    causes: list[CauseValue]
+    """Each cause, in the request's order."""
+    survival_benefit: float
+    """The survival benefit."""
+
+
+@with_config(ANSWER)
+class DecrementPriceAnswer(DecrementTableAnswer):
+    """The table, with the price of the cover."""
+
+    premium: Premiums
+    """What the policyholder pays."""
+    present_values: DecrementValues
+    """Present values at issue."""
+    schedule: NotRequired[list[YearTerms]]
+    """One row per policy year. Its `benefits` are the causes in order, and then any survival benefit."""
+    cash_flows: NotRequired[list[DatedTerms]]
+    """One row per date, where money moves within the year."""
+    reserves: NotRequired[list[Reserve]]
+    """The reserve at each whole time, for one who is still in force."""
