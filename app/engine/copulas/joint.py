@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 
 from app.engine.arrays import Floats
+from app.engine.copulas.base import Copula
+from app.engine.copulas.cuts import flip, mirror, shape_of
 from app.engine.copulas.events import Cut, Split, Window
-from app.engine.copulas.families import Copula, Independence
+from app.engine.copulas.independence import PRODUCT, working_form
 
 
 @dataclass(frozen=True)
@@ -18,34 +19,54 @@ class Dependence:
 
     @property
     def independent(self) -> bool:
-        return self.copula.theta == self.copula.neutral
+        return self.copula.independent
 
     def value(self, cuts: Sequence[Cut]) -> Floats:
-        copula = Independence(0) if self.independent else self.copula
+        """The copula's own value: C(F₁, …, Fₙ) on deaths, or C(S₁, …, Sₙ) on survival."""
         with np.errstate(all="ignore"):
-            return copula.cdf([np.asarray(cut.alive if self.on_survival else cut.dead) for cut in cuts])
+            return self._copula_for(len(cuts)).cdf([flip(cut) for cut in cuts] if self.on_survival else cuts)
 
     def split(self, windows: Sequence[Window], k: int) -> Split:
-        shape = np.broadcast_shapes(*(np.shape(part) for w in windows for cut in w if cut for part in cut))
-        start, end = Cut(np.zeros(()), np.ones(())), Cut(np.ones(()), np.zeros(()))
-        sign = -1 if self.on_survival else 1
-        choices = []
-        for at, low, high in windows:
-            terms = [(low or start, [-sign]), (high or end, [0, sign] if at else [sign])]
-            choices.append([*terms, (at, [sign, -sign])] if at else terms)
-        choices = [[t for t in terms if t[0] is not (end if self.on_survival else start)] for terms in choices]
-        holds, fails = np.zeros(shape), np.zeros(shape)
-        for corner in product(*choices):
-            counts = np.ones(1)
-            for _, polynomial in corner:
-                counts = np.convolve(counts, polynomial)
-            value = self.value([cut for cut, _ in corner])
-            holds += counts[k:].sum() * value
-            fails += counts[:k].sum() * value
-        return Split(np.maximum(holds, 0), np.maximum(fails, 0))
+        """Answer the question of `events`, given one window for each life. The parts may be views of the cuts."""
+        counted = sum(window.at is not None for window in windows)
+        shape = shape_of(windows)
+        settled = not 0 < k <= counted
+        if settled:
+            windows = [Window(None, low, high) for _, low, high in windows]
+        # Any few lives have the same copula as all of them, so those of which nothing is asked are left out.
+        asked = [window for window in windows if any(window)]
+        mirrored = self.on_survival and len(asked) > self.copula.symmetric_up_to
+        if mirrored:
+            asked = [mirror(window) for window in asked]
+        with np.errstate(all="ignore"):
+            holds, fails, error = self._split(asked, 0 if settled else counted - k + 1 if mirrored else k)
+        if k > counted or (mirrored and not settled):
+            holds, fails = fails, holds
+        return Split(_filled(holds, shape), _filled(fails, shape), error)
 
     def seconds(self, lives: int, counted: int, k: int, bounded: int) -> float:
-        return 2e-8 * 2.0 ** (counted + bounded)
+        """Roughly the processor time of `split` for one element.
+
+        The question is on `lives` windows, of which `counted` have `at` and `bounded` have `low` or `high`.
+        """
+        return self._copula_for(lives).seconds(lives, counted, k, bounded)
+
+    def _copula_for(self, lives: int) -> Copula:
+        return working_form(self.copula) if lives > 1 else PRODUCT
+
+    def _split(self, windows: Sequence[Window], k: int) -> Split:
+        """The reply on the copula's own scale."""
+        copula = self._copula_for(len(windows))
+        match windows:
+            case [Window(Cut() as u, None, None), Window(Cut() as v, None, None)]:
+                if k == 2:
+                    return Split(*copula.both_above(u, v))
+                return Split(*copula.both_below(u, v)[::-1])
+        return copula.split(windows, k)
 
 
-INDEPENDENT = Dependence(Independence(0), on_survival=False)
+def _filled(part: Floats, shape: tuple[int, ...]) -> Floats:
+    return part if part.shape == shape else np.broadcast_to(part, shape).copy()
+
+
+INDEPENDENT = Dependence(PRODUCT, on_survival=False)

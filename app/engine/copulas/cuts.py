@@ -1,0 +1,61 @@
+"""Arithmetic on cuts and windows that keeps relative accuracy at both ends of [0, 1]."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from app.engine.arrays import Floats, Ints, Mask
+from app.engine.copulas.events import Cut, Window
+
+START = Cut(np.zeros(()), np.ones(()))
+END = Cut(np.ones(()), np.zeros(()))
+
+
+def flip(cut: Cut) -> Cut:
+    return Cut(cut.alive, cut.dead)
+
+
+def mirror(window: Window) -> Window:
+    """The window of 1 − U, where `window` is that of U."""
+    at, low, high = (cut and flip(cut) for cut in window)
+    return Window(at, high, low)
+
+
+def width(low: Cut | None, high: Cut | None) -> Floats:
+    """P(low < U ≤ high), from whichever end loses nothing."""
+    if low is None:
+        return (high or END).dead
+    if high is None:
+        return low.alive
+    return np.maximum(np.where(high.dead <= low.alive, high.dead - low.dead, low.alive - high.alive), 0)
+
+
+def log_dead(cut: Cut) -> Floats:
+    return np.where(cut.dead < 0.5, np.log(cut.dead), np.log1p(-cut.alive))
+
+
+def log_alive(cut: Cut) -> Floats:
+    return log_dead(flip(cut))
+
+
+def shape_of(windows: Sequence[Window]) -> tuple[int, ...]:
+    return np.broadcast(0.0, *[part for window in windows for cut in window if cut for part in cut]).shape
+
+
+def map_arrays(windows: Sequence[Window], change: Callable[[Floats], Floats]) -> list[Window]:
+    return [Window(*(cut and Cut(change(cut.dead), change(cut.alive)) for cut in window)) for window in windows]
+
+
+def flatten(windows: Sequence[Window], shape: tuple[int, ...]) -> list[Window]:
+    return map_arrays(windows, lambda part: np.broadcast_to(part, shape).ravel())
+
+
+def select(windows: Sequence[Window], elements: Ints | Mask | slice) -> list[Window]:
+    """Some elements of flattened windows."""
+    return map_arrays(windows, lambda part: part[elements])
+
+
+def pick(cut: Cut, chosen: Mask) -> Cut:
+    """The chosen elements of a cut that broadcasts to the mask."""
+    dead, alive = (part if part.shape == chosen.shape else np.broadcast_to(part, chosen.shape) for part in cut)
+    return Cut(dead[chosen], alive[chosen])

@@ -1,0 +1,125 @@
+"""Frank's copula: φ(u) = −ln(g(u)/g(1)), with g(u) = 1 − e^(−θu). Neither tail is special."""
+
+import math
+from collections.abc import Sequence
+from typing import Self
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+from scipy.special import spence, zeta
+
+from app.engine.arrays import Floats
+from app.engine.copulas.archimedean import Archimedean
+from app.engine.copulas.base import MAX_THETA, Copula, Span, theta_with_tau
+from app.engine.copulas.cuts import flip
+from app.engine.copulas.events import Cut, Window
+from app.engine.copulas.factor import Lattice
+from app.engine.copulas.frailty import REACH, Frailty, whole_number_nodes
+from app.engine.copulas.logs import log_rise_from_log, log_softplus, rise, softplus
+
+_ORDERS = np.arange(2.0, 26, 2)
+_BERNOULLI = 2 * (-1) ** (_ORDERS / 2 + 1) * zeta(_ORDERS) / (2 * np.pi) ** _ORDERS  # B(n)/n!
+_TAU_SERIES = 4 * _BERNOULLI / (_ORDERS + 1)
+_RHO_SERIES = 12 * _BERNOULLI * _ORDERS / ((_ORDERS + 1) * (_ORDERS + 2))
+
+
+class Frank(Archimedean):
+    """A negative theta is the positive one with one life mirrored."""
+
+    name = "frank"
+    lowest = -MAX_THETA
+    symmetric_up_to = 2
+    frailty_up_to = 50_000.0
+
+    @property
+    def tau(self) -> float:
+        size = abs(self.theta)
+        if size < 1:
+            return float(self.theta * polyval(size**2, _TAU_SERIES))
+        return math.copysign(1 - 4 / size + 4 * spence(math.exp(-size)) / size**2, self.theta)
+
+    @classmethod
+    def from_tau(cls, tau: float) -> Self:
+        size = abs(tau)
+        return cls(math.copysign(theta_with_tau(cls, size, 8 * size, 10 * size / (1 - size)), tau))
+
+    @property
+    def spearman_rho(self) -> float:
+        if abs(self.theta) < 1:
+            return float(self.theta * polyval(self.theta**2, _RHO_SERIES))
+        return super().spearman_rho if self.theta > 0 else -Frank(-self.theta).spearman_rho
+
+    def _log_g(self, u: Floats | float) -> Floats:
+        return np.log(-np.expm1(-self.theta * u))
+
+    def log_generator(self, u: Cut) -> Floats:
+        return self.log_gap(Span.between(u, None))
+
+    def log_gap(self, span: Span) -> Floats:
+        low = span.low.dead
+        return log_softplus(np.log(rise(self.theta * span.width) / rise(self.theta * low)) - self.theta * low)
+
+    def _log_offset(self) -> Floats:
+        """ln(−ln g(1))."""
+        return log_softplus(-self.theta - self._log_g(1.0))
+
+    def inverse(self, log_t: Floats) -> Cut:
+        value = -log_rise_from_log(np.logaddexp(log_t, self._log_offset())) / self.theta
+        complement = softplus(self.theta + self._log_g(1.0) + log_rise_from_log(log_t)) / self.theta
+        return Cut(np.minimum(value, 1), np.minimum(complement, 1))
+
+    def cdf(self, cuts: Sequence[Cut]) -> Floats:
+        if len(cuts) > 2:
+            return super().cdf(cuts)
+        theta, u, v = self.theta, cuts[0].dead, cuts[1].dead
+        if theta < -300:  # the plain formula would overflow
+            return self.split([Window(high=cut) for cut in cuts], 0).holds
+        product = np.expm1(-theta * u) / math.expm1(-theta) * np.expm1(-theta * v)
+        plain = np.log1p(product) / -theta
+        if theta <= 5:  # 1 + product is at least e^−θ
+            return plain
+        near = np.minimum(u, v)
+        far_complement = np.minimum(cuts[0].alive, cuts[1].alive)
+        shortfall = rise(theta * near) * rise(theta * far_complement) * np.exp(-theta * np.abs(u - v))
+        return np.where(product > -0.5, plain, near - np.log1p(shortfall / -math.expm1(-theta)) / theta)
+
+    both_below = Copula.both_below  # the plain formula is quicker than the generator, and takes either sign
+
+    def _careful_above(self, u: Cut, v: Cut) -> Floats:
+        return self.cdf((flip(u), flip(v)))
+
+    def _log_denominator(self, u: Cut, v: Cut) -> Floats:
+        """ln(g(1) − g(u)·g(v)), as a sum of two positive terms."""
+        return np.logaddexp(self._log_g(v.dead) - self.theta * u.dead, self._log_g(v.alive) - self.theta * v.dead)
+
+    def rectangle(self, first: Span, second: Span) -> Floats:
+        if self.theta < 0:
+            return Frank(-self.theta).rectangle(first, Span(flip(second.high), flip(second.low), second.width))
+        sides = sum(self._log_g(span.width) - self.theta * span.low.dead for span in (first, second))
+        corners = self._log_denominator(first.low, second.low) + self._log_denominator(first.high, second.high)
+        return softplus(sides + self._log_g(1.0) - corners) / self.theta
+
+    def frailty(self) -> Frailty:
+        """The logarithmic law: P(V = v) is in proportion to g(1)^v / v."""
+        log_offset = float(self._log_offset())
+        log_values, log_weights = whole_number_nodes(math.log(100) - log_offset)
+        log_weights += math.exp(log_offset) - np.exp(log_values + log_offset) - log_values
+        return Frailty(Lattice(log_values, np.exp(log_weights)), REACH, ceiling=max(-log_offset, 0))
+
+    def frailty_spread(self) -> float:
+        return self.theta
+
+    def log_density(self, terms: tuple[Floats, ...]) -> Floats:
+        u, u_complement, v, v_complement = terms
+        if self.theta < 0:
+            return Frank(-self.theta).log_density((u, u_complement, v_complement, v))
+        theta, whole = self.theta, -math.expm1(-self.theta)
+        apart = -theta * np.abs(u - v)
+        ends = np.expm1(-theta * np.minimum(u, v)) * np.expm1(-theta * np.minimum(u_complement, v_complement))
+        return math.log(theta / whole) + apart - 2 * np.log1p(ends * np.exp(apart) / whole)
+
+    def above_given(self, u: Cut, v: Cut) -> Floats:
+        if self.theta < 0:
+            return Frank(-self.theta).above_given(flip(u), v)
+        odds = rise(self.theta * v.dead) / rise(self.theta * v.alive) * np.exp(self.theta * (v.dead - u.dead))
+        return 1 / (1 + odds)
