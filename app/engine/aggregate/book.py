@@ -1,5 +1,6 @@
 """Independent members, with benefits in whole units of the lattice."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from app.engine.aggregate.bounds import TILTS, Bounds, centred_cumulants
+from app.engine.aggregate.portfolio import CHUNK
 from app.engine.arrays import Floats, Ints, Mask
 
 IMPOSSIBLE = 1e-60  # an outcome this rare is left out, so that no tilt can overflow on it
@@ -34,12 +36,12 @@ class Claims:
     def largest(self) -> Ints:
         return self.points[0] if len(self.points) == 1 else self.points.max(axis=0)
 
-    @cached_property
+    @property
     def outcomes(self) -> tuple[Ints, Floats]:
         """`points` and `chances` with the claim of nothing as their first row."""
         return np.vstack([np.zeros(len(self), np.int64), self.points]), np.vstack([self.nothing, self.chances])
 
-    @cached_property
+    @property
     def merged(self) -> "Claims":
         """Equal columns as one, in order of their largest claim."""
         if len(self) < 2:
@@ -69,7 +71,15 @@ class Book:
 
     @cached_property
     def merged(self) -> "Book":
-        return Book(block.merged for block in self.blocks)
+        """Equal members as one column, as far as that is cheap."""
+        by_size = defaultdict(list)
+        for block in self.blocks:
+            by_size[len(block.points)].append(block.merged)
+        for size, blocks in by_size.items():
+            if len(blocks) > 1 and sum(map(len, blocks)) <= 4 * CHUNK:
+                columns = zip(*((each.count, each.nothing, each.points, each.chances) for each in blocks), strict=True)
+                by_size[size] = [Claims(*(np.concatenate(column, axis=-1) for column in columns)).merged]
+        return Book(block for blocks in by_size.values() for block in blocks)
 
     @cached_property
     def bounds(self) -> Bounds:

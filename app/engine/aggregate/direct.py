@@ -86,7 +86,7 @@ def _add_singles(total: Window, singles: Claims, stop: int) -> Window:
 def _group(column: Claims, stop: int, tolerance: float) -> Window:
     """The total claims of `count` equal members."""
     count = int(column.count[0])
-    points, chances = (array[:, 0] for array in column.outcomes)
+    points, chances = column.outcomes[0][:, 0], column.outcomes[1][:, 0]
     if len(points) == 2:
         first, values = binomial(count, chances[1], chances[0])
         step = int(points[1])

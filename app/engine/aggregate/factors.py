@@ -4,6 +4,8 @@ A large book's function is negligible at all but a few dozen frequencies. One FF
 multiplied out.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 from scipy import fft
 
@@ -70,11 +72,11 @@ class Factors:
         return product * np.exp(exponent), 4 * EPSILON * (magnitude + np.sqrt(len(self.count)))
 
 
-def log_modulus_bound(blocks: list[Factors], size: int) -> Floats:
+def log_modulus_bound(blocks: Iterable[Factors], size: int) -> Floats:
     """An upper bound on the log modulus at every frequency: log|φ(θ)| ≤ −Σ p₀·pⱼ·(1 − cos θ·offsetⱼ)."""
     pairs = np.zeros(size)
     for block in blocks:
-        pairs += totals(block.offsets % size, block.pairs, size)
+        np.add.at(pairs, (block.offsets % size).ravel(), block.pairs.ravel())
     return fft.rfft(pairs).real - pairs.sum()
 
 

@@ -65,6 +65,8 @@ class Lattice:
         parts = []
         for block in self.portfolio.members:
             if only is not None:
+                if not block.classes[0] <= only <= block.classes[-1]:
+                    continue
                 block = block.take(slice(*np.searchsorted(block.classes, [only, only + 1])))
             elif apart_from:
                 block = block.take(np.flatnonzero(~np.isin(block.classes, apart_from)))

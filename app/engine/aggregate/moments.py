@@ -23,10 +23,11 @@ class Year(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Moments:
-    lives: Floats  # this and the next three are by class
+    lives: Floats  # this and the next four are by class
     means: Floats
     variances: Floats
     covariances: Floats  # with the total
+    jumps: Floats  # what each class's own shock adds to its mean when it occurs
     no_shock: Year
     class_shocks_only: Year
     global_shock: Year
@@ -80,6 +81,7 @@ def moments(portfolio: Portfolio) -> Moments:
         means=calm_mean + shock.probability * jump,
         variances=within + between * jump,
         covariances=within + between * jump.sum(),
+        jumps=sums.exposed * severity * (chance > 0),
         no_shock=Year(no_shock, float(sums.claimed.sum()), float(sums.variance(0).sum())),
         class_shocks_only=some_class._replace(probability=(1 - shock.probability) * some_class.probability),
         global_shock=Year(shock.probability, float(struck_mean.sum()), float(struck_variance.sum())),

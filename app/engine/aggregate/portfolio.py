@@ -7,6 +7,8 @@ import numpy as np
 
 from app.engine.arrays import Floats, Ints, Mask
 
+CHUNK = 32_768  # members in a block, so that the arrays of each step stay in the processor's cache
+
 
 class Shock(NamedTuple):
     probability: float = 0.0
@@ -69,6 +71,14 @@ class Portfolio:
     members: tuple[Members, ...]
     global_shock: Shock = NO_SHOCK
     class_shocks: tuple[Shock, ...] = (NO_SHOCK,)
+
+    def __post_init__(self) -> None:
+        chunks = [
+            block.take(slice(first, first + CHUNK))
+            for block in self.members
+            for first in range(0, len(block.rate), CHUNK)
+        ]
+        object.__setattr__(self, "members", tuple(chunks))
 
     @property
     def has_shocks(self) -> bool:

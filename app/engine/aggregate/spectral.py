@@ -36,7 +36,7 @@ class _Pass:
     cumulant: float
     values: Floats
     floor: float  # values below it are noise
-    tail_error: float  # of any sum of values with weights that fall from 1
+    tail_error: float  # of any run of values, added with weights that fall from 1 as the tilt does
     relative: float
 
     @property
@@ -74,7 +74,7 @@ class Inversion:
         if self.expected_claims < -LOG_SILENT:
             return self.size / 2
         size = fft.next_fast_len(self.size, real=True)
-        bound = log_modulus_bound([Factors(block, 0.0) for block in self.book.blocks], size)
+        bound = log_modulus_bound((Factors(block, 0.0) for block in self.book.blocks), size)
         return float(np.count_nonzero(bound > 1.5 * LOG_SILENT))
 
     @cached_property
@@ -144,8 +144,9 @@ class Inversion:
         spectrum = np.zeros(size // 2 + 1, np.complex128)
         spectrum[heard] = function
         errors *= np.abs(function)
-        # A sum with falling weights takes at most 1/(2·k) of the error at frequency k, and as much at −k.
-        tail_error = float((errors / np.maximum(heard, 1)).sum()) + 2 * WRAPPED
+        # The error at frequencies ±k is a wave, which mostly cancels in a sum with the weights exp(−|tilt|·s).
+        damping = size * np.abs(np.expm1(2j * np.pi / size * heard - abs(tilt)))
+        tail_error = float((errors * 4 / np.maximum(damping, 4)).sum()) + 2 * WRAPPED
         # The series adds up many nearly equal terms, whose rounding acts as a small change of the rates.
         drift = 2 * min(len(self.in_series), series.CHUNK) * math.sqrt(weight + 1) + 8 * float(np.abs(gains).sum())
         relative = EPSILON * (drift + 4 * abs(cumulant) + 400) + sum(block.cumulant_error for block in factors)
@@ -157,23 +158,23 @@ def _splice(passes: list[_Pass], start: int, stop: int) -> Window:
     """Join the passes, clear their noise, and measure the error of every tail sum against the sum itself."""
     crossings = [min(max(math.ceil(each.crossing), start), stop) for each in passes if each.tilt]
     edges = [start, *sorted(crossings), stop]
-    values, cleared, noise = np.empty((3, stop - start))
+    values, cleared, noise = np.empty(stop - start), np.empty(stop - start), np.empty(stop - start)
     for each, first, last in zip(passes, edges[:-1], edges[1:], strict=True):
         part = slice(first - start, last - start)
         tilted, scale = each.read(first, last), each.scale(first, last)
         noisy = tilted < each.floor
-        cleared[part] = np.abs(tilted) * noisy * scale
-        values[part] = np.where(noisy, 0.0, tilted * scale)
-        noise[part] = scale
-    noise *= sum(each.tail_error for each in passes)
-    everywhere = sum(each.tail_error for each in passes)
-    middle = edges[-3] - start, edges[-2] - start
+        tilted *= scale
+        cleared[part] = np.abs(tilted) * noisy
+        values[part] = np.where(noisy, 0.0, tilted)
+        noise[part] = each.tail_error * scale
 
     worst = 0.0
-    for order, far_side in ((1, slice(middle[1], None)), (-1, slice(0, middle[0]))):
-        error = noise.copy()
-        error[far_side] = everywhere
-        error = error[::order] + np.cumsum(cleared[::order])
+    for order, outer_points in ((1, edges[-3] - start), (-1, stop - edges[-2])):
+        # A sum that stays within the outer pass has only that pass's damped noise.
+        error = np.cumsum(cleared[::order])
+        error[:outer_points] += noise[::order][:outer_points]
+        error[outer_points:] += sum(each.tail_error for each in passes)
         worst = max(worst, float((error / (np.cumsum(values[::order]) + SMALLEST_TAIL)).max()))
+    values /= values.sum()
     relative = worst + max(each.relative for each in passes)
-    return Window(start, values / values.sum(), 2 * relative, worst * SMALLEST_TAIL, transformed=True)
+    return Window(start, values, 2 * relative, worst * SMALLEST_TAIL, transformed=True)
