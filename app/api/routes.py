@@ -2,7 +2,7 @@
 
 from starlette.routing import BaseRoute
 
-from app.api import aggregate, decrements, monitoring, policies, tables
+from app.api import aggregate, decrements, monitoring, policies, table_files, tables
 from app.api.routing import Operation
 
 OPERATIONS: list[Operation] = [
@@ -10,6 +10,7 @@ OPERATIONS: list[Operation] = [
     *decrements.ROUTES,
     *aggregate.ROUTES,
     *tables.ROUTES,
+    *table_files.ROUTES,
     *monitoring.ROUTES,
 ]
 

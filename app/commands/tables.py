@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
+from app.commands import table_files
 from app.commands.calculation import add_output_option, context_of, write_answer
 from app.jobs.output import write_output
 from app.pricing.mortality import find_table
@@ -20,6 +21,8 @@ def configure(parser: ArgumentParser) -> None:
     showing.add_argument("id", help="the table's id, such as tmi-2019")
     add_output_option(showing)
     showing.set_defaults(run=_show)
+
+    table_files.configure(actions.add_parser("parse", help="turn a file into an inline table, as JSON"))
 
 
 def _list(arguments: Namespace) -> None:

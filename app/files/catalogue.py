@@ -3,7 +3,8 @@
 import csv
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from functools import cache
 from importlib.resources import files
 from importlib.resources.abc import Traversable
@@ -11,9 +12,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pydantic import RootModel
 
 from app.engine.mortality import RateTable
-from app.errors import Refusal
+from app.errors import Fault, Refusal
 from app.pricing.catalogue import Catalogue, Table
 from app.pricing.tables import ListedTable, digest
 from app.schemas.parsing import validate
@@ -28,20 +30,70 @@ def load_catalogue(extra_dir: Path | None = None) -> Catalogue:
     if extra_dir is None:
         return tables
     if not extra_dir.is_dir():
-        raise Refusal.at("", "no_tables_directory", f"{extra_dir} is not a directory. Correct JIWA_TABLES_DIR.")
-    for path in sorted(extra_dir.glob("*.csv")):
-        if path.stem in tables or not re.fullmatch(r"[a-z0-9._-]+", path.stem):
-            raise Refusal.at("", "table_id_taken", f"{path}: this id cannot be used. Rename the file.")
-        tables[path.stem] = _listed(path.stem, _read_shipped(path), Provenance())
+        raise Refusal.at("", "no_tables_directory", f"{extra_dir} is not a directory.")
+    with _naming(extra_dir / LISTING):
+        listing = _read_listing(extra_dir / LISTING) if (extra_dir / LISTING).exists() else {}
+    for path in filter(_is_table_file, sorted(extra_dir.iterdir())):
+        with _naming(path):
+            table_id = _new_id(path, tables)
+            provenance = listing.pop(table_id, Provenance())
+            tables[table_id] = _listed(table_id, _read_own(path, provenance), provenance)
+    for table_id in listing:
+        raise Refusal.at("", "table_not_found", f"{extra_dir / LISTING}: [{table_id}] has no file of that name.")
     return tables
+
+
+def _is_table_file(path: Path) -> bool:
+    """Hidden files, Excel's lock files and notes may lie beside the tables. Any other file must be one."""
+    aside = path.name.startswith((".", "~$")) or path.stem.lower() == "readme" or path.suffix.lower() == ".md"
+    return not (aside or path.name == LISTING or path.is_dir())
+
+
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except Refusal as refusal:
+        faults = [Fault("", code, f"{path}: {f'{at}: ' if at else ''}{detail}") for at, code, detail in refusal.faults]
+        raise Refusal(faults, refusal.count) from None
+
+
+def _new_id(path: Path, tables: Catalogue) -> str:
+    table_id = path.stem.lower()
+    if not re.fullmatch(r"[a-z0-9][a-z0-9._-]{0,99}", table_id):
+        detail = "The name becomes the table's id. Use only letters, digits, points, hyphens and underscores."
+        raise Refusal.at("", "invalid_table_id", detail)
+    if table_id in tables:
+        raise Refusal.at("", "table_id_taken", f"Another table has the id {table_id}. Rename the file.")
+    return table_id
+
+
+def _read_listing(file: Traversable) -> dict[str, Provenance]:
+    try:
+        sections = tomllib.loads(file.read_text("utf-8-sig"))
+    except (OSError, ValueError) as error:
+        raise Refusal.at("", "invalid_listing", f"This cannot be read as TOML in UTF-8: {error}.") from None
+    return validate(RootModel[dict[str, Provenance]], sections).root
+
+
+def _read_own(path: Path, provenance: Provenance) -> dict[str, RateTable]:
+    from app.files.tables.reading import read_tables  # brings polars
+
+    found = read_tables(path, provenance.options).tables
+    columns: dict[str, RateTable] = {table.sex or "unisex": table.rates for table in found}
+    if len(columns) < len(found) or ("unisex" in columns and len(columns) > 1):
+        raise Refusal.at(
+            "", "mixed_columns", "Give rates for each sex or one column for both, but not the two together."
+        )
+    return columns
 
 
 @cache
 def _shipped_tables() -> Catalogue:
     folder = files("mortality_data")
     return {
-        table_id: _listed(table_id, _read_shipped(folder / f"{table_id}.csv"), validate(Provenance, section))
-        for table_id, section in tomllib.loads((folder / LISTING).read_text("utf-8")).items()
+        table_id: _listed(table_id, _read_shipped(folder / f"{table_id}.csv"), provenance)
+        for table_id, provenance in _read_listing(folder / LISTING).items()
     }
 
 
@@ -53,5 +105,5 @@ def _read_shipped(file: Traversable) -> dict[str, RateTable]:
 
 
 def _listed(table_id: str, columns: Mapping[str, RateTable], provenance: Provenance) -> Table:
-    described: dict[str, Any] = provenance.model_dump() | {"name": provenance.name or table_id}
+    described: dict[str, Any] = provenance.model_dump(exclude={"options"}) | {"name": provenance.name or table_id}
     return ListedTable(id=table_id, sha256=digest(columns), columns=columns, **described)

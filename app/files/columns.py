@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from app.errors import Faults, Refusal
 from app.files.csv_grid import csv_grids
-from app.files.fields import Field, Kind
+from app.files.fields import Kind
 from app.files.grid import HEAD_LINES, MAX_COLUMNS, Grid, Row, quoted
 from app.files.headings import Column, Layout, Vocabulary, find_layout, squeezed
 from app.files.source import Source, is_workbook, too_large
@@ -28,7 +28,7 @@ def open_grids(source: Source, options: FileOptions) -> Sequence[Grid]:
     return sheet_grids(source, options) if is_workbook(source) else csv_grids(source, options)
 
 
-def choose_grid(grids: Sequence[Grid], vocabulary: Vocabulary, fields: Sequence[Field]) -> Found:
+def choose_grid(grids: Sequence[Grid], vocabulary: Vocabulary) -> Found:
     heads = [grid.head() for grid in grids]
     if not any(heads):
         raise Refusal.at("", "empty_file", f"The file has nothing in its first {HEAD_LINES} lines.")
@@ -38,7 +38,7 @@ def choose_grid(grids: Sequence[Grid], vocabulary: Vocabulary, fields: Sequence[
         if (layout := find_layout(head, vocabulary))
     ]
     if not found:
-        names = ", ".join(field.name for field in fields[:12])
+        names = ", ".join(field.name for field in vocabulary.fields[:12])
         raise Refusal.at(
             "",
             "no_headings",

@@ -79,9 +79,9 @@ class Layout:
     columns: list[Column]
 
 
-def _words(text: str) -> list[str]:
+def words_of(text: str) -> list[str]:
     """
-    >>> _words("Tgl. Lahir_2 (%)")
+    >>> words_of("Tgl. Lahir_2 (%)")
     ['tgl', 'lahir', '2', 'percent']
     """
     text = text.replace("%", " percent ").replace("‰", " permille ").replace("$", " usd ")
@@ -90,16 +90,16 @@ def _words(text: str) -> list[str]:
 
 
 def squeezed(text: str) -> str:
-    return "".join(_words(text))
+    return "".join(words_of(text))
 
 
-def _units(words: Sequence[str]) -> frozenset[str] | None:
+def units_of(words: Sequence[str]) -> frozenset[str] | None:
     """The units that these words state, or None if they say anything else."""
     if not words:
         return frozenset()
     for count in range(len(words), 0, -1):
         unit = _UNITS.get("".join(words[:count]))
-        if unit is not None and (rest := _units(words[count:])) is not None:
+        if unit is not None and (rest := units_of(words[count:])) is not None:
             return None if unit in rest and unit in SCALES else (rest | {unit}) - {""}
     return None
 
@@ -117,12 +117,13 @@ class Vocabulary:
     """The headings of some fields, with the user's own `HEADING=FIELD` choices before them."""
 
     def __init__(self, fields: Sequence[Field], choices: Sequence[str] = ()) -> None:
+        self.fields = fields
         self._aliases = _aliases(tuple(fields))
         self._seen: dict[str, Column | None] = {}
         self.chosen: dict[str, Column | None] = {}
         for number, choice in enumerate(choices):
             heading, _, name = choice.rpartition("=")
-            column = self._by_alias(name)
+            column = self.recognise(name)
             if name.strip() and not (column and column.understood):
                 names = ", ".join(field.name for field in fields[:20])
                 raise Refusal.at(f"/columns/{number}", "unknown_field", f"After the =, name a field such as {names}.")
@@ -135,20 +136,21 @@ class Vocabulary:
 
     def _match(self, heading: str) -> Column | None:
         if squeezed(heading) not in self.chosen:
-            return self._by_alias(heading)
+            return self.recognise(heading)
         if (column := self.chosen[squeezed(heading)]) is None:
             return None
         # The choice names the field. A unit at the heading's end still holds, unless the choice states its own.
-        words = _words(heading)[-_MAX_HEADING_WORDS:]
-        stated = next(filter(None, (_units(words[start:]) for start in range(1, len(words)))), frozenset[str]())
+        words = words_of(heading)[-_MAX_HEADING_WORDS:]
+        stated = next(filter(None, (units_of(words[start:]) for start in range(1, len(words)))), frozenset[str]())
         units = column.units or stated
         return replace(column, heading=heading, units=units, understood=_suits(column.field, units))
 
-    def _by_alias(self, heading: str) -> Column | None:
-        words = _words(heading)
+    def recognise(self, heading: str) -> Column | None:
+        """A heading is one of a field's own, followed by any units."""
+        words = words_of(heading)
         for count in range(len(words), 0, -1) if len(words) <= _MAX_HEADING_WORDS else ():
             found = self._aliases.get("".join(words[:count]))
-            if found and (units := _units(words[count:])) is not None:
+            if found and (units := units_of(words[count:])) is not None:
                 return Column(found[0], heading, alias=found[1], units=units, understood=_suits(found[0], units))
         if found := self._aliases.get(squeezed(re.split(r"[(\[]", heading)[0])):
             return Column(found[0], heading, alias=found[1], understood=found[0].kind is Kind.TEXT)
@@ -156,7 +158,7 @@ class Vocabulary:
 
     def resembles(self, heading: str) -> Field | None:
         """The field of which this heading may be a misspelling or a longer form."""
-        words = _words(heading)[:_MAX_HEADING_WORDS]
+        words = words_of(heading)[:_MAX_HEADING_WORDS]
         close = get_close_matches("".join(words), self._aliases, n=1, cutoff=0.8)
         close += [alias for alias in self._aliases if len(alias) > 2 and sorted(alias) == sorted("".join(words))]
         runs = ("".join(words[start:stop]) for start in range(len(words)) for stop in range(len(words), start, -1))
@@ -205,6 +207,9 @@ def _two_rows(head: list[Row], index: int, vocabulary: Vocabulary) -> Layout | N
     rows = head[index : index + 2]
     if len(rows) < 2 or any(_is_figure(cell) for row in rows for cell in row.cells):
         return None
+    first, *others = filter(None, rows[0].cells)
+    if not others and (alone := vocabulary.match(first)) and not alone.understood:
+        return None  # a title that happens to hold a heading's word
     headings, merged, adds, needs_upper = [], "", False, False
     for upper, lower in zip_longest(rows[0].cells, rows[1].cells, fillvalue=""):
         merged = upper or (merged if lower else "")
@@ -221,8 +226,8 @@ def _two_rows(head: list[Row], index: int, vocabulary: Vocabulary) -> Layout | N
 
 def _joined(merged: str, upper: str, lower: str, vocabulary: Vocabulary) -> str:
     """One column's heading from its two rows, without losing a unit that either states."""
-    if not (merged and _words(lower)):
-        return upper if upper and not _words(lower) else lower
+    if not (merged and words_of(lower)):
+        return upper if upper and not words_of(lower) else lower
     if (column := vocabulary.match(f"{merged} {lower}")) and (column.understood or column.units):
         return column.heading
     if (column := vocabulary.match(f"{lower} {merged}")) and column.understood:

@@ -120,12 +120,12 @@ def open_sheet(
     some another field, or refuse the file.
     """
     options = options or FileOptions()
-    return open_among(open_grids(source, options), fields, options, arrange)
+    return open_among(open_grids(source, options), Vocabulary(fields, options.columns), options, arrange)
 
 
-def open_among(grids: Sequence[Grid], fields: Sequence[Field], options: FileOptions, arrange: Arrange | None) -> Sheet:
-    vocabulary = Vocabulary(fields, options.columns)
-    grid, head, layout = choose_grid(grids, vocabulary, fields)
+def open_among(grids: Sequence[Grid], vocabulary: Vocabulary, options: FileOptions, arrange: Arrange | None) -> Sheet:
+    """`open_sheet` for a reader that has looked at the grids already, or that knows headings in its own way."""
+    grid, head, layout = choose_grid(grids, vocabulary)
     columns = understood_columns(layout, vocabulary)
     columns = one_per_field(arrange(columns) if arrange else columns)
     body = Body(grid, layout, columns, vocabulary, head)

@@ -86,11 +86,11 @@ def _summarise(table: Table) -> TableSummary:
         "source": table.source,
         "checked": table.checked,
         "terms_of_use": table.terms_of_use,
-        "columns": {column: _summarise_column(rates) for column, rates in _in_order(table.columns).items()},
+        "columns": {column: summarise_column(rates) for column, rates in _in_order(table.columns).items()},
     }
 
 
-def _summarise_column(rates: RateTable) -> ColumnSummary:
+def summarise_column(rates: RateTable) -> ColumnSummary:
     return {
         "first_age": rates.first_age,
         "last_age": rates.last_age,

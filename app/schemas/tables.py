@@ -1,20 +1,41 @@
 """The catalogue's tables, and the tables read from a user's file."""
 
-from typing import Literal, NotRequired
+from typing import Annotated, Literal, NotRequired
 
-from pydantic import with_config
+from pydantic import Field, Strict, with_config
 from typing_extensions import TypedDict
 
-from app.schemas.base import ANSWER, Name, Request
+from app.schemas.base import ANSWER, WHOLE, Name, Request
+from app.schemas.files import Convention, FileOptions
+from app.schemas.uploads import File
 from app.schemas.workings import Notice
 
 Column = Literal["male", "female", "unisex"]
 TableAgeBasis = Literal["last_birthday", "nearest_birthday", "next_birthday"]
 
 
+class TableOptions(FileOptions):
+    """How a table's file was saved, and which of its tables to read."""
+
+    rates_are: Literal["decimal", "percent", "per_mille"] | None = None
+    """The unit of rates whose heading states none."""
+    year: Annotated[str, Field(max_length=20)] | None = None
+    """Which year of a Human Mortality Database file to read."""
+    part: Annotated[int, Strict(), Field(ge=1, le=1000), WHOLE] | None = None
+    """Which of the tables in a Society of Actuaries file to read, from 1."""
+
+
+class TableUpload(TableOptions):
+    """A mortality table in a file. Nothing is stored."""
+
+    file: File
+    """CSV, xlsx, the Society of Actuaries' XTbML or CSV export, or a Human Mortality Database life table."""
+
+
 class Provenance(Request):
     """One section of a `catalogue.toml`. `TableSummary` says what the fields mean."""
 
+    options: TableOptions = TableOptions()
     name: Name | None = None
     age_basis: TableAgeBasis | None = None
     publisher: str = ""
@@ -103,3 +124,57 @@ class TableDescription(TableSummary):
     """Each column as an inline table."""
     warnings: list[Notice]
     """Things to know before relying on the table."""
+
+
+@with_config(ANSWER)
+class RateDifference(TypedDict):
+    """An age at which two tables differ."""
+
+    age: int
+    """The age."""
+    in_file: float
+    """The file's rate."""
+    in_catalogue: float
+    """The rate in the catalogue's table."""
+
+
+@with_config(ANSWER)
+class NearestTable(TypedDict):
+    """The column of the catalogue that is most like a file's rates by attained age."""
+
+    id: str
+    """The table's id."""
+    column: Column
+    """Its column."""
+    ages_compared: int
+    """How many ages both have."""
+    median_ratio: float
+    """The median, over those ages, of the file's rate divided by the catalogue's."""
+    differences: list[RateDifference]
+    """Each age at which they differ by more than 0.000005, which is half of the fifth decimal place."""
+
+
+@with_config(ANSWER)
+class ParsedTable(ColumnSummary):
+    """One table of a file."""
+
+    name: str
+    """Its heading or its title in the file."""
+    sex: Column | None
+    """Whose rates the file says these are; null if it does not say."""
+    mortality: TableFigures
+    """What to give as a life's `mortality`."""
+    nearest: NearestTable | None
+    """The most similar table of the catalogue; null if none shares an age with it."""
+
+
+@with_config(ANSWER)
+class ParsedTables(TypedDict):
+    """The tables in a file."""
+
+    tables: list[ParsedTable]
+    """One for each column of rates."""
+    conventions: list[Convention]
+    """How the file was read."""
+    warnings: list[Notice]
+    """What looks like an error in the figures, and what was left out."""

@@ -1,7 +1,11 @@
 import subprocess
 import sys
+from importlib.resources import files
+
+import pytest
 
 from app.files.catalogue import load_catalogue
+from tests.files.reading import refusal
 
 # Callers pin these. To correct a table, ship it under a new id.
 DIGESTS = {
@@ -30,3 +34,37 @@ def test_shipped_tables_load_without_the_file_libraries():
         "sys.exit(bool({'polars', 'fastexcel', 'xlsxwriter'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
+def test_an_own_copy_has_the_digest_of_its_figures_however_it_is_saved(tmp_path):
+    text = (files("mortality_data") / "tmi-2019.csv").read_text("utf-8")
+    (tmp_path / "Ours.CSV").write_bytes(text.replace(",", ";").replace(".", ",").replace("\n", "\r\n").encode("utf-16"))
+    assert load_catalogue(tmp_path)["ours"].sha256 == DIGESTS["tmi-2019"]
+    assert "ours" not in load_catalogue()
+
+
+def test_the_listing_describes_an_own_table_and_says_how_to_read_it(tmp_path):
+    (tmp_path / "group.csv").write_text("x,qx\n60,12\n61,1000\n")
+    (tmp_path / "catalogue.toml").write_text('[group]\nname = "Group life"\noptions = {rates_are = "per_mille"}\n')
+    (tmp_path / "README.txt").write_text("Our tables.")
+    table = load_catalogue(tmp_path)["group"]
+    assert (table.name, table.columns["unisex"].qx.tolist()) == ("Group life", [0.012, 1])
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "words"),
+    [
+        ("own.csv", "x,qx\n0,0.1\n1,1.5\n", "Line 3"),
+        ("own.csv", "x,qx,qx male\n0,1,1\n", "not the two together"),
+        ("TMI-2019.csv", "x,qx\n0,1\n", "Another table has the id tmi-2019"),
+        ("our table.csv", "x,qx\n0,1\n", "Use only letters"),
+        ("catalogue.toml", "[own]\n", "[own] has no file"),
+        ("catalogue.toml", "[own]\nnmae = 'x'\n", "/own/nmae"),
+        ("catalogue.toml", "\n[own\n", "line 2"),
+    ],
+)
+def test_a_faulty_own_table_is_refused_with_its_file(tmp_path, name, text, words):
+    (tmp_path / name).write_text(text)
+    detail = refusal(load_catalogue, tmp_path).detail
+    assert detail.startswith(f"{tmp_path / name}: ")
+    assert words in detail

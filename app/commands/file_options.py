@@ -1,0 +1,28 @@
+"""Gives a command the same options for reading a file as its route has."""
+
+from argparse import ArgumentParser, Namespace
+from typing import TypeVar
+
+from app.schemas.files import FileOptions
+from app.schemas.parsing import validate
+
+Options = TypeVar("Options", bound=FileOptions)
+
+
+def add_file_options(parser: ArgumentParser, model: type[FileOptions]) -> None:
+    """`decimal_mark` becomes `--decimal-mark`, and a list is given by repeating its option."""
+    group = parser.add_argument_group("reading the file")
+    for name, schema in model.model_json_schema()["properties"].items():
+        form = schema.get("anyOf", [schema])[0]
+        group.add_argument(
+            f"--{name.replace('_', '-')}",
+            action="append" if form["type"] == "array" else "store",
+            type=int if form["type"] == "integer" else str,
+            choices=form.get("enum"),
+            help=schema["description"].replace("`", "").replace("%", "%%"),
+        )
+
+
+def file_options(arguments: Namespace, model: type[Options]) -> Options:
+    given = {name: getattr(arguments, name) for name in model.model_fields}
+    return validate(model, {name: value for name, value in given.items() if value is not None})

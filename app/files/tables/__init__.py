@@ -1,0 +1,1 @@
+"""Reads mortality tables from the files that users have."""

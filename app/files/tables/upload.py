@@ -1,0 +1,10 @@
+"""The calculation behind `POST /v1/tables/parse` and `jiwa tables parse`."""
+
+from app.pricing.context import Context
+from app.schemas.tables import ParsedTables, TableUpload
+
+
+def parse_upload(request: TableUpload, context: Context) -> ParsedTables:
+    from app.files.tables.reading import parse_tables  # brings polars, which the server itself never loads
+
+    return parse_tables(request.file.content, request.file.name, request, context.tables)
