@@ -1,6 +1,8 @@
 """The route of aggregate claims."""
 
 from app.api.routing import Operation, Post
+from app.examples import EXAMPLES
+from app.files.member_upload import aggregate_upload
 from app.pricing.aggregate import aggregate_claims
 
 ROUTES: list[Operation] = [
@@ -12,11 +14,19 @@ ROUTES: list[Operation] = [
             "Three policies and a global shock (Pramesti and Kartiko, corrected)": "aggregate-three-policies.json",
             "Random benefits": "aggregate-random-benefits.json",
         },
+        upload=aggregate_upload,
+        upload_example={
+            "file": EXAMPLES / "aggregate-members.csv",
+            "mortality": "tmi-2019",
+            "retentions": [100_000_000],
+            "levels": [0.995],
+        },
         tag="Aggregate claims",
         summary="Find the distribution of total claims",
         description=(
             "The individual risk model with common shocks, for one year: the distribution of a portfolio's total "
-            "claims, its stop-loss and layer premiums, VaR and TVaR. No Poisson or normal approximation is made."
+            "claims, its stop-loss and layer premiums, VaR and TVaR. No Poisson or normal approximation is made. "
+            "To read the members from a CSV file or a workbook, send a form with the other fields as its parts."
         ),
     ),
 ]

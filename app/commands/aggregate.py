@@ -1,10 +1,40 @@
 """`jiwa aggregate`: the distribution of a portfolio's total claims."""
 
-from argparse import ArgumentParser
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
 
-from app.commands.calculation import add_calculation
+from app.commands.calculation import add_calculation, context_of, read_input, read_upload, write_answer
+from app.commands.file_options import add_file_options, file_options
+from app.errors import Refusal
+from app.files.member_upload import aggregate_upload
 from app.pricing.aggregate import aggregate_claims
+from app.schemas.aggregate import MemberFileTerms, MemberUpload
+from app.schemas.files import ReadOptions
+from app.schemas.parsing import parse_json, validate
 
 
 def configure(parser: ArgumentParser) -> None:
     add_calculation(parser, aggregate_claims)
+    parser.add_argument("--members", type=Path, metavar="FILE", help="CSV or xlsx, in place of the request's members")
+    add_file_options(parser, ReadOptions)
+    answer_json = parser.get_default("run")
+
+    def run(arguments: Namespace) -> None:
+        if arguments.members is None:
+            if file_options(arguments, ReadOptions).model_fields_set:
+                parser.error("the options for reading a file need --members")
+            answer_json(arguments)
+        elif arguments.output and arguments.output.suffix.lower() in {".csv", ".xlsx"}:
+            parser.error("this command writes only json")
+        else:
+            write_answer(arguments.output, aggregate_upload(_upload(arguments), context_of(arguments)))
+
+    parser.set_defaults(run=run)
+
+
+def _upload(arguments: Namespace) -> MemberUpload:
+    document = parse_json(read_input(arguments.request))
+    if isinstance(document, dict) and "members" in document:
+        raise Refusal.at("/members", "conflict", "The members come from --members. Remove them from the request.")
+    fields = {**dict(validate(MemberFileTerms, document)), **dict(file_options(arguments, ReadOptions))}
+    return MemberUpload.model_construct(file=read_upload(arguments.members), **fields)

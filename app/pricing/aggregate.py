@@ -63,6 +63,7 @@ def aggregate_claims(request: AggregateRequest, context: Context) -> AggregateAn
 
     figures, distribution = _run(task, request, meter)
     answer = cast(AggregateAnswer, {**figures, "warnings": _warnings(figures, distribution, task, request)})
+    answer["warnings"] += resolved.warnings
     if request.detail == "summary":
         return answer
     answer["distribution"] = columns(distribution, request.max_points)

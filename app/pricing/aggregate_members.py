@@ -14,9 +14,10 @@ from app.engine.arrays import Floats, Ints
 from app.engine.mortality import rated
 from app.errors import MAX_LISTED_FAULTS, Faults, Refusal, json_pointer
 from app.pricing.catalogue import Catalogue, Table
-from app.pricing.mortality import Source, resolve_mortality
+from app.pricing.mortality import Source, find_table, resolve_mortality
 from app.schemas.aggregate import MAX_LIVES, AggregateRequest, Member, PartialShock, RandomBenefit, Shocks
-from app.schemas.mortality import InlineTable, Rating
+from app.schemas.mortality import InlineTable, Mortality, PinnedTable, Rating
+from app.schemas.workings import Notice
 
 SUM_TOLERANCE = 1e-9
 _TABLE_FIELDS = ("age", "sex", "mortality", "rating")
@@ -28,12 +29,13 @@ class Resolved:
     portfolio: Portfolio
     class_names: list[str | None]
     tables: list[Table]
+    warnings: list[Notice]
 
 
 def resolve_portfolio(request: AggregateRequest, tables: Catalogue) -> Resolved:
     members, faults = request.members, Faults()
     given = set[str]().union(*members)
-    rates = _Rates(tables, faults)
+    rates = _Rates(request.mortality, tables, faults)
     rate = rates.of_members(members, given)
     count = np.ones(len(members))
     if "count" in given:
@@ -58,13 +60,16 @@ def resolve_portfolio(request: AggregateRequest, tables: Catalogue) -> Resolved:
     blocks = [Members(rate[at], spared[at], count[at], classes[at], *columns) for at, *columns in benefits]
     if len(numbers) > 1:
         blocks = [block.take(np.argsort(block.classes, kind="stable")) for block in blocks]
-    return Resolved(Portfolio(tuple(blocks), global_shock, class_shocks), list(numbers), rates.tables)
+    return Resolved(
+        Portfolio(tuple(blocks), global_shock, class_shocks), list(numbers), rates.tables, _similar_classes(numbers)
+    )
 
 
 class _Rates:
     """Looks each distinct life up once."""
 
-    def __init__(self, catalogue: Catalogue, faults: Faults) -> None:
+    def __init__(self, default: Mortality | None, catalogue: Catalogue, faults: Faults) -> None:
+        self.default = default
         self.catalogue = catalogue
         self.faults = faults
         self.sources: dict[Any, Source] = {}
@@ -84,6 +89,8 @@ class _Rates:
                 self.faults.found += refusal.faults
                 if len(self.faults.found) > MAX_LISTED_FAULTS:
                     break
+        if self.default is not None and not self.faults.found and all(key is not None for key, _ in self.sources):
+            self.faults.add("/mortality", "unused", "Every member has its own `q` or `mortality`. Remove this one.")
         return rates
 
     def _rate(self, member: Member, index: int) -> float:
@@ -94,15 +101,18 @@ class _Rates:
                     f"/members/{index}/{field}", "conflict", f"`q` is the rate itself. Remove either `q` or `{field}`."
                 )
             return q
-        if age is None or mortality is None:
-            missing = "age" if mortality is not None else "q" if age is None else "mortality"
+        chosen = self.default if mortality is None else mortality
+        if age is None or chosen is None:
+            missing = "age" if chosen is not None else "q" if age is None else "mortality"
             raise Refusal.at(f"/members/{index}/{missing}", "missing", "Give `q`, or else both `age` and `mortality`.")
         rating = member.get("rating")
         source_key = (mortality.model_dump_json() if isinstance(mortality, InlineTable) else mortality, sex)
         key = source_key, age, rating
         if key not in self.known:
             if source_key not in self.sources:
-                self.sources[source_key] = resolve_mortality(mortality, sex, self.catalogue, f"/members/{index}")
+                if mortality is None and isinstance(chosen, str | PinnedTable):
+                    find_table(chosen, self.catalogue, "/mortality")
+                self.sources[source_key] = resolve_mortality(chosen, sex, self.catalogue, f"/members/{index}")
             self.known[key] = _first_year_rate(self.sources[source_key], age, rating or _UNRATED, index)
         return self.known[key]
 
@@ -130,6 +140,16 @@ def _shocks(
         advice = f"Correct the name: the classes include {known}." if known else "Give its members a `class`."
         faults.add(json_pointer(["shocks", "classes", name]), "empty_class", f"No member is in this class. {advice}")
     return _shock(shocks.global_shock), tuple(_shock(shocks.classes.get(name or "")) for name in classes)
+
+
+def _similar_classes(names: Iterable[str | None]) -> list[Notice]:
+    """A member of "plant " escapes the shock on "Plant"."""
+    seen: dict[str, str] = {}
+    for name in filter(None, names):
+        if (first := seen.setdefault("".join(name.casefold().split()), name)) != name:
+            detail = f'"{first}" and "{name}" are taken as different classes. If they are one, spell them alike.'
+            return [{"code": "similar_classes", "detail": detail}]
+    return []
 
 
 def _shock(given: float | PartialShock | None) -> Shock:

@@ -1,12 +1,14 @@
 """The request for the distribution of a portfolio's total claims in one year."""
 
-from typing import Annotated, Any, NotRequired
+from typing import Annotated, Any, Literal, NotRequired
 
-from pydantic import Field, Strict, with_config
+from pydantic import Discriminator, Field, Strict, with_config
 from typing_extensions import TypedDict
 
-from app.schemas.base import WHOLE, Age, Detail, Flag, Money, Name, Number, Probability, Request, choose, tag
+from app.schemas.base import WHOLE, Age, Detail, Flag, IsoDate, Money, Name, Number, Probability, Request, tag
+from app.schemas.files import ReadOptions
 from app.schemas.mortality import Mortality, Rating, Sex
+from app.schemas.uploads import File
 
 MAX_MEMBER_ROWS = 2_000_000
 MAX_LIVES = 100_000_000
@@ -17,7 +19,12 @@ MAX_SHOWN_POINTS = 100_000
 
 
 def _object_or_number(value: Any) -> str:
-    return "object" if isinstance(value, dict | Request) else "number"
+    """The tag of a union's member. It runs for every benefit, so it is quicker than `choose`."""
+    kind = type(value)
+    return "<number>" if kind is int or kind is float or not isinstance(value, dict | Request) else "<object>"
+
+
+_NUMBER_OR_OBJECT = Discriminator(_object_or_number)
 
 
 class RandomBenefit(Request):
@@ -31,7 +38,7 @@ class RandomBenefit(Request):
 
 Benefit = Annotated[
     Annotated[Money, tag("number")] | Annotated[RandomBenefit, tag("object")],
-    choose("an amount, or an object with `amounts` and `probabilities`", _object_or_number),
+    _NUMBER_OR_OBJECT,
 ]
 
 
@@ -47,7 +54,7 @@ class Member(TypedDict):
     sex: NotRequired[Sex | None]
     """Chooses the column of a shipped table."""
     mortality: NotRequired[Mortality | None]
-    """The table or law that gives the rate at `age`."""
+    """The table or law that gives the rate at `age`; the request's own if absent."""
     rating: NotRequired[Rating | None]
     """Extra mortality on the rate from `mortality`."""
     benefit: Benefit
@@ -69,7 +76,7 @@ class PartialShock(Request):
 
 Shock = Annotated[
     Annotated[Probability, tag("number")] | Annotated[PartialShock, tag("object")],
-    choose("a probability, or an object with `probability` and `severity`", _object_or_number),
+    _NUMBER_OR_OBJECT,
 ]
 
 
@@ -93,15 +100,15 @@ class Layer(Request):
 
 Retention = Annotated[
     Annotated[Money, tag("number")] | Annotated[Layer, tag("object")],
-    choose("an amount, or an object with `retention` and `limit`", _object_or_number),
+    _NUMBER_OR_OBJECT,
 ]
 
 
-class AggregateRequest(Request):
-    """A portfolio, its shocks, and the figures wanted from the distribution of its total claims S."""
+class AggregateTerms(Request):
+    """All of a request but its members."""
 
-    members: Annotated[list[Member], Field(min_length=1, max_length=MAX_MEMBER_ROWS)]
-    """The insured lives."""
+    mortality: Mortality | None = None
+    """The table or law for members that give an `age` and no `mortality` of their own."""
     shocks: Shocks | None = None
     """Without shocks, members claim independently."""
     q_includes_shocks: Flag | None = None
@@ -115,3 +122,26 @@ class AggregateRequest(Request):
     max_points: Annotated[int, Strict(), Field(ge=10, le=MAX_SHOWN_POINTS), WHOLE] = 2_000
     """The most rows in `distribution`. The other figures come from the whole distribution."""
     detail: Detail = "full"
+
+
+class AggregateRequest(AggregateTerms):
+    """A portfolio, its shocks, and the figures wanted from the distribution of its total claims S."""
+
+    members: Annotated[list[Member], Field(min_length=1, max_length=MAX_MEMBER_ROWS)]
+    """The insured lives."""
+
+
+class MemberFileTerms(AggregateTerms):
+    """A request whose members come from a file."""
+
+    ages_at: IsoDate | None = None
+    """The day on which the year of cover starts. With it, ages come from the file's dates of birth."""
+    age_basis: Literal["last_birthday", "nearest_birthday", "next_birthday"] | None = None
+    """Required with `ages_at`: how a date of birth gives an age."""
+
+
+class MemberUpload(ReadOptions, MemberFileTerms):
+    """A list of members in a file, with the other fields of a request."""
+
+    file: File
+    """CSV or xlsx, with a column of benefits and one of rates, ages or dates of birth."""

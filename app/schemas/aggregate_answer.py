@@ -6,6 +6,7 @@ from pydantic import with_config
 from typing_extensions import TypedDict
 
 from app.schemas.base import ANSWER
+from app.schemas.files import FileReport
 from app.schemas.workings import Basis, Notice, Step
 
 
@@ -143,7 +144,7 @@ class AggregateComparisons(TypedDict):
 
 @with_config(ANSWER)
 class AggregateAnswer(Figures):
-    """The distribution of a portfolio's total claims S in one year. A summary ends at `warnings`."""
+    """The distribution of a portfolio's total claims S in one year. A summary has no workings."""
 
     warnings: list[Notice]
     """What to know before relying on the figures."""
@@ -159,3 +160,5 @@ class AggregateAnswer(Figures):
     """The calculation in order."""
     basis: NotRequired[Basis]
     """What is needed to get the same answer again."""
+    file: NotRequired[FileReport]
+    """How the file of members was read, if there was one."""
