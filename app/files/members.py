@@ -85,12 +85,11 @@ def _needed(columns: list[Column], upload: MemberUpload) -> list[Column]:
     if "benefit" not in found:
         faults.add("/columns", "missing_column", "No column gives `benefit`. Add one, or name yours with `columns`.")
     if "q" in found:
-        for name in found.keys() & {"q"} if source != "q" else [each.name for each in _RATINGS if each.name in found]:
-            rival = "`mortality` gives" if name == "q" else "the column of rates is final, and gives"
-            leave = f'leave the column alone by setting `columns` to "{found[name].heading}="'
-            faults.add(
-                "/columns", "conflict", f"{found[name].label} is not used: {rival} the rates. Remove it, or {leave}."
-            )
+        rivals = [rating.name for rating in _RATINGS if rating.name in found] if source == "q" else ["q"]
+        for column in (found[name] for name in rivals):
+            reason = "rates from `q` take no rating" if source == "q" else "the rates come from `mortality`"
+            advice = f'Remove it, or leave it alone by setting `columns` to "{column.heading}=".'
+            faults.add("/columns", "conflict", f"{column.label} would not be used: {reason}. {advice}")
     faults.refuse_if_any()
     unused = {"age", "date_of_birth"} - {source} | ({"sex"} if source == "q" else set())
     return [column for column in columns if column.field.name not in unused]
@@ -132,6 +131,7 @@ def _doubts(rows: Chunk, columns: dict[str, Column]) -> Iterator[Notice]:
         if len(repeated := rows.lines[(~ids.is_first_distinct() & ids.is_not_null()).to_numpy()]):
             yield {
                 "code": "repeated_ids",
-                "detail": f"{len(repeated):,} of the ids under {columns['id'].label} repeat an earlier one, first "
-                f"on line {repeated[0]}. Each row is taken as a separate life: add up the benefits of one person in one row.",
+                "detail": f"{len(repeated):,} of the ids under {columns['id'].label} repeat an earlier one, "
+                f"first on line {repeated[0]}. Each row is taken as a separate life: "
+                "add up the benefits of one person in one row.",
             }
