@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from app import __version__
-from app.commands.status import Exit
+from app.commands.status import Exit, printable
 from app.errors import Refusal
 from app.settings import SettingsError
 
@@ -18,7 +18,9 @@ COMMANDS = {
     "serve": "start the HTTP service",
     "price": "price one policy",
     "grid": "price one policy along axes: rate cards and sensitivities",
+    "portfolio": "price a CSV or xlsx file of policies of one product",
     "decrement": "make a multiple-decrement table, or price a benefit for each cause",
+    "copula": "convert a copula's parameter, or fit copulas to data",
     "tables": "list and show the mortality tables",
 }
 
@@ -74,12 +76,7 @@ def _list_faults(refusal: Refusal) -> str:
     lines = [f"{at}{': ' if at else ''}{detail} [{code}]" for at, code, detail in refusal.faults]
     if refusal.count > len(lines):
         lines.append(f"There are {refusal.count - len(lines):,} more faults.")
-    return "\n".join(map(_printable, lines))
-
-
-def _printable(text: str) -> str:
-    """A caller's own text may be in a message, and must not drive the terminal."""
-    return "".join(character if character.isprintable() else ascii(character)[1:-1] for character in text)
+    return "\n".join(map(printable, lines))
 
 
 def _fail(status: Exit, message: str) -> Exit:

@@ -1,6 +1,7 @@
 """The routes of policies."""
 
 from app.api.routing import Operation, Post
+from app.jobs.downloads import quote_xlsx, rate_card_xlsx
 from app.pricing.grid import price_grid
 from app.pricing.policy import price_policy
 
@@ -8,6 +9,8 @@ ROUTES: list[Operation] = [
     Post(
         "/v1/policies/price",
         calculate=price_policy,
+        files={"xlsx": quote_xlsx},
+        file_name="quote",
         examples={
             "Term cover on a couple, under Frank's copula": "policies/joint-life-term.json",
             "An endowment with expenses, paid monthly for seven years": "policies/endowment-with-expenses.json",
@@ -24,6 +27,8 @@ ROUTES: list[Operation] = [
     Post(
         "/v1/policies/grid",
         calculate=price_grid,
+        files={"xlsx": rate_card_xlsx},
+        file_name="rate-card",
         examples={"A rate card: age down, term across": "grids/rate-card.json"},
         tag="Policies",
         summary="Price a policy along axes",

@@ -2,17 +2,20 @@
 
 from starlette.routing import BaseRoute
 
-from app.api import aggregate, decrements, monitoring, policies, table_files, tables
+from app.api import aggregate, copulas, decrements, monitoring, policies, portfolios, table_files, tables
 from app.api.routing import Operation
+from app.api.workbench import workbench_routes
 
 OPERATIONS: list[Operation] = [
     *policies.ROUTES,
+    *portfolios.ROUTES,
     *decrements.ROUTES,
     *aggregate.ROUTES,
+    *copulas.ROUTES,
     *tables.ROUTES,
     *table_files.ROUTES,
     *monitoring.ROUTES,
 ]
 
 # Pages and their files: ordinary Starlette routes and mounts, which need no key and stay out of OpenAPI.
-PAGES: list[BaseRoute] = []
+PAGES: list[BaseRoute] = workbench_routes()

@@ -12,14 +12,13 @@ from app.engine.joint_law import Status
 from app.engine.mortality import LAW_LAST_AGE
 from app.errors import Refusal
 from app.pricing.billing import figure_count, unit_prices
-from app.pricing.checks import Wording
 from app.pricing.contract import Plan, joint_law, open_reaches, plan_contract
 from app.pricing.cost import QUOTE_SECONDS, cells, price_seconds
 from app.pricing.keys import distinct
 from app.pricing.mortality import tabulate
 from app.pricing.product import Product, rate_book
 from app.pricing.risks import Risks
-from app.pricing.rows import RowFault
+from app.pricing.rows import RowFault, record_faults
 
 # A block's arrays should stay in the processor's cache.
 _BLOCK_CELLS = 24_000
@@ -47,7 +46,11 @@ class Batch:
 
     @property
     def seconds(self) -> float:
-        return sum(QUOTE_SECONDS + len(group.rows) * price_seconds(self._product, group.plan) for group in self._groups)
+        return QUOTE_SECONDS * len(self._groups) + self.valuing_seconds
+
+    @property
+    def valuing_seconds(self) -> float:
+        return sum(len(group.rows) * price_seconds(self._product, group.plan) for group in self._groups)
 
     @property
     def years(self) -> Ints:
@@ -65,7 +68,11 @@ class Batch:
             size = max(1, _BLOCK_CELLS // max(cells(group.plan).values()))
             for start in range(0, len(group.rows), size):
                 rows = group.rows[start : start + size]
-                block, plan, reject = self._risks.take(rows), group.plan, partial(self._reject, rows)
+                block, plan, reject = (
+                    self._risks.take(rows),
+                    group.plan,
+                    partial(record_faults, self.faults, among=rows),
+                )
                 if block.loan_rate is not None:
                     plan = plan_contract(product, group.term, group.premium_term, group.reach, block.loan_rate)
                 law = joint_law(product, plan, block.lives, reject)
@@ -85,12 +92,7 @@ class Batch:
             try:
                 yield _Group(rows, *dates, reach, plan_contract(self._product, *dates, reach))
             except Refusal as refusal:
-                self._reject(rows, np.ones(len(rows), bool), *refusal.faults[0])
-
-    def _reject(self, block: Ints, rows: Mask, pointer: str, code: str, detail: Wording) -> None:
-        for row in np.flatnonzero(rows).tolist():
-            fault = RowFault(pointer, code, detail if isinstance(detail, str) else detail(row))
-            self.faults.setdefault(int(block[row]), fault)
+                record_faults(self.faults, np.ones(len(rows), bool), *refusal.faults[0], among=rows)
 
 
 def moved_by_closure(product: Product, risks: Risks, years: Ints | int, figures: Floats) -> Mask:

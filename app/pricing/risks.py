@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date
 from functools import partial
 
 import numpy as np
@@ -13,11 +12,10 @@ from app.engine.survival import Lives
 from app.pricing.benefits import DeathCover
 from app.pricing.checks import Reject
 from app.pricing.product import Product
-from app.pricing.rows import FEMALE, MALE
+from app.pricing.rows import FEMALE, MALE, day_number
 from app.schemas.base import MAX_AGE
 from app.schemas.mortality import Rating
 
-_EPOCH = date(1970, 1, 1)
 _UNRATED = Rating()
 
 
@@ -61,21 +59,16 @@ class RowValues:
     def whole(self, value: Floats | Ints | float) -> Ints:
         return value.astype(np.int64) if isinstance(value, np.ndarray) else np.full(self.count, int(value))
 
-    def prefer(self, name: str, other: Floats | None, pointer: str, conflict: str) -> Floats | None:
-        """A column, where `other` is another way to give the same field. A row that gives both must agree."""
-        column = self.columns.get(name)
-        if column is None or other is None:
-            return other if column is None else column
-        self.reject(np.abs(column - other) > 0, pointer, "contradiction", conflict)
-        return np.where(np.isnan(column), other, column)
-
 
 def resolve_risks(product: Product, values: RowValues) -> Risks:
     lives = [_lives(product, index, values) for index in range(len(product.books))]
-    years = values.columns.get("term")
-    conflict = "`term` and `term_months` disagree. Give one of them."
-    months = values.prefer("term_months", None if years is None else years * 12, "/term_months", conflict)
-    term = product.term_months if months is None else np.where(np.isnan(months), product.term_months, months)
+    term: Floats | float = product.term_months
+    if "term" in values.columns:
+        term = _either(12 * values.columns["term"], term)
+    if (months := values.columns.get("term_months")) is not None:
+        disagree = np.abs(months - 12 * values.columns.get("term", months / 12)) > 1e-6
+        values.reject(disagree, "/term_months", "contradiction", "`term` and `term_months` disagree. Give one of them.")
+        term = _either(months, term)
     loan_rate = None
     if "loan_rate" in values.columns:
         loans = [(cover.pointer, cover.loan.rate) for cover in rated_loans(product) if cover.loan]
@@ -120,26 +113,31 @@ def _ages(product: Product, index: int, values: RowValues) -> tuple[Ints, str]:
     life, request, number = product.request.lives[index], product.request, index + 1
     age_name, birth_name = f"age_{number}", f"date_of_birth_{number}"
     age_pointer, birth_pointer = f"/lives/{index}/age", f"/lives/{index}/date_of_birth"
-    by_birth = birth_name in values.columns or (life.date_of_birth is not None and age_name not in values.columns)
-    if not by_birth or request.age_basis is None:
+    if request.age_basis is None or (life.date_of_birth is None and birth_name not in values.columns):
         return values.whole(values.get(age_name, life.age, age_pointer)), age_pointer
-    born = values.columns.get(birth_name, np.full(values.count, _days(life.date_of_birth)))
-    issued = np.broadcast_to(values.get("issue_date", _days(request.issue_date)), born.shape)
-    dated = ~np.isnan(born + issued)
-    derived = np.full(values.count, np.nan)
+    blank = np.full(values.count, np.nan)
+    stated, born = values.columns.get(age_name, blank), values.columns.get(birth_name, blank)
+    silent = np.isnan(stated) & np.isnan(born)
+    stated = np.where(silent, np.nan if life.age is None else life.age, stated)
+    born = np.where(silent, day_number(life.date_of_birth), born)
+    issued = blank if request.issue_date is None else np.full(values.count, day_number(request.issue_date))
+    issued = _either(values.columns.get("issue_date", blank), issued)
+    dated, derived = ~np.isnan(born + issued), blank.copy()
     derived[dated] = age_at(born[dated].astype(np.int64), issued[dated].astype(np.int64), request.age_basis)
-    values.reject(
-        born > issued, birth_pointer, "born_after_issue", "The date of birth is after the issue date. Check both."
+    age = _either(stated, derived)
+    reject = values.reject
+    reject(born > issued, birth_pointer, "born_after_issue", "The date of birth is after the issue date. Check both.")
+    reject(derived > MAX_AGE, birth_pointer, "out_of_range", f"This gives an age above {MAX_AGE}. Check the year.")
+    reject(np.isnan(age), birth_pointer, "missing", "Give an age, or both a date of birth and an issue date.")
+    reject(
+        np.abs(stated - derived) > 0,
+        age_pointer,
+        "contradiction",
+        lambda row: f"The date of birth gives age {derived[row]:g} ({request.age_basis}). Correct the age or the date.",
     )
-    values.reject(
-        derived > MAX_AGE, birth_pointer, "out_of_range", f"This gives an age above {MAX_AGE}. Check the year."
-    )
-    conflict = f"The age is not the one that the date of birth gives on the basis {request.age_basis}. Correct one."
-    age = values.prefer(age_name, derived, age_pointer, conflict)
-    assert age is not None
-    values.reject(np.isnan(age), birth_pointer, "missing", "Give an age, or both a date of birth and an issue date.")
-    return np.nan_to_num(age).astype(np.int64), birth_pointer
+    by_age = age_name in values.columns and birth_name not in values.columns
+    return np.nan_to_num(age).astype(np.int64), age_pointer if by_age else birth_pointer
 
 
-def _days(day: date | None) -> float:
-    return np.nan if day is None else float((day - _EPOCH).days)
+def _either(column: Floats, otherwise: Floats | float) -> Floats:
+    return np.where(np.isnan(column), otherwise, column)

@@ -1,12 +1,13 @@
 """Many policies of one product, as columns."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
 
-from app.engine.arrays import Floats, Mask
+from app.engine.arrays import Floats, Ints, Mask
+from app.pricing.checks import Wording
 
 MALE, FEMALE = 0.0, 1.0
 
@@ -37,8 +38,19 @@ class PolicyRows:
     columns: dict[str, Floats]
     faults: dict[int, RowFault] = field(default_factory=dict)
 
-    def reject(self, rows: Mask, name: str, code: str, detail: str | Callable[[int], str]) -> None:
-        """Give a fault to each marked row that has none yet. `detail` may depend on the row's position."""
-        for row in np.flatnonzero(rows).tolist():
-            if row not in self.faults:
-                self.faults[row] = RowFault(name, code, detail if isinstance(detail, str) else detail(row))
+    def reject(self, rows: Mask, name: str, code: str, detail: Wording, among: Ints | None = None) -> None:
+        """Give a fault to each marked row that has none yet. The marks may be for only the rows `among`."""
+        record_faults(self.faults, rows, name, code, detail, among)
+
+
+def record_faults(
+    faults: dict[int, RowFault], marks: Mask, name: str, code: str, detail: Wording, among: Ints | None = None
+) -> None:
+    for mark in np.flatnonzero(marks).tolist():
+        row = mark if among is None else int(among[mark])
+        if row not in faults:
+            faults[row] = RowFault(name, code, detail if isinstance(detail, str) else detail(mark))
+
+
+def day_number(day: date | None) -> float:
+    return np.nan if day is None else float((day - date(1970, 1, 1)).days)

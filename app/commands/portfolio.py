@@ -1,0 +1,104 @@
+"""`jiwa portfolio`: a file of policies of one product, priced in chunks."""
+
+import sys
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from contextlib import AbstractContextManager
+from pathlib import Path
+
+from tqdm import tqdm
+
+from app.commands.calculation import add_output_option, context_of, read_input, write_answer
+from app.commands.file_options import add_file_options, file_options
+from app.commands.status import Exit, printable
+from app.files.policies import open_policies
+from app.files.results import FORMATS
+from app.jobs.executors import Workers, cluster_workers, local_workers, usable_cores
+from app.jobs.output import open_output
+from app.pricing.columns import product_for
+from app.pricing.portfolio import Portfolio, price_rows
+from app.pricing.portfolio_answer import Tally, portfolio_basis
+from app.schemas.files import FileReport, ReadOptions
+from app.schemas.parsing import parse_json, validate
+from app.schemas.policy import Policy
+from app.schemas.portfolio import Totals
+from app.schemas.workings import Notice
+
+_CHUNK_ROWS = 100_000
+_LEAST_CHUNK_ROWS = 50
+_CHUNK_SECONDS = 2  # a costly product gets smaller chunks, so that all workers have some and progress shows
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("product", type=Path, metavar="PRODUCT.json", help="a policy request")
+    parser.add_argument("policies", type=Path, metavar="POLICIES", help="CSV or xlsx; - reads standard input")
+    add_output_option(parser)
+    parser.add_argument("--format", choices=list(FORMATS), help="default: by the output's name, or else csv")
+    parser.add_argument("--report", type=Path, metavar="FILE", help="also write totals, warnings and basis as JSON")
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--workers", type=_positive, metavar="N", help="price on this many cores; default: all")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="price on the Dask cluster at this address")
+    parser.add_argument("--chunk-rows", type=_positive, metavar="N", help=f"default: up to {_CHUNK_ROWS:,}")
+    add_file_options(parser, ReadOptions)
+
+    def run(arguments: Namespace) -> Exit:
+        suffix = arguments.output.suffix[1:].lower() if arguments.output else ""
+        if suffix in ("json", "xls") and not arguments.format:
+            parser.error(f"this command does not write {suffix}: use {' or '.join(FORMATS)}")
+        written = [path.resolve() for path in (arguments.output, arguments.report) if path and str(path) != "-"]
+        if len({arguments.product.resolve(), arguments.policies.resolve(), *written}) < 2 + len(written):
+            parser.error("the inputs, the output and the report must all be different files")
+        return _run(arguments, arguments.format or (suffix if suffix in FORMATS else "csv"))
+
+    parser.set_defaults(run=run)
+
+
+def _positive(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and int(text)):
+        raise ArgumentTypeError("give a whole number from 1")
+    return int(text)
+
+
+def _run(arguments: Namespace, file_format: str) -> Exit:
+    request = validate(Policy, parse_json(read_input(arguments.product)))
+    source = read_input(arguments.policies) if str(arguments.policies) == "-" else arguments.policies
+    file = open_policies(source, file_options(arguments, ReadOptions))
+    columns = {name: f"the column {heading}" for name, heading in file.headings.items()}
+    product = product_for(request, context_of(arguments).tables, columns)
+    seconds_per_row = Portfolio(product, next(file.chunks(2000)).rows).seconds_per_row
+    size = arguments.chunk_rows or min(_CHUNK_ROWS, max(_LEAST_CHUNK_ROWS, int(_CHUNK_SECONDS / seconds_per_row)))
+    tally = Tally(product, file.warnings)
+    with (
+        open_output(arguments.output) as output,
+        _workers(arguments, file.rows * seconds_per_row) as workers,
+        tqdm(total=file.rows, unit=" policies", unit_scale=True, disable=None, leave=False) as progress,
+    ):
+        results = FORMATS[file_format](output, file.rows)
+        tasks = ((chunk.ids, (product, chunk.rows)) for chunk in file.chunks(size))
+        for ids, priced in workers.in_order(price_rows, tasks):
+            results.write(ids, priced)
+            tally.add(priced)
+            progress.update(len(ids))
+        warnings = tally.warnings + results.close()
+    _tell(file.report, tally.totals, warnings)
+    if arguments.report:
+        report = {"totals": tally.totals, "warnings": warnings, "file": file.report}
+        write_answer(arguments.report, report | {"basis": portfolio_basis(request, product)})
+    return Exit.SOME_ROWS_FAILED if tally.totals["failed"] else Exit.DONE
+
+
+def _workers(arguments: Namespace, seconds: float) -> AbstractContextManager[Workers]:
+    if arguments.scheduler:
+        return cluster_workers(arguments.scheduler)
+    return local_workers(arguments.workers or usable_cores(), seconds)
+
+
+def _tell(report: FileReport, totals: Totals, warnings: list[Notice]) -> None:
+    lines = [
+        "Columns: " + ", ".join(f"{name} = {heading}" for name, heading in report["columns"].items()) + ".",
+        *(["Left alone: " + ", ".join(report["other_columns"]) + "."] if report["other_columns"] else []),
+        *(f"Read with {choice['name']} = {choice['value']}: {choice['reason']}." for choice in report["conventions"]),
+        *(f"Warning: {warning['detail']} [{warning['code']}]" for warning in warnings),
+        f"Priced {totals['priced']:,} of {totals['rows']:,} policies; {totals['failed']:,} failed.",
+        *(f"Total {name}: {totals[name]:,.2f}" for name in ("net_single", "net_annual", "gross_annual")),
+    ]
+    print("\n".join(map(printable, lines)), file=sys.stderr)

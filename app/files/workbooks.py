@@ -1,0 +1,105 @@
+"""What all the workbooks that we write share: text that stays text, and a sheet for the basis."""
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from io import BytesIO
+from typing import Any
+
+import xlsxwriter
+
+from app.errors import json_pointer
+from app.schemas.workings import Basis, Notice
+
+MAX_ROWS = 1_048_576
+SECONDS_PER_CELL = 1e-5
+
+
+@dataclass(frozen=True, slots=True)
+class Formula:
+    """`value` is shown by a viewer that does not calculate."""
+
+    text: str
+    value: float
+
+
+Cell = str | float | Formula | None
+
+
+class Book:
+    """A workbook in memory. A string is never taken for a formula, a number or a link."""
+
+    def __init__(self) -> None:
+        self._content = BytesIO()
+        self._book = xlsxwriter.Workbook(self._content, {"in_memory": True})
+        self._book.set_properties({"created": datetime(2000, 1, 1)})  # the same request gives the same bytes
+        heading = {"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#E8EEF4", "bottom": 1}
+        self._heading = self._book.add_format(heading)
+
+    def sheet(
+        self, name: str, headings: Sequence[Cell], widths: Sequence[int], number_format: str = "General"
+    ) -> "Page":
+        """The last of `widths` repeats. The headings and the first column stay in view."""
+        sheet, style = self._book.add_worksheet(name), self._book.add_format({"num_format": number_format})
+        for column in range(len(headings)):
+            sheet.set_column(column, column, widths[min(column, len(widths) - 1)], style if column else None)
+        sheet.freeze_panes(1, 1)
+        page = Page(sheet)
+        page.add(headings, self._heading)
+        return page
+
+    def basis_sheet(self, notes: Iterable[tuple[str, str]], basis: Basis, warnings: Iterable[Notice]) -> None:
+        page = self.sheet("Basis", ["Item", "Value"], [44, 110])
+        page.extend(notes)
+        page.add(["Engine version", basis["version"]])
+        page.extend([f"SHA-256 of {table['id']}", table["sha256"]] for table in basis["tables"])
+        page.extend([f"Warning: {warning['code']}", warning["detail"]] for warning in warnings)
+        page.extend(_fields(basis["request"], ()))
+
+    def close(self) -> bytes:
+        self._book.close()
+        return self._content.getvalue()
+
+
+class Page:
+    def __init__(self, sheet: Any) -> None:
+        self._sheet = sheet
+        self.rows = 0
+
+    def add(self, cells: Iterable[Cell], style: Any = None) -> None:
+        for column, cell in enumerate(cells):
+            if isinstance(cell, str):
+                self._write_text(column, cell, style)
+            elif isinstance(cell, Formula):
+                self._sheet.write_formula(self.rows, column, cell.text, style, cell.value)
+            elif cell is not None:
+                self._sheet.write_number(self.rows, column, cell, style)
+        self.rows += 1
+
+    def extend(self, rows: Iterable[Iterable[Cell]]) -> None:
+        for cells in rows:
+            self.add(cells)
+
+    def _write_text(self, column: int, text: str, style: Any) -> None:
+        if text.startswith("<r>") and text.endswith("</r>"):  # xlsxwriter would pass this through as markup
+            self._sheet.write_rich_string(self.rows, column, text[0], text[1], text[2:], *filter(None, [style]))
+        else:
+            self._sheet.write_string(self.rows, column, text, style)
+
+
+def label(value: Any) -> Cell:
+    """Any JSON value, as one cell."""
+    return (
+        value if isinstance(value, str) or (type(value) in (int, float) and abs(value) < 1e300) else json.dumps(value)
+    )
+
+
+def _fields(document: Any, path: tuple[str | int, ...]) -> Iterator[tuple[Cell, Cell]]:
+    """One row for each field. A list of plain values is one field."""
+    nested = isinstance(document, list) and any(isinstance(item, dict | list) for item in document)
+    if isinstance(document, dict) or nested:
+        for key, item in enumerate(document) if nested else document.items():
+            yield from _fields(item, (*path, key))
+    else:
+        yield json_pointer(path), label(document)

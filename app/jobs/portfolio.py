@@ -1,0 +1,129 @@
+"""A portfolio over HTTP: JSON rows or an uploaded file in, and JSON, CSV or xlsx out.
+
+Whatever needs polars imports it when it runs, which is in a worker.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from io import BytesIO
+
+from app.errors import Refusal
+from app.pricing.context import Context
+from app.pricing.json_rows import read_json_rows
+from app.pricing.portfolio import Portfolio
+from app.pricing.portfolio_answer import (
+    JSON_SECONDS_PER_ROW,
+    Tally,
+    portfolio_basis,
+    priced_policies,
+    requested_product,
+)
+from app.pricing.product import Product
+from app.pricing.rows import PolicyRows
+from app.schemas.files import FileReport
+from app.schemas.portfolio import MAX_UPLOADED_POLICIES, PortfolioAnswer, PortfolioRequest, PortfolioUpload
+from app.schemas.workings import Notice
+
+_ADVICE = "Send the policies in parts, or use `jiwa portfolio`, which has no such limit."
+_SECONDS_TO_READ_JSON_ROW = 2e-5
+
+
+@dataclass(frozen=True, slots=True)
+class _Book:
+    """The policies of a request, however they came."""
+
+    product: Product
+    count: int
+    chunks: Iterable[tuple[list[str], PolicyRows]]
+    pointer: str
+    warnings: list[Notice]
+    report: FileReport | None = None
+
+    def planned(self, context: Context, seconds_per_row: float) -> list[tuple[list[str], Portfolio]]:
+        seconds, planned = self.count * seconds_per_row, []
+        for ids, rows in self.chunks:
+            context.afford(seconds, self.pointer, _ADVICE)
+            portfolio = Portfolio(self.product, rows)
+            seconds += portfolio.seconds
+            planned.append((ids, portfolio))
+        context.afford(seconds, self.pointer, _ADVICE)
+        return planned
+
+
+def price_portfolio(request: PortfolioRequest, context: Context) -> PortfolioAnswer:
+    return _as_json(request, _from_json(request, context), context)
+
+
+def portfolio_csv(request: PortfolioRequest, context: Context) -> bytes:
+    return _as_file("csv", _from_json(request, context), context)
+
+
+def portfolio_xlsx(request: PortfolioRequest, context: Context) -> bytes:
+    return _as_file("xlsx", _from_json(request, context), context)
+
+
+def price_upload(request: PortfolioUpload, context: Context) -> PortfolioAnswer:
+    return _as_json(request, _from_file(request, context), context)
+
+
+def upload_csv(request: PortfolioUpload, context: Context) -> bytes:
+    return _as_file("csv", _from_file(request, context), context)
+
+
+def upload_xlsx(request: PortfolioUpload, context: Context) -> bytes:
+    return _as_file("xlsx", _from_file(request, context), context)
+
+
+def _from_json(request: PortfolioRequest, context: Context) -> _Book:
+    context.afford(len(request.policies) * _SECONDS_TO_READ_JSON_ROW, "/policies", _ADVICE)
+    read = read_json_rows(request.policies)
+    product = requested_product(request.product, context.tables, read.pointers)
+    warnings: list[Notice] = []
+    if read.other_keys:
+        listed = ", ".join(f"`{key[:60]}`" for key in read.other_keys[:20])
+        warnings.append(
+            {"code": "other_keys", "detail": f"These keys are not a policy's, and were left alone: {listed}."}
+        )
+    return _Book(product, read.rows.count, [(read.ids, read.rows)], "/policies", warnings)
+
+
+def _from_file(request: PortfolioUpload, context: Context) -> _Book:
+    from app.files.policies import open_policies
+
+    try:
+        file = open_policies(request.file.content, request)
+    except Refusal as refusal:
+        raise Refusal((f._replace(pointer=f.pointer or "/file") for f in refusal.faults), refusal.count) from None
+    if file.rows > MAX_UPLOADED_POLICIES:
+        raise Refusal.at("/file", "too_many", f"An upload has at most {MAX_UPLOADED_POLICIES:,} policies. {_ADVICE}")
+    product = requested_product(request.product, context.tables, dict.fromkeys(file.headings, "/file"))
+    chunks = ((chunk.ids.to_list(), chunk.rows) for chunk in file.chunks())
+    return _Book(product, file.rows, chunks, "/file", file.warnings, file.report)
+
+
+def _as_json(request: PortfolioRequest | PortfolioUpload, book: _Book, context: Context) -> PortfolioAnswer:
+    tally, rows = Tally(book.product, book.warnings), []
+    for ids, portfolio in book.planned(context, JSON_SECONDS_PER_ROW):
+        priced = portfolio.price()
+        tally.add(priced)
+        rows += priced_policies(ids, priced)
+    answer: PortfolioAnswer = {"totals": tally.totals, "warnings": tally.warnings, "rows": rows}
+    if book.report:
+        answer["file"] = book.report
+    if request.detail == "full":
+        without_file = request.model_copy(update={"file": None}) if book.report else request
+        answer["basis"] = portfolio_basis(without_file, book.product)
+    return answer
+
+
+def _as_file(file_format: str, book: _Book, context: Context) -> bytes:
+    import polars as pl
+
+    from app.files.results import FORMATS
+
+    planned, output = book.planned(context, FORMATS[file_format].seconds_per_row), BytesIO()
+    results = FORMATS[file_format](output, book.count)
+    for ids, portfolio in planned:
+        results.write(pl.Series(ids, dtype=pl.String), portfolio.price())
+    results.close()
+    return output.getvalue()

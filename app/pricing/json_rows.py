@@ -1,0 +1,79 @@
+"""Reads a portfolio's JSON rows into columns. A bad cell is a fault of its own row."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pydantic import TypeAdapter, ValidationError
+
+from app.errors import json_pointer
+from app.pricing.columns import field_of
+from app.pricing.rows import FEMALE, LIFE_FIELDS, MALE, POLICY_FIELDS, PolicyRows, RowFault, day_number
+from app.schemas.base import IsoDate
+from app.schemas.benefits import MAX_LIVES
+
+_DATE = TypeAdapter(IsoDate)
+_COLUMNS = {name: name for name in POLICY_FIELDS} | {
+    f"{prefix}{field}{suffix}": f"{field}_{life}"
+    for field in LIFE_FIELDS
+    for prefix in (("", "rating_") if field in ("multiplier", "per_mille", "age_shift") else ("",))
+    for life in range(1, MAX_LIVES + 1)
+    for suffix in ((f"_{life}", "") if life == 1 else (f"_{life}",))
+}
+
+
+@dataclass(frozen=True, slots=True)
+class JsonRows:
+    ids: list[str]
+    rows: PolicyRows
+    pointers: dict[str, str]
+    """Where each column is first given."""
+    other_keys: list[str]
+
+
+def read_json_rows(policies: list[dict[str, Any]]) -> JsonRows:
+    rows, ids = PolicyRows(len(policies), {}), []
+    pointers: dict[str, str] = {}
+    others: dict[str, None] = {}
+    for position, policy in enumerate(policies):
+        own_id = policy.get("id")
+        if own_id is not None and type(own_id) not in (str, int):
+            rows.faults[position] = RowFault("id", "wrong_type", "Give the id as text in double quotes.")
+        ids.append(str(own_id if type(own_id) in (str, int) else position + 1))
+        for key, value in policy.items():
+            if (name := _COLUMNS.get(key)) is None:
+                others[key] = None
+            elif value is not None:
+                if name not in pointers:
+                    pointers[name] = json_pointer(["policies", position, key])
+                    rows.columns[name] = np.full(rows.count, np.nan)
+                cell, column = _READERS.get(field_of(name)[0], _number)(value), rows.columns[name]
+                if isinstance(cell, str):
+                    rows.faults.setdefault(position, RowFault(name, "wrong_type", f"Give `{key}` as {cell}."))
+                elif not math.isnan(column[position]):
+                    rows.faults.setdefault(position, RowFault(name, "duplicate_key", f"Give `{name}` under one key."))
+                else:
+                    column[position] = cell
+    return JsonRows(ids, rows, pointers, [key for key in others if key != "id"])
+
+
+# Each gives the cell as a float, or else says what was wanted.
+
+
+def _number(value: Any) -> float | str:
+    return float(value) if type(value) in (int, float) and abs(value) < 1e300 else "a finite number"
+
+
+def _sex(value: Any) -> float | str:
+    return MALE if value == "male" else FEMALE if value == "female" else '"male" or "female"'
+
+
+def _date(value: Any) -> float | str:
+    try:
+        return day_number(_DATE.validate_python(value))
+    except ValidationError:
+        return "a calendar date, YYYY-MM-DD"
+
+
+_READERS = {"sex": _sex, "date_of_birth": _date, "issue_date": _date}

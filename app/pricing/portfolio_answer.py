@@ -1,0 +1,67 @@
+"""A portfolio's totals and warnings, and its answer as JSON."""
+
+from collections.abc import Iterable
+from typing import cast
+
+from pydantic import BaseModel
+
+from app.errors import Refusal
+from app.pricing.billing import Prices
+from app.pricing.catalogue import Catalogue
+from app.pricing.columns import product_for
+from app.pricing.policy_warnings import CLOSURE, product_warnings
+from app.pricing.portfolio import PricedRows
+from app.pricing.product import Product
+from app.pricing.workings import basis
+from app.schemas.policy import Policy
+from app.schemas.portfolio import PricedPolicy, Totals
+from app.schemas.workings import Basis, Notice
+
+JSON_SECONDS_PER_ROW = 5e-6
+
+
+class Tally:
+    """Adds up the chunks of a portfolio."""
+
+    def __init__(self, product: Product, warnings: Iterable[Notice] = ()) -> None:
+        self.totals = Totals(rows=0, priced=0, failed=0, net_single=0.0, net_annual=0.0, gross_annual=0.0)
+        self._warnings = [*product_warnings(product), *warnings]
+
+    def add(self, priced: PricedRows) -> None:
+        totals, rows = self.totals, len(priced.prices.net_single)
+        totals["rows"] += rows
+        totals["failed"] += len(priced.faults)
+        totals["priced"] += rows - len(priced.faults)
+        sound = priced.prices.net_single == priced.prices.net_single  # not NaN
+        for name in ("net_single", "net_annual", "gross_annual"):
+            totals[name] += float(getattr(priced.prices, name)[sound].sum())
+        if priced.moved_by_closure and CLOSURE not in self._warnings:
+            self._warnings.append(CLOSURE)
+
+    @property
+    def warnings(self) -> list[Notice]:
+        failed, rows = self.totals["failed"], self.totals["rows"]
+        detail = f"{failed:,} of {rows:,} rows have errors. They have no price, and are in none of the sums."
+        return self._warnings + [Notice(code="rows_failed", detail=detail)] * bool(failed)
+
+
+def priced_policies(ids: Iterable[str], priced: PricedRows) -> list[PricedPolicy]:
+    names, figures = ("id", *Prices._fields), (column.tolist() for column in priced.prices)
+    rows = [cast(PricedPolicy, dict(zip(names, row, strict=True))) for row in zip(ids, *figures, strict=True)]
+    for row, (field, code, detail) in priced.faults.items():
+        rows[row] = {"id": rows[row]["id"], "error": {"field": field, "code": code, "detail": detail}}
+    return rows
+
+
+def requested_product(request: Policy, tables: Catalogue, columns: dict[str, str]) -> Product:
+    """`product_for`, with faults that point into a request whose `product` it is."""
+    try:
+        return product_for(request, tables, columns)
+    except Refusal as refusal:
+        moved = (f if f.code == "unused_column" else f._replace(pointer=f"/product{f.pointer}") for f in refusal.faults)
+        raise Refusal(moved, refusal.count) from None
+
+
+def portfolio_basis(request: BaseModel, product: Product) -> Basis:
+    """Defaults that follow the term stay open, because each row has a term of its own."""
+    return basis(request, (source.table for life in product.sources for source in life))
