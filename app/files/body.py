@@ -17,6 +17,8 @@ _TOTAL = (
 )
 _RULE = r"^[-=_*\s]*$"
 _MAX_HEADING_CHECKS = 200  # per block
+_BYTES_PER_CELL = 16  # which polars leaves out of its estimate for text
+KEPT_BYTES = 250_000_000
 
 
 @dataclass
@@ -30,6 +32,7 @@ class Body:
     """The lines of what was left out besides blank rows, by what they were taken for."""
 
     def __post_init__(self) -> None:
+        self._kept: list[pl.DataFrame] | None = None
         self.width = len(self.layout.headings)
         self.last_heading_line = self.layout.rows[-1].line
         below = [row for row in self.head if row.line > self.last_heading_line]
@@ -42,7 +45,24 @@ class Body:
         self.cells_per_row = usual if agreed else self.width
 
     def blocks(self, rows: int) -> Iterator[pl.DataFrame]:
-        """The rows of data, with `_line`, each field's stripped cells, and `_broken`: why they cannot be trusted."""
+        """The rows of data, with `_line`, each field's stripped cells, and `_broken`: why they cannot be trusted.
+
+        A file that fits in `KEPT_BYTES` is split only once.
+        """
+        if self._kept is not None:
+            for block in self._kept:
+                yield from block.iter_slices(rows)
+            return
+        kept, size = [], 0.0
+        for block in self._read(rows):
+            size += block.estimated_size() + _BYTES_PER_CELL * block.width * block.height
+            kept.append(block)
+            if size > KEPT_BYTES:
+                kept.clear()
+            yield block
+        self._kept = kept if size <= KEPT_BYTES else None
+
+    def _read(self, rows: int) -> Iterator[pl.DataFrame]:
         self.skipped = {}
         for block in self.grid.blocks(max(self.width, self.cells_per_row), rows):
             if block["line"][0] <= (self.numbering_line or self.last_heading_line):
@@ -80,8 +100,8 @@ class Body:
         figures = [column for column in self.columns if column.field.kind not in (Kind.TEXT, Kind.SEX)]
         if not figures:
             return block
-        wordy = pl.any_horizontal(pl.col(str(column.position)) >= "A" for column in figures)
-        candidates = block.filter(wordy)
+        starts_with_digit = (pl.col(str(column.position)).is_between(pl.lit("0"), pl.lit(":")) for column in figures)
+        candidates = block.filter(~pl.any_horizontal(starts_with_digit).fill_null(False))
         if candidates.is_empty():
             return block
         candidates = candidates.filter(

@@ -40,7 +40,7 @@ def csv_grids(source: Source, options: FileOptions) -> list["CsvGrid"]:
     if re.match(r'\[\s*[\[{]|\{\s*"', start):
         raise wrong_format("a JSON file")
     declared = re.match(r'"?sep=(.)', start, re.IGNORECASE)
-    names, reason = list(DELIMITERS), "the headings"
+    names, reason = [name for name in DELIMITERS if name == "semicolon" or DELIMITERS[name] in start], "the headings"
     if options.delimiter:
         names, reason = [options.delimiter], "the option"
     elif declared and declared[1] in DELIMITERS.values():
@@ -116,13 +116,14 @@ class CsvGrid:
 
     def _measure(self, text: bytes, first_line: int) -> _Records:
         codes = np.frombuffer(text, np.uint8)
-        marks = np.flatnonzero((codes == _LINE_FEED) | (codes == ord(self.delimiter)))
-        is_feed = codes[marks] == _LINE_FEED
-        if b'"' not in text:
-            ends = np.flatnonzero(is_feed)
+        marks = np.flatnonzero((codes == _LINE_FEED) | (codes == ord(self.delimiter)) | (codes == _QUOTE))
+        is_quote = codes[marks] == _QUOTE
+        if not is_quote.any():
+            ends = np.flatnonzero(codes[marks] == _LINE_FEED)
             line = first_line + np.arange(len(ends))
             return _Records(text, marks[ends] + 1, line, np.diff(ends, prepend=-1), np.ones_like(line))
-        outside = ~np.logical_xor.accumulate(codes == _QUOTE)[marks]
+        outside, marks = ~np.logical_xor.accumulate(is_quote)[~is_quote], marks[~is_quote]
+        is_feed = codes[marks] == _LINE_FEED
         ends = np.flatnonzero(is_feed & outside)
         cells = np.diff(np.cumsum(outside)[ends], prepend=0)
         lines_so_far = np.cumsum(is_feed)[ends]

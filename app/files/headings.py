@@ -179,16 +179,21 @@ def find_layout(head: list[Row], vocabulary: Vocabulary) -> Layout | None:
         pair = _two_rows(head, index, vocabulary)
         if pair and len(pair.columns) >= len(layout.columns):
             layout = pair
-        if len(layout.columns) >= 2 and not any(map(_is_figure, row.cells)):
+        if len(layout.columns) >= 2 and not any(map(is_figure, row.cells)):
             return layout
-        score = (len(layout.columns), sum(bool(cell) and not _is_figure(cell) for cell in layout.headings))
+        score = (len(layout.columns), sum(bool(cell) and not is_figure(cell) for cell in layout.headings))
         if layout.columns and score > best_score:
             best, best_score = layout, score
     return best
 
 
-def _is_figure(cell: str) -> bool:
-    return bool(re.fullmatch(rf"(?i)({STORED}.*|(rp\.? ?)?[-(]?\d[-\d.,/: ]*[%)]?)", cell)) and squeezed(cell) != "000"
+def is_figure(cell: str) -> bool:
+    """
+    >>> [is_figure(cell) for cell in ["Rp 1.500,-", "17/08/1985", "2 juta", "(3)", "(000)", "1000qx"]]
+    [True, True, True, True, False, False]
+    """
+    figure = rf"(?i){STORED}.*|((rp|idr)\.?\s*)?[-(]?\d[-\d.,/:\s]*([%‰)]|juta|jt|ribu|rb|bulan|bln)?"
+    return bool(re.fullmatch(figure, cell[:100])) and not re.fullmatch(r"(?i)(rp\.? ?|\()?000\)?", cell)
 
 
 def _one_row(head: list[Row], index: int, vocabulary: Vocabulary) -> Layout:
@@ -205,7 +210,7 @@ def _columns(headings: list[str], vocabulary: Vocabulary) -> Iterator[Column]:
 def _two_rows(head: list[Row], index: int, vocabulary: Vocabulary) -> Layout | None:
     """An upper heading may be merged over several lower ones. The lower row must add to what the upper one says."""
     rows = head[index : index + 2]
-    if len(rows) < 2 or any(_is_figure(cell) for row in rows for cell in row.cells):
+    if len(rows) < 2 or any(is_figure(cell) for row in rows for cell in row.cells):
         return None
     first, *others = filter(None, rows[0].cells)
     if not others and (alone := vocabulary.match(first)) and not alone.understood:
@@ -213,7 +218,7 @@ def _two_rows(head: list[Row], index: int, vocabulary: Vocabulary) -> Layout | N
     headings, merged, adds, needs_upper = [], "", False, False
     for upper, lower in zip_longest(rows[0].cells, rows[1].cells, fillvalue=""):
         merged = upper or (merged if lower else "")
-        both = _joined(merged, upper, lower, vocabulary)
+        both = _joined(merged, upper, lower, vocabulary, is_title=not others)
         named = vocabulary.match(both) is not None
         adds |= named and bool(lower) and both != upper
         needs_upper |= named and both != lower
@@ -224,19 +229,24 @@ def _two_rows(head: list[Row], index: int, vocabulary: Vocabulary) -> Layout | N
     return Layout(head[:index], rows, headings, list(_columns(headings, vocabulary)))
 
 
-def _joined(merged: str, upper: str, lower: str, vocabulary: Vocabulary) -> str:
+def _joined(merged: str, upper: str, lower: str, vocabulary: Vocabulary, *, is_title: bool) -> str:
     """One column's heading from its two rows, without losing a unit that either states."""
     if not (merged and words_of(lower)):
         return upper if upper and not words_of(lower) else lower
-    if (column := vocabulary.match(f"{merged} {lower}")) and (column.understood or column.units):
-        return column.heading
-    if (column := vocabulary.match(f"{lower} {merged}")) and column.understood:
-        return column.heading
+    for both in (f"{merged} {lower}", f"{lower} {merged}"):
+        if (column := vocabulary.match(both)) and column.understood:
+            return both
     above, below = vocabulary.match(upper), vocabulary.match(lower)
+    if below and _states_unit(upper) and not (above or is_title):
+        return f"{lower} ({upper})"
     if above and below:
         if above.field == below.field and above.understood and above.units <= below.units:
             return lower
         return upper if above.field == below.field and not below.units else f"{upper} ({lower})"
     if above:
-        return f"{upper} {lower}" if lower.startswith(("(", "[")) else upper
+        return f"{upper} ({lower.strip('()')})" if lower.startswith(("(", "[")) or _states_unit(lower) else upper
     return lower if below else f"{upper} {lower}".strip()
+
+
+def _states_unit(text: str) -> bool:
+    return any(_UNITS.get(word) in (*SCALES, "months") for word in words_of(text))

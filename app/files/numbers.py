@@ -9,9 +9,10 @@ from app.files.fields import Kind
 from app.files.grid import STORED
 from app.files.headings import Column
 
-_RUPIAH = r"(?i)^(?:rp\.?|idr) ?|(?:[,.]-{1,2}| ?idr| ?rupiah)$"
-_BESIDE_THE_NUMBER = {
-    Kind.MONEY: _RUPIAH,
+_RUPIAH_BEFORE, _RUPIAH_AFTER = r"(?i)^(?:rp\.?|idr) *", r"(?i)(?:[,.]-{1,2}| ?idr| ?rupiah)$"
+_LOOK_ALIKES = {"\xa0": " ", "\u202f": " ", "\u2009": " ", "−": "-"}
+_AFTER_THE_NUMBER = {
+    Kind.MONEY: _RUPIAH_AFTER,
     Kind.RATE: r" ?[%‰]$",
     Kind.PER_MILLE: r" ?‰$",
     Kind.YEARS: r"(?i) ?(?:tahun|thn|th|years?|yrs?)\.?$",
@@ -25,7 +26,7 @@ _EXPECTED = {
 }
 _WHOLE = (Kind.WHOLE, Kind.YEARS, Kind.MONTHS)
 _OFTEN_GROUPED = (Kind.MONEY, Kind.SURVIVORS, Kind.WHOLE)
-_EITHER_WAY = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+_EITHER_WAY = {"point": r"^[-+]?[1-9][0-9]{0,2}\.[0-9]{3}$", "comma": r"^[-+]?[1-9][0-9]{0,2},[0-9]{3}$"}
 
 _cell, _bare = pl.col("cell"), pl.col("bare")
 
@@ -44,32 +45,34 @@ class MarkEvidence(Evidence):
     """For each column and mark, the first cell in which that mark could be the decimal one or not."""
 
 
-def _with_bare_number(cells: pl.DataFrame, kind: Kind) -> pl.DataFrame:
-    """Adds `bare`: the cell without the currency or the unit that its kind allows."""
-    bare = _cell.str.replace_many(["\xa0", "\u202f", "\u2009", "−"], [" ", " ", " ", "-"])
-    if kind in _BESIDE_THE_NUMBER:
-        bare = bare.str.replace_all(_BESIDE_THE_NUMBER[kind], "")
-    return cells.with_columns(bare=bare.str.strip_chars_start())
+def _with_readings(cells: pl.DataFrame, column: Column) -> pl.DataFrame:
+    """Adds `bare`, the cell without its currency or unit, and whether it is a number under `point` and `comma`."""
+    kind, bare = column.field.kind, cells["cell"]
+    if bare.str.contains_any(list(_LOOK_ALIKES)).any():
+        bare = bare.str.replace_many(_LOOK_ALIKES)
+    for beside in filter(None, [_RUPIAH_BEFORE if kind is Kind.MONEY else None, _AFTER_THE_NUMBER.get(kind)]):
+        if bare.str.contains(beside).any():  # looking is much quicker than replacing
+            bare = bare.str.replace(beside, "")
+    point, comma = bare.str.contains(_GRAMMARS["point"]), bare.str.contains(_GRAMMARS["comma"])
+    if kind is Kind.MONEY and not column.scale and (point & comma).any():
+        # Rupiah are never written to three decimals, so Rp 500.000 and Rp 500,000 each fit one mark only.
+        rupiah = cells["cell"].str.len_chars() > bare.str.len_chars()
+        point &= ~(rupiah & bare.str.contains(_EITHER_WAY["point"]))
+        comma &= ~(rupiah & bare.str.contains(_EITHER_WAY["comma"]))
+    return cells.with_columns(bare=bare, point=point, comma=comma)
 
 
 def survey_numbers(cells: pl.DataFrame, column: Column, evidence: MarkEvidence) -> None:
-    marked = cells.filter(_cell.str.contains_any([".", ","]) & ~_cell.str.starts_with(STORED))
+    marked = cells.filter(_cell.str.contains("[.,]"))
     if marked.is_empty():
         return
-    either_way = _bare.str.contains(_EITHER_WAY)
-    # Rupiah are never written to three decimals, so Rp 500.000 and Rp 500,000 each show the file's thousands.
-    rupiah = either_way & _cell.str.contains(_RUPIAH) & (column.scale == 0) & (column.field.kind is Kind.MONEY)
-    marked = _with_bare_number(marked, column.field.kind).with_columns(
-        point=_bare.str.contains(_GRAMMARS["point"]) & ~(rupiah & _bare.str.contains(".", literal=True)),
-        comma=_bare.str.contains(_GRAMMARS["comma"]) & ~(rupiah & _bare.str.contains(",", literal=True)),
-        either_way=either_way,
-    )
+    marked = _with_readings(marked, column)
     point, comma = pl.col("point"), pl.col("comma")
     evidence.note_cells("point", column, marked, point & ~comma)
     evidence.note_cells("comma", column, marked, comma & ~point)
-    for mark, sign in (("point", "."), ("comma", ",")):
-        doubtful = point & comma & pl.col("either_way") & _bare.str.contains(sign, literal=True)
-        if example := evidence.note_cells(AMBIGUOUS, column, marked, doubtful):
+    both = marked.filter(point & comma)
+    for mark, pattern in _EITHER_WAY.items():
+        if example := evidence.note_cells(AMBIGUOUS, column, both, _bare.str.contains(pattern)):
             evidence.doubtful_marks.setdefault((column, mark), example)
 
 
@@ -94,13 +97,13 @@ def read_numbers(cells: pl.DataFrame, column: Column, conventions: Conventions) 
         percent = pl.when(stored).then(0).otherwise(-2)
         scale = pl.when(_cell.str.ends_with("%")).then(percent).when(_cell.str.ends_with("‰")).then(-3).otherwise(scale)
     stored_digits = (_bare if kind is Kind.RATE else _cell).str.strip_prefix(STORED)
-    cells = _with_bare_number(cells, kind).with_columns(
-        digits=pl.when(stored).then(stored_digits).when(_bare.str.contains(_GRAMMARS[mark])).then(digits)
+    cells = _with_readings(cells, column).with_columns(
+        digits=pl.when(stored).then(stored_digits).when(pl.col(mark)).then(digits)
     )
     value = pl.col("value")
     number = _scaled(pl.col("digits"), scale) if column.scale or kind is Kind.RATE else pl.col("digits")
     problem = (
-        pl.when(value.is_null() & _bare.str.contains(_GRAMMARS[other]))
+        pl.when(value.is_null() & pl.col(other))
         .then(pl.lit(f"wrong_decimal_mark:does not fit this file, whose decimal mark is the {mark}"))
         .when(value.is_null() & stored)
         .then(pl.lit("invalid_number:is formatted as a percentage. Format the cell as a number"))
@@ -110,7 +113,8 @@ def read_numbers(cells: pl.DataFrame, column: Column, conventions: Conventions) 
     if kind in _WHOLE:
         problem = problem.when(value != value.floor()).then(pl.lit("not_whole:is not a whole number"))
     if kind is Kind.MONEY:
-        problem = problem.when(~stored & _bare.str.contains(r"[.,][0-9]{1,5}E\+")).then(
+        # Excel writes 123456789012 as 1.23457E+11.
+        problem = problem.when(~stored & _bare.str.contains(r"[.,][0-9]{1,5}E\+(?:0?[6-9]|[1-9][0-9])")).then(
             pl.lit("digits_lost:may have been rounded by a spreadsheet. Format the column as a number and save again")
         )
     return cells.with_columns(value=number.cast(pl.Float64, strict=False)).with_columns(problem=problem)

@@ -29,7 +29,7 @@ from app.files.columns import choose_grid, near_misses, one_per_field, open_grid
 from app.files.conventions import Conventions
 from app.files.fields import Field, Kind
 from app.files.grid import Grid, column_letters, quoted
-from app.files.headings import Column, Vocabulary
+from app.files.headings import Column, Vocabulary, is_figure
 from app.files.source import Source
 from app.files.survey import Survey
 from app.pricing.rows import RowFault
@@ -169,6 +169,15 @@ def _other_headings(body: Body) -> list[str]:
 
 
 def _skipped_rows(body: Body) -> Iterator[Notice]:
-    for what, lines in body.skipped.items():
+    # Sorting a sheet together with its headings leaves rows of data above them.
+    above = [
+        row.line
+        for row in body.layout.above
+        if any(map(is_figure, row.cells))
+        and all(any(row.cells[column.position :][:1]) for column in body.columns if not column.field.optional)
+        and not any(map(body.vocabulary.match, row.cells))
+    ]
+    skipped = {"a title, though like a row of data": above} if above else {}
+    for what, lines in (skipped | body.skipped).items():
         listed = ", ".join(map(str, lines[:10])) + (f" and {len(lines) - 10:,} more" if len(lines) > 10 else "")
         yield {"code": "rows_skipped", "detail": f"Left out as {what}: line{'s' * (len(lines) > 1)} {listed}."}

@@ -19,7 +19,7 @@ _word = pl.col("cell").str.to_lowercase().str.replace_all(r"\b[-–\s]+\b|\.$", 
 
 def survey_sexes(cells: pl.DataFrame, column: Column, p_means: Evidence, one_means: Evidence) -> None:
     """P is Perempuan beside L, and Pria beside W. Nothing in a file says what 1 and 2 are."""
-    distinct = cells.unique("cell", keep="first", maintain_order=True).with_columns(word=_word)
+    distinct = cells.gather(cells["cell"].arg_unique()).with_columns(word=_word)
     word = pl.col("word")
     p_means.note_cells("female", column, distinct, word.is_in(_LAKI_LAKI))
     p_means.note_cells("male", column, distinct, word.is_in(_WANITA))

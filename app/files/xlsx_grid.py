@@ -8,9 +8,11 @@ import polars as pl
 
 from app.errors import Refusal
 from app.files.grid import HEAD_LINES, MAX_COLUMNS, Row, quoted, rows_of
-from app.files.source import Source
-from app.files.xlsx_package import damaged, repack
+from app.files.source import Source, too_large
+from app.files.xlsx_package import MAX_CELLS, damaged, repack
 from app.schemas.files import Convention, FileOptions
+
+MAX_SHEETS = 100
 
 
 @dataclass
@@ -36,9 +38,12 @@ def sheet_grids(source: Source, options: FileOptions) -> list[SheetGrid]:
         if options.sheet and not names:
             listed = ", ".join(map(quoted, workbook.sheet_names))
             raise Refusal.at("/sheet", "unknown_sheet", f"The workbook has no such sheet. It has {listed}.")
-        grids = []
+        grids, cells = [], 0
         for name in names:
             sheet = workbook.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
+            # Any number of sheets may point at one part of the archive.
+            if (cells := cells + sheet.width * sheet.height) > MAX_CELLS or len(names) > MAX_SHEETS:
+                raise too_large(f"The workbook has more than {MAX_SHEETS} sheets or {MAX_CELLS:,} cells. Set `sheet`.")
             if sheet.width and (options.sheet or sheet.visible == "visible"):
                 reason = "the option" if options.sheet else "the headings"
                 convention: Convention = {"name": "sheet", "value": name, "reason": reason}

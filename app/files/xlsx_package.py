@@ -29,9 +29,10 @@ NOT_CALCULATED = "#NOT CALCULATED"
 _BLOCK_BYTES = 4 * MEGABYTE
 _USE_CSV = "Save the sheet as CSV, which may be much larger."
 
-# For polars, whose regular expressions take linear time on any input.
+# For polars, whose regular expressions are quick and never backtrack.
 _PREFIX = r"(?:[^\s<>:/]+:)?"
 _PLAIN_ATTRIBUTES = r"""(?:\s+(?:r|s|cm|vm|ph)=["'][A-Za-z0-9]*["'])*"""
+_SIMPLE_TAG = r"""^<[^\s<>]+(?:\s+[A-Za-z0-9:]+\s*=\s*(?:"[-+:. 0-9A-Za-z]*"|'[-+:. 0-9A-Za-z]*'))*\s*/?>$"""
 _FORMULA = rf"<{_PREFIX}f(?:\s[^<>]*)?(?:/>|>[^<]*</{_PREFIX}f>)"
 _VALUE = rf"\s*(?:{_FORMULA}\s*)?<{_PREFIX}v>\s*"
 
@@ -64,8 +65,8 @@ def _repack(archive: zipfile.ZipFile) -> Package:
 
     from_1904 = re.search(r"""date1904=["'](1|true)""", text_of("xl/workbook.xml")) is not None
     percent_styles = _percent_styles(text_of("xl/styles.xml"))
-    shared = _find(text_of("xl/sharedstrings.xml"), rf"(?s)<{_PREFIX}si\b(?:\s*/>|.*?</{_PREFIX}si>)")
-    size = _Size(shared.str.len_bytes())
+    shared = pl.Series([text_of("xl/sharedstrings.xml")]).str.replace_all(rf"<{_PREFIX}si[\s/>]", "\0")
+    size = _Size(shared.str.split("\0")[0][1:].str.len_bytes())
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as target:
         for part in parts.values():
@@ -162,7 +163,7 @@ class _Size:
     columns: int = 0
 
     def add(self, xml: str) -> None:
-        tags = _find(xml, rf"<{_PREFIX}(?:c|row)(?:[\s/][^<>]*)?>")
+        tags = _find(xml, rf"<{_PREFIX}(?:c|row)(?:[\s/][^<>]*>?|>)")
         if tags.is_empty():
             return
         self._add_places(tags)
@@ -179,6 +180,8 @@ class _Size:
 
     def _add_places(self, tags: pl.Series) -> None:
         """A cell or a row that gives no place follows the one before it."""
+        if not tags.str.contains(_SIMPLE_TAG).all() or tags.str.contains(r"\sr\s*=[^>]*\sr\s*=").any():
+            raise damaged()
         tag, place, is_row = pl.col("tag"), pl.col("place"), pl.col("is_row")
         frame = tags.to_frame("tag").with_columns(
             place=tag.str.extract(r"""\sr\s*=\s*["']([^"']*)""").str.to_uppercase(),
@@ -187,9 +190,8 @@ class _Size:
         unplaced = frame.group_by(is_row.cum_sum()).agg(cells=(place.is_null() & ~is_row).sum())["cells"].max()
         self.unnumbered_rows += frame.filter(is_row & place.is_null()).height
         # Formatting often runs to the sheet's edge, in empty tags that take no memory.
-        places = frame.filter(~tag.str.ends_with("/>") & ~is_row if not unplaced else pl.lit(True))[
-            "place"
-        ].drop_nulls()
+        counted = frame if unplaced else frame.filter(~tag.str.ends_with("/>") & ~is_row)
+        places = counted["place"].drop_nulls()
         if not places.str.contains(r"^[A-Z]{0,3}[0-9]{1,7}$").all():
             raise damaged()
         last_row = places.str.strip_chars_start("ABCDEFGHIJKLMNOPQRSTUVWXYZ").cast(int).max()

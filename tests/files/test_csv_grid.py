@@ -2,7 +2,7 @@ import gzip
 
 import pytest
 
-from app.files import csv_grid
+from app.files import body, csv_grid
 from tests.files.reading import opened, read, refusal
 
 PLAIN = "id,age,sum_assured\né1,40,1000\nA2,41,2000\n"
@@ -92,7 +92,8 @@ def test_limits(tmp_path):
     assert refusal(opened, tmp_path / "huge.csv").code == "file_too_large"
 
 
-def test_paths(tmp_path):
+def test_paths(tmp_path, monkeypatch):
+    monkeypatch.setattr(body, "KEPT_BYTES", 0)
     path = tmp_path / "policies.csv"
     assert refusal(opened, path).code == refusal(opened, tmp_path).code == "unreadable_file"
     path.write_text(PLAIN, "utf-8")

@@ -51,6 +51,16 @@ def test_a_heading_that_may_mean_something_else_is_refused(heading):
     assert refusal(fields, f"id;term;{heading}").code == "unclear_heading"
 
 
+@pytest.mark.parametrize("headings", ["No;Usia\n;bulan", "No;(bulan)\n;Usia", "No;UP\n;puluhan ribu"])
+def test_a_unit_in_the_other_heading_row_is_not_passed_over(headings):
+    assert refusal(opened, headings + "\n1;40\n").code == "unclear_heading"
+
+
+def test_rows_above_the_headings_are_not_lost_silently():
+    (warning,) = opened("A;40\nid;age\nZ;41\n").warnings
+    assert warning["detail"] == "Left out as a title, though like a row of data: line 1."
+
+
 def test_a_scale_in_the_title_is_not_passed_over():
     assert refusal(opened, "Peserta (dalam jutaan rupiah)\nUsia;UP\n40;5\n").code == "scale_in_title"
     assert read("(dalam jutaan rupiah)\nUsia;UP\n40;5\n") == {3: ("3", 40, 5e6)}

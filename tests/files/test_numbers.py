@@ -60,6 +60,11 @@ def test_a_file_that_disagrees_with_itself_cannot_have_doubtful_cells():
     assert "disagrees" in refusal(column, "UP", ["1.000.000", "2.000.000", "1.5", "500.000"]).detail
 
 
+def test_rupiah_are_never_read_to_three_decimals():
+    assert column("UP", ["1.5", "2.5", "Rp 500.000"]) == [1.5, 2.5, "wrong_decimal_mark"]
+    assert column("UP", ["Rp 500,000"], decimal_mark="comma") == ["wrong_decimal_mark"]
+
+
 def test_another_column_settles_only_the_usual_reading():
     assert read("UP;multiplier\n500.000;1,5\n") == {2: ("2", 500_000, 1.5)}
     assert refusal(read, "UP;multiplier\n500.000;1.5\n").code == "ambiguous_decimal_mark"

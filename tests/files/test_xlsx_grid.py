@@ -86,6 +86,11 @@ def test_a_sparse_giant_sheet_is_refused(far):
     assert "Delete stray cells" in refusal(opened, with_rows(far)).detail
 
 
+@pytest.mark.parametrize("attributes", [b'x=">"', b'r="A3"', b"x=' r=\"A3\"'", b'x="<"'])
+def test_a_cell_cannot_hide_its_place(attributes):
+    assert refusal(opened, with_rows(b'<row><c %s r="Z9"><v>1</v></c></row>' % attributes)).code == "damaged_file"
+
+
 def test_formatting_to_the_sheets_edge_is_harmless():
     assert read(with_rows(b'<row r="1048576"><c r="XFD1048576" s="0"/></row>')) == {2: ("A", 40)}
 

@@ -55,11 +55,18 @@ def sex_named_in(title: str) -> Column | None:
     return named[0] if len(named) == 1 and "%" not in title else None
 
 
+def whole_number(text: str) -> int | None:
+    """An age or a duration, which a program may have written as 40.0 or 4.0E+01."""
+    digits = text.removeprefix(STORED).replace(",", ".")
+    number = float(digits) if re.fullmatch(r"[0-9]+(\.[0-9]+)?([eE]\+?[0-9]{1,2})?", digits) else math.nan
+    return int(number) if number.is_integer() and number <= MAX_AGE else None
+
+
 def read_age(text: str, line: int) -> int:
     """`110+` is the last age of a table."""
-    whole = re.fullmatch(rf"(?i){STORED}?([0-9]{{1,3}})(?:[.,]0{{1,2}})? ?(?:\+|tahun|thn?|years?)?", text.strip())
-    if whole and int(whole[1]) <= MAX_AGE:
-        return int(whole[1])
+    age = whole_number(re.sub(r"(?i) ?(\+|tahun|thn?|years?)$", "", text.strip()[:50]))
+    if age is not None:
+        return age
     if re.fullmatch(r"[0-9]+ ?[-–] ?[0-9]+", text):
         detail = f"Line {line}: {quoted(text)} is a group of ages. Give a rate for each single age."
         raise Refusal.at("", "grouped_ages", detail)

@@ -20,8 +20,8 @@ from app.files.tables.rates import (
     read_rate,
     sex_named_in,
     unbroken,
+    whole_number,
 )
-from app.schemas.base import MAX_AGE
 from app.schemas.workings import Notice
 
 _DEATH_RATES = re.compile(r"mortality|cso|cet|life table|group life|adb|^$", re.IGNORECASE)
@@ -100,7 +100,7 @@ def _rows(part: Part) -> list[tuple[int, PartRow]]:
         raise Refusal.at("", "unsupported_table", detail)
     rows = [(read_age(row.age, row.line), row) for row in part.rows]
     last = max((age for age, _ in rows), default=-1)
-    if re.fullmatch("[0-9]{1,3}", part.last_age) and last < int(part.last_age):
+    if last < (whole_number(part.last_age) or 0):
         detail = f"The table should run to age {part.last_age}, but its rows end before that. Download it again."
         raise Refusal.at("", "missing_ages", detail)
     return rows
@@ -113,8 +113,8 @@ def _by_age(part: Part) -> RateTable:
 
 def _with_select(part: Part, ultimate: RateTable, warnings: list[Notice]) -> RateTable:
     rows = _rows(part)
-    first = min((row.cells[0][0] for _, row in rows if row.cells), key=lambda text: (len(text), text))
-    by_age = {age: _select_row(age, row, 0 if first == "0" else 1) for age, row in rows}
+    from_zero = any(row.cells and whole_number(row.cells[0][0]) == 0 for _, row in rows)
+    by_age = {age: _select_row(age, row, 0 if from_zero else 1) for age, row in rows}
     # Some tables, as for smokers, have rows for young issue ages whose first years are blank.
     openings = [Entry(row.line, age, by_age[age][0].value if by_age[age] else math.nan) for age, row in rows]
     ages = [entry.age for entry in unbroken(openings, "the select table's first year")]
@@ -138,8 +138,8 @@ def _with_select(part: Part, ultimate: RateTable, warnings: list[Notice]) -> Rat
 
 def _select_row(age: int, row: PartRow, first_duration: int) -> list[Entry]:
     """The row's rates by attained age. The first policy year is duration 1 in most tables and 0 in some."""
-    durations = [duration for duration, _, _ in row.cells]
-    if durations != [str(first_duration + year) for year in range(len(durations))] or len(durations) > MAX_AGE + 1:
+    durations = [whole_number(duration) for duration, _, _ in row.cells]
+    if durations != [first_duration + year for year in range(len(durations))]:
         detail = f"Line {row.line}: the durations of issue age {age} do not run year by year from the first."
         raise Refusal.at("", "missing_rate", detail)
     return [Entry(line, age + year, read_rate(text, line)) for year, (_, line, text) in enumerate(row.cells)]

@@ -1,0 +1,140 @@
+"""Any bytes give a result or a refusal, and a value that is read is the value that was written."""
+
+import contextlib
+import csv
+import io
+from datetime import date
+from unittest.mock import patch
+
+import numpy as np
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+from app.errors import Refusal
+from app.files import csv_grid
+from app.schemas.mortality import InlineTable
+from app.schemas.parsing import encode
+from tests.files.reading import column, days, opened, read
+from tests.files.tables.parsing import parse
+from tests.files.tables.test_publishers import HMD, SELECT, ULTIMATE, export, xtbml
+from tests.files.workbooks import Formatted, Formula, edited, workbook
+
+POLICIES = b'Data\nNo;Tgl Lahir;JK;UP (Rp);loan_rate\n1;17/08/1985;L;Rp 1.500.000;12,5%\n"2";31276;P;2.000;0,1\n'
+TABLES = [
+    "Usia;qx (‰);;lx\n;L;P;\n98;250;200,5;1000\n99;500;400;750\n100+;1000;1000;375\n".encode(),
+    b"x,lx\n0,1000\n1,750\n2,0\n",
+    xtbml(SELECT, ULTIMATE).encode(),
+    export(SELECT, ULTIMATE),
+    HMD.partition("  2001")[0].encode(),
+]
+BOOK = workbook(
+    [["id", "dob", "loan_rate"], ["A", date(1985, 8, 17), Formatted(0.1, "0%")], [2, 3e4, Formula("=A1", 1.5)]]
+)
+PARTS = ["xl/worksheets/sheet1.xml", "xl/sharedStrings.xml", "xl/styles.xml", "xl/workbook.xml"]
+PIECES = st.binary(max_size=3) | st.sampled_from(
+    [b'"', b"\n", b"\r", b";", b",", b".", b"-", b"<", b">", b"0", b"9" * 20, b"e999", b"Total", b"\xee\x80\x80"]
+)
+
+
+@st.composite
+def spoilers(draw):
+    """A function that makes a few cuts and insertions in some bytes."""
+    edits = draw(st.lists(st.tuples(st.integers(0, 9999), st.integers(0, 6), PIECES), min_size=1, max_size=3))
+
+    def spoil(content):
+        for place, length, piece in edits:
+            start = place % (len(content) + 1)
+            content = content[:start] + piece + content[start + length :]
+        return content
+
+    return spoil
+
+
+def check_policies(file):
+    with contextlib.suppress(Refusal):
+        policies = opened(file)
+        encode([policies.report, policies.warnings])
+        chunks = list(policies.chunks())
+        assert sum(chunk.rows.count for chunk in chunks) == policies.rows
+        for chunk in chunks:
+            sound = [row not in chunk.rows.faults for row in range(chunk.rows.count)]
+            for name, values in chunk.rows.columns.items():
+                assert not np.isinf(values).any()
+                assert policies.sheet.columns[name].field.optional or not np.isnan(values[sound]).any()
+
+
+def check_tables(file):
+    with contextlib.suppress(Refusal):
+        answer = parse(file)
+        encode(answer)
+        assert [InlineTable.model_validate(table["mortality"]) for table in answer["tables"]]
+
+
+@settings(max_examples=60)
+@given(spoilers())
+def test_a_spoiled_policy_file(spoil):
+    check_policies(spoil(POLICIES))
+
+
+@settings(max_examples=80)
+@given(st.sampled_from(TABLES), spoilers())
+def test_a_spoiled_table(table, spoil):
+    check_tables(spoil(table))
+
+
+@settings(max_examples=40)
+@given(st.sampled_from([None, *PARTS]), spoilers())
+def test_a_spoiled_workbook(part, spoil):
+    check_policies(edited(BOOK, spoil, part) if part else spoil(BOOK))
+
+
+def written(amount, mark, grouped, currency):
+    text = f"{amount:{',' if grouped else ''}}"
+    return currency + (text.translate(str.maketrans(".,", ",.")) if mark == "comma" else text)
+
+
+@settings(max_examples=60)
+@given(
+    st.sampled_from(["point", "comma"]),
+    st.lists(
+        st.tuples(
+            st.integers(0, 10**7) | st.decimals(0, 10**6, places=2), st.booleans(), st.sampled_from(["", "Rp ", "Rp."])
+        ),
+        min_size=1,
+        max_size=4,
+    ),
+)
+def test_money_is_read_as_written_or_asked_about(mark, amounts):
+    cells = [written(amount, mark, grouped, currency) for amount, grouped, currency in amounts]
+    try:
+        values = column("UP", cells, chunk_rows=2)
+    except Refusal as refusal:
+        assert refusal.faults[0].code == "ambiguous_decimal_mark"
+        values = column("UP", cells, decimal_mark=mark)
+    assert values == [float(amount) for amount, _, _ in amounts]
+
+
+@settings(max_examples=40)
+@given(
+    st.sampled_from(["%d/%m/%Y", "%m/%d/%Y", "%m-%d-%Y", "%Y%m%d", "%d %B %Y", "%b %d, %Y"]),
+    st.lists(st.dates(date(1900, 1, 1), date(2100, 1, 1)), min_size=1, max_size=3),
+)
+def test_dates_are_read_as_written_or_asked_about(form, dates):
+    try:
+        values = column("dob", [day.strftime(form) for day in dates])
+    except Refusal as refusal:
+        assert refusal.faults[0].code == "ambiguous_date_order"
+        assert all(day.day <= 12 for day in dates)
+    else:
+        assert values == [days(day.year, day.month, day.day) for day in dates]
+
+
+@settings(max_examples=40)
+@given(st.lists(st.text('a,"\n é', max_size=6), min_size=1, max_size=4), st.integers(1, 30))
+def test_well_formed_csv_is_split_as_the_standard_library_splits_it(texts, block_bytes):
+    ids = [f"<{text}>" for text in texts]
+    assume(all(text.count(",") != text.count("\n") for text in texts if "\n" in text))  # or it looks like several rows
+    file = io.StringIO()
+    csv.writer(file).writerows([["id", "age"], *([text, 1] for text in ids)])
+    with patch.object(csv_grid, "BLOCK_BYTES", block_bytes):
+        assert list(read(file.getvalue()).values()) == [(text, 1) for text in ids]
