@@ -1,0 +1,129 @@
+// One job's form beside its result: reads the form, calls the route, and shows the answer or the faults.
+//
+// A job is `{id, title, introduction, action, spec, route, present}`, and may have:
+// - `examples`: the routes whose worked examples it offers. Such a job can also open a saved request.
+// - `start`: what the form holds at first, where there are no examples.
+// - `policyAt`: the pointer at which its request holds the policy of the Policy tab.
+// - `compose(entered, policy)`: the request, where that is not simply what was entered.
+
+import { Refusal, ask } from "./api.js";
+import { button, fill, make, sentence } from "./dom.js";
+import { Form } from "./form/form.js";
+import { Result } from "./results/result.js";
+import { examplesOf } from "./service.js";
+import { startingPoints } from "./starting-points.js";
+
+export class Desk {
+  constructor(job, policyDesk) {
+    this.job = job;
+    this.policyDesk = policyDesk;
+    this.examples = (job.examples ?? []).flatMap(examplesOf);
+    this.form = new Form(job.spec, this.examples[0]?.request ?? job.start);
+    this.result = new Result(job);
+    this.problems = make("div.problems", { role: "alert" });
+    this.form.node.addEventListener("input", () => this.outdate());
+    if (job.policyAt) policyDesk.form.node.addEventListener("input", () => this.outdate());
+  }
+
+  open() {
+    const { job } = this;
+    const onsubmit = (event) => {
+      event.preventDefault();
+      this.calculate({ asked: true });
+    };
+    const inputs = make(
+      "form.inputs",
+      { noValidate: true, autocomplete: "off", "aria-label": job.title, onsubmit },
+      make(
+        "div.sheet",
+        make("p.introduction", job.introduction),
+        job.policyAt &&
+          make(
+            "p.introduction",
+            button("Edit the policy", () => this.policyDesk.bringForward(), ".link"),
+          ),
+        job.examples && startingPoints(this),
+        this.form.node,
+      ),
+      make("div.actions", this.problems, make("button.primary", job.action)),
+    );
+    if (job.examples) queueMicrotask(() => this.calculate());
+    return make("div.desk", inputs, this.result.node);
+  }
+
+  /** Puts a request in the form, and calculates it. */
+  load(request) {
+    this.form.write(request);
+    return this.calculate();
+  }
+
+  outdate() {
+    this.running?.abort();
+    this.result.outdate();
+  }
+
+  /** The request that the forms now hold. */
+  request() {
+    const { job } = this;
+    const entered = this.form.read();
+    if (!job.policyAt) return job.compose?.(entered) ?? entered;
+    let policy;
+    try {
+      policy = this.policyDesk.form.read();
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      throw new Refusal(error.faults.map((fault) => ({ ...fault, pointer: job.policyAt + fault.pointer })));
+    }
+    return job.compose(entered, policy);
+  }
+
+  /** `asked` is true when the user pressed the button, and so expects the focus to follow the outcome. */
+  async calculate({ asked = false } = {}) {
+    this.running?.abort();
+    const { signal } = (this.running = new AbortController());
+    fill(this.problems);
+    this.result.wait();
+    try {
+      const request = this.request();
+      const route = this.job.route(request);
+      const answer = await ask(route, request, signal);
+      signal.throwIfAborted();
+      this.result.show({ route, request, answer, policyDesk: this.policyDesk });
+      if (asked) this.result.reveal();
+    } catch (error) {
+      if (!signal.aborted) this.refuse(error, asked);
+    }
+  }
+
+  refuse(error, asked) {
+    this.result.clear();
+    if (!(error instanceof Refusal)) {
+      reportError(error);
+      error = Refusal.at(null, `The page failed: ${error.message}`);
+    }
+    const marked = error.faults.map((fault) => this.mark(fault));
+    const unlisted = error.count - marked.length;
+    fill(
+      this.problems,
+      make(
+        "ul",
+        marked.map(({ title, detail, visit }) =>
+          make("li", title && [button(title, visit, ".link"), ": "], sentence(detail)),
+        ),
+        unlisted > 0 && make("li", `And ${unlisted} more.`),
+      ),
+    );
+    if (asked) marked.find((fault) => fault.title && !fault.elsewhere)?.visit();
+  }
+
+  mark(fault) {
+    const { policyAt } = this.job;
+    if (!policyAt || !`${fault.pointer}/`.startsWith(`${policyAt}/`)) return this.form.mark(fault);
+    const marked = this.policyDesk.form.mark({ ...fault, pointer: fault.pointer.slice(policyAt.length) });
+    const visit = () => {
+      this.policyDesk.bringForward();
+      marked.visit?.();
+    };
+    return { ...marked, title: ["Policy", marked.title].filter(Boolean).join(" › "), visit, elsewhere: true };
+  }
+}

@@ -1,0 +1,225 @@
+// The specs that put fields together: objects, sections, alternatives and lists.
+
+import { button, fill, make } from "../dom.js";
+import { constant, labelled } from "./fields.js";
+import { Place, Reading, announceEdit } from "./form.js";
+
+const below = (pointer, key) => `${pointer}/${String(key).replaceAll("~", "~0").replaceAll("/", "~1")}`;
+
+/** Within a group: this spec's object has no key of its own, and its fields join the group's. */
+export const merged = (spec) => () => ({ ...spec(), merged: true });
+
+/** An object with a spec for each key. It is left out if all its fields are. */
+export const group = (specs) => () => {
+  const controls = Object.entries(specs).map(([key, spec]) => [key, spec()]);
+  return {
+    node: make(
+      "div.together",
+      controls.map(([, control]) => control.node),
+    ),
+    parts: Object.fromEntries(controls),
+    read(reading, pointer) {
+      const known = reading.places.size;
+      const value = {};
+      for (const [key, control] of controls) {
+        const part = control.read(reading, control.merged ? pointer : below(pointer, key));
+        if (control.merged) Object.assign(value, part);
+        else if (part !== undefined) value[key] = part;
+      }
+      if (!reading.places.has(pointer) && reading.places.size > known) {
+        reading.places.set(pointer, [...reading.places.values()][known]);
+      }
+      return Object.keys(value).length ? value : undefined;
+    },
+    write(value = {}) {
+      for (const [key, control] of controls) control.write(control.merged ? value : value[key]);
+    },
+  };
+};
+
+/** A spec whose value has another shape in the request than on the page. */
+export const reshaped = (spec, toPage, toRequest) => () => {
+  const control = spec();
+  return {
+    node: control.node,
+    read(reading, pointer) {
+      const value = control.read(reading, pointer);
+      return value === undefined ? undefined : toRequest(value);
+    },
+    write: (value) => control.write(value === undefined ? undefined : toPage(value)),
+  };
+};
+
+/** A titled part that folds. An `optional` one starts folded unless it holds something, and says when it does. */
+export const section =
+  (title, spec, { optional = false, minor = false, hint } = {}) =>
+  () => {
+    const control = spec();
+    const badge = make("span.badge");
+    const summary = make("summary", title, badge);
+    const place = new Place(summary);
+    const body = make("div.fields", hint && make("p.hint.wide", hint), control.node);
+    const node = make(minor ? "details.minor" : "details.section", { "data-name": title }, summary, place.slot, body);
+    const inUse = () => control.read(new Reading(), "") !== undefined;
+    const showUse = () => (badge.textContent = optional && inUse() ? "in use" : "");
+    node.addEventListener("input", showUse);
+    return {
+      node,
+      read(reading, pointer) {
+        if (!reading.places.has(pointer)) reading.places.set(pointer, place);
+        return control.read(reading, pointer);
+      },
+      write(value) {
+        control.write(value);
+        node.open = !optional || inUse();
+        showUse();
+      },
+    };
+  };
+
+/**
+ * One of several forms of a value. Each alternative is `{name, spec, fits(value)}`, and the first is taken when none
+ * fits. What was typed in an alternative is still there when the user comes back to it.
+ */
+export const variant = (label, alternatives, options) => () => {
+  const select = make(
+    "select",
+    alternatives.map(({ name }) => make("option", name)),
+  );
+  const { node, place } = labelled(label, select, options);
+  const holder = make("div.together");
+  let controls = [];
+
+  function chosen() {
+    const index = select.selectedIndex;
+    if (!controls[index]) {
+      controls[index] = alternatives[index].spec();
+      controls[index].write(alternatives[index].start);
+    }
+    return controls[index];
+  }
+
+  select.addEventListener("input", () => fill(holder, chosen().node));
+  return {
+    node: make("div.together", node, holder),
+    read(reading, pointer) {
+      // A fault at the key of an alternative that was not chosen belongs to the choice.
+      const keys = this.merged
+        ? alternatives.filter(({ key }) => key).map(({ key }) => below(pointer, key))
+        : [pointer];
+      for (const key of keys) reading.places.set(key, place);
+      return chosen().read(reading, pointer);
+    },
+    write(value) {
+      const fitting = value === undefined ? -1 : alternatives.findIndex(({ fits }) => fits?.(value));
+      controls = [];
+      select.selectedIndex = Math.max(0, fitting);
+      if (value !== undefined) chosen().write(value);
+      fill(holder, chosen().node);
+    },
+  };
+};
+
+/** The alternative that is exactly this value. Undefined leaves the field out. */
+export const exactly = (name, value) => ({ name, spec: constant(value), fits: (given) => given === value });
+
+/** The alternative that is an object of this `type`. */
+export const ofType = (name, type, specs = {}) => ({
+  name,
+  spec: group({ type: constant(type), ...specs }),
+  fits: (given) => given.type === type,
+});
+
+/** The alternative that is an object with the first of these keys. */
+export function withKey(name, specs) {
+  const [key] = Object.keys(specs);
+  return { name, key, spec: group(specs), fits: (given) => given[key] !== undefined };
+}
+
+export const asNumber = (name, spec) => ({ name, spec, fits: (given) => typeof given === "number" });
+export const asList = (name, spec) => ({ name, spec, fits: Array.isArray });
+
+/** Items that the user adds and removes, numbered from 0 as the service numbers them. `fresh` is a new item's value. */
+export const list =
+  (noun, spec, { least = 0, most = Infinity, fresh } = {}) =>
+  () => {
+    const holder = make("div.items");
+    const adder = button(`Add a ${noun.toLowerCase()}`, () => {
+      const item = append(fresh);
+      announceEdit(holder);
+      item.node.querySelector("input, select, textarea").focus();
+    });
+    let items = [];
+
+    function append(value) {
+      const control = spec();
+      const legend = make("legend", { tabIndex: -1 });
+      const place = new Place(legend);
+      const remover = button("Remove", () => remove(item), ".link.remove");
+      const node = make("fieldset.item", legend, place.slot, make("div.fields", control.node), remover);
+      const item = { control, legend, place, remover, node };
+      control.write(value);
+      items.push(item);
+      holder.append(node);
+      renumber();
+      return item;
+    }
+
+    function remove(item) {
+      items = items.filter((other) => other !== item);
+      item.node.remove();
+      renumber();
+      announceEdit(holder);
+      adder.focus();
+    }
+
+    function renumber() {
+      items.forEach(({ legend, remover, node }, index) => {
+        legend.textContent = node.dataset.name = `${noun} ${index}`;
+        remover.setAttribute("aria-label", `Remove ${noun.toLowerCase()} ${index}`);
+        remover.hidden = items.length <= least;
+      });
+      adder.hidden = items.length >= most;
+    }
+
+    return {
+      node: make("div.list.wide", holder, adder),
+      read(reading, pointer) {
+        const values = items.map(({ control, place }, index) => {
+          reading.places.set(below(pointer, index), place);
+          return control.read(reading, below(pointer, index)) ?? {};
+        });
+        return values.length ? values : undefined;
+      },
+      write(values = Array(least).fill(fresh)) {
+        items = [];
+        fill(holder);
+        values.forEach(append);
+        renumber();
+      },
+    };
+  };
+
+/** An object whose keys the user names. `spec` is a list of objects, each with a `name`. */
+export const named = (spec, toPage, toRequest) => () => {
+  const control = spec();
+  return {
+    node: control.node,
+    read(reading, pointer) {
+      // The list's own pointers go under a key that no name can have.
+      const listed = `${pointer}/~`;
+      const items = control.read(reading, listed);
+      items?.forEach(({ name }, index) => {
+        const item = below(listed, index);
+        if (name !== undefined && items.findIndex((other) => other.name === name) < index) {
+          reading.faults.push({ pointer: `${item}/name`, detail: "This name is given twice. Keep one." });
+        }
+        for (const [at, place] of [...reading.places]) {
+          if (`${at}/`.startsWith(`${item}/`)) reading.places.set(below(pointer, name) + at.slice(item.length), place);
+        }
+      });
+      return items && Object.fromEntries(items.map(({ name, ...rest }) => [name, toRequest(rest)]));
+    },
+    write: (value = {}) => control.write(Object.entries(value).map(([name, rest]) => ({ name, ...toPage(rest) }))),
+  };
+};

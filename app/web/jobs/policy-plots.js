@@ -1,0 +1,224 @@
+// A policy's plots. Every point is a figure from the service: the page does no actuarial arithmetic of its own.
+
+import { Refusal } from "../api.js";
+import { decimal } from "../form/fields.js";
+import { group } from "../form/structures.js";
+import { COLOURS, REFERENCE, chart, charts, moneyFigure, yearAxis } from "../results/chart.js";
+import { percent, plain } from "../results/format.js";
+import { steered } from "../results/parts.js";
+import { premiumAndReserveCharts } from "../results/valuation.js";
+import { FAMILIES } from "../specs/policy.js";
+
+/** The strength at which copulas are compared when the policy's own lives are independent. */
+const TRIAL_TAU = 0.3;
+/** For each family, the thetas that are plotted: about from independence to a tau of 0.7. */
+const THETAS = { frank: [0, 12], clayton: [0, 5], gumbel: [1, 3.5], joe: [1, 5.5], gaussian: [0, 0.9] };
+
+const colourOf = (family) => COLOURS[Object.keys(FAMILIES).indexOf(family)];
+
+/** Evenly spaced values that cover both the range and the policy's own value, which is among them. */
+function spread([from, to], own = from, count = 12) {
+  const [low, high] = [Math.min(from, own), Math.max(to, own)];
+  const values = Array.from({ length: count + 1 }, (_, index) =>
+    Number((low + ((high - low) * index) / count).toPrecision(10)),
+  );
+  return [...new Set([...values, own])].sort((first, second) => first - second);
+}
+
+/** The policy's way of applying a copula, for any family. */
+const framing = ({ dependence }) => ({
+  applied_to: dependence?.applied_to ?? "deaths",
+  measured_from: dependence?.measured_from ?? "issue",
+});
+
+function framingNote(request) {
+  const { applied_to, measured_from } = framing(request);
+  return `The copulas are applied to ${applied_to}, from ${measured_from}.`;
+}
+
+/** The policy's theta and tau, whichever it was given by. */
+async function strengthOf({ request, askMore }) {
+  if (!request.dependence) return undefined;
+  const { family, theta, tau, alpha } = request.dependence;
+  return askMore("/v1/copulas/convert", { family, theta, tau, alpha, detail: "summary" });
+}
+
+/** The lives' joint survival and first death, from a cover of 1 on them. */
+async function firstDeaths({ request, askMore }, dependence) {
+  const { lives, term, term_months, fractional_ages, issue_date, age_basis } = request;
+  const cover = { lives, term, term_months, fractional_ages, issue_date, age_basis, dependence };
+  const { schedule } = await askMore("/v1/policies/price", {
+    ...cover,
+    interest: 0,
+    benefits: [{ type: "death", amount: 1 }],
+  });
+  return schedule;
+}
+
+async function survivalCurves(call, tau) {
+  const alone = call.request.lives.length === 1;
+  const curves = [
+    { name: alone ? "Life 0" : "Independence", line: alone ? {} : REFERENCE, schedule: await firstDeaths(call) },
+  ];
+  if (alone) return { curves };
+  const notes = [`Each copula has Kendall's tau ${plain(Number(tau.toPrecision(4)))}.`, framingNote(call.request)];
+  for (const [family, name] of Object.entries(FAMILIES)) {
+    try {
+      const schedule = await firstDeaths(call, { family, tau, ...framing(call.request) });
+      curves.push({ name, line: { color: colourOf(family), width: 1.75 }, schedule });
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      notes.push(`${name} is left out: ${error.message}`);
+    }
+  }
+  return { curves, note: notes.join(" ") };
+}
+
+function survivalCharts(call, tau) {
+  const alone = call.request.lives.length === 1;
+  const found = Promise.resolve(tau).then((value) => survivalCurves(call, value));
+  const plot = (title, along, points) =>
+    chart(title, async () => {
+      const { curves, note } = await found;
+      return {
+        traces: curves.map(({ name, line, schedule }) => ({
+          name,
+          line,
+          mode: schedule.length < 3 ? "lines+markers" : "lines",
+          ...points(schedule),
+        })),
+        x: yearAxis(along, curves[0].schedule.length),
+        y: { title: "Probability", hoverformat: ".6f" },
+        note,
+      };
+    });
+  return [
+    plot(alone ? "Survival" : "Survival of all the lives", "Years from issue", (schedule) => ({
+      x: [0, ...schedule.map((row) => row.time)],
+      y: [1, ...schedule.map((row) => row.in_force_end)],
+    })),
+    plot(alone ? "Death in each year" : "First death in each year", "Policy year", (schedule) => ({
+      x: schedule.map((row) => row.year),
+      y: schedule.map((row) => row.benefits[0].probability),
+    })),
+  ];
+}
+
+/** The net annual premium at each value of one field, null where the service gives none, and a note of why. */
+async function sweep({ request, askMore }, path, values) {
+  const policy = { ...request, deaths: undefined };
+  const { rows } = await askMore("/v1/policies/grid", { policy, axes: [{ path, values }], detail: "summary" });
+  const failed = rows.filter((row) => row.errors);
+  return {
+    premiums: rows.map((row) => row.premium?.net_annual ?? null),
+    gaps: failed.length ? `${failed.length} of ${rows.length} points have no price. ${failed[0].errors[0].detail}` : "",
+  };
+}
+
+const ownPoint = ({ answer }, x) =>
+  x === undefined
+    ? []
+    : [
+        {
+          name: "This policy",
+          mode: "markers",
+          x: [x],
+          y: [answer.premium.net_annual],
+          marker: { color: "#101828", size: 9 },
+        },
+      ];
+
+const premiumFigure = (traces, x, ...notes) =>
+  moneyFigure("Net annual premium", { traces, x, note: notes.filter(Boolean).join(" ") });
+
+async function againstInterest(call) {
+  const flat = typeof call.request.interest === "number" ? call.request.interest : undefined;
+  const rates = spread([0, 0.12], flat);
+  const own = await sweep(call, "/interest", rates);
+  const { dependence, ...independently } = call.request;
+  const traces = [
+    {
+      name: FAMILIES[dependence?.family] ?? "Premium",
+      x: rates,
+      y: own.premiums,
+      line: { color: colourOf(dependence?.family) },
+    },
+  ];
+  if (dependence) {
+    const { premiums } = await sweep({ ...call, request: independently }, "/interest", rates);
+    traces.unshift({ name: "Independence", x: rates, y: premiums, line: REFERENCE });
+  }
+  return premiumFigure(
+    [...traces, ...ownPoint(call, flat)],
+    { title: "Flat interest rate", tickformat: ".1~%", hoverformat: ".3~%" },
+    flat === undefined &&
+      `Flat rates from ${percent(0)} to ${percent(0.12)} stand in place of the policy's interest model.`,
+    own.gaps,
+  );
+}
+
+async function againstTheta(call, strength) {
+  const { family = "frank", theta } = (await strength) ?? {};
+  const thetas = spread(THETAS[family], theta);
+  const { premiums, gaps } = await sweep(
+    call,
+    "/dependence",
+    thetas.map((value) => ({ family, theta: value, ...framing(call.request) })),
+  );
+  const trace = { name: FAMILIES[family], x: thetas, y: premiums, line: { color: colourOf(family) } };
+  return premiumFigure(
+    [trace, ...ownPoint(call, theta)],
+    { title: "Theta" },
+    "Theta has another scale in each family.",
+    gaps,
+  );
+}
+
+async function againstTau(call, strength) {
+  const { tau } = (await strength) ?? {};
+  const taus = spread([0, 0.7], tau, 7);
+  const families = Object.keys(FAMILIES);
+  const choices = families.flatMap((family) => taus.map((value) => ({ family, tau: value, ...framing(call.request) })));
+  const { premiums, gaps } = await sweep(call, "/dependence", choices);
+  const traces = families.map((family, index) => ({
+    name: FAMILIES[family],
+    x: taus,
+    y: premiums.slice(index * taus.length, (index + 1) * taus.length),
+    line: { color: colourOf(family), width: 1.75 },
+  }));
+  const axis = { title: "Kendall's tau", hoverformat: ".4~f" };
+  return premiumFigure(
+    [...traces, ...ownPoint(call, tau)],
+    axis,
+    "A tau of 0 is independence.",
+    framingNote(call.request),
+    gaps,
+  );
+}
+
+export function policyPlots(call) {
+  const { request, answer } = call;
+  const interest = () => chart("Premium against interest", () => againstInterest(call));
+  if (request.lives.length === 1) return charts(premiumAndReserveCharts(answer), survivalCharts(call), interest());
+  const strength = strengthOf(call);
+  const premiums = [
+    chart("Premium against Kendall's tau", () => againstTau(call, strength)),
+    chart("Premium against theta", () => againstTheta(call, strength)),
+    interest(),
+    premiumAndReserveCharts(answer),
+  ];
+  if (request.dependence)
+    return charts(
+      survivalCharts(
+        call,
+        strength.then(({ tau }) => tau),
+      ),
+      premiums,
+    );
+  return [
+    charts(premiums),
+    steered(group({ tau: decimal("Compare copulas at tau") }), { tau: TRIAL_TAU }, ({ tau }) =>
+      charts(survivalCharts(call, tau)),
+    ),
+  ];
+}

@@ -1,0 +1,219 @@
+// The policy, priced along two axes.
+
+import { Refusal } from "../api.js";
+import { sentence } from "../dom.js";
+import { constant, money, numbers, rate, whole } from "../form/fields.js";
+import { group, merged, section, variant, withKey } from "../form/structures.js";
+import { fixed, money as asMoney, percent, plain } from "../results/format.js";
+import { table } from "../results/table.js";
+
+const MOST_VALUES = 1000;
+const FIELDS = { whole, rate, money };
+
+/** Each gives the axis for some values, and makes room for it in the policy. */
+const AXES = {
+  age: {
+    name: "Age",
+    kind: "whole",
+    start: { from: 25, to: 60, step: 5 },
+    axis(policy, ages, pointer) {
+      const [first, ...others] = policy.lives;
+      if (others.length && policy.lives.some((life) => life.age === undefined)) {
+        throw Refusal.at(
+          pointer,
+          "To move several lives together, give each an age in the policy, not a date of birth.",
+        );
+      }
+      if (others.length) {
+        return {
+          path: "/lives",
+          values: ages.map((age) => policy.lives.map((life) => ({ ...life, age: age + life.age - first.age }))),
+        };
+      }
+      policy.lives = [{ ...first, age: ages[0], date_of_birth: undefined }];
+      policy.issue_date = policy.age_basis = undefined;
+      return { path: "/lives/0/age", values: ages };
+    },
+  },
+  term: {
+    name: "Term in years",
+    kind: "whole",
+    start: { from: 5, to: 20, step: 5 },
+    axis: along("/term", { term_months: undefined }),
+  },
+  term_months: {
+    name: "Term in months",
+    kind: "whole",
+    start: { from: 12, to: 60, step: 12 },
+    axis: along("/term_months", { term: undefined }),
+  },
+  premium_term: {
+    name: "Years of premiums",
+    kind: "whole",
+    start: { from: 1, to: 5, step: 1 },
+    axis: (policy, values) => along("/premium/term", { premium: policy.premium ?? {} })(policy, values),
+  },
+  interest: {
+    name: "Interest rate",
+    kind: "rate",
+    start: { from: 0.03, to: 0.07, step: 0.01 },
+    axis: along("/interest"),
+  },
+  sum_assured: {
+    name: "Sum assured",
+    kind: "money",
+    start: { from: 5e7, to: 2e8, step: 5e7 },
+    axis: along("/sum_assured"),
+  },
+};
+
+function along(path, changes = {}) {
+  return (policy, values) => {
+    Object.assign(policy, changes);
+    return { path, values };
+  };
+}
+
+const axisSpec = (title) =>
+  section(
+    title,
+    variant(
+      "Field",
+      Object.entries(AXES).map(([key, { name, kind, start }]) => ({
+        name,
+        fits: (given) => given.field === key,
+        start,
+        spec: group({
+          field: constant(key),
+          given: merged(
+            variant("Values given as", [
+              withKey("A range", { from: FIELDS[kind]("From"), to: FIELDS[kind]("To"), step: FIELDS[kind]("Step") }),
+              withKey("A list", { values: numbers("Values", kind) }),
+            ]),
+          ),
+        }),
+      })),
+    ),
+  );
+
+function valuesOf({ values, from, to, step }, pointer) {
+  if (values) return values;
+  if (step <= 0) throw Refusal.at(`${pointer}/step`, "Give a step above 0.");
+  if (to < from) throw Refusal.at(`${pointer}/to`, "The range cannot end before it starts.");
+  const length = Math.floor((to - from) / step + 1e-9) + 1;
+  if (length > MOST_VALUES)
+    throw Refusal.at(`${pointer}/step`, `This makes more than ${MOST_VALUES} values. Give a larger step.`);
+  return Array.from({ length }, (_, index) => Number((from + index * step).toPrecision(14)));
+}
+
+function compose({ axes }, policy) {
+  const [down, across] = Object.values(axes);
+  if (down.field === across.field || [down, across].every(({ field }) => field.startsWith("term"))) {
+    throw Refusal.at("/axes/1", "Choose another field than the one that runs down.");
+  }
+  policy.deaths = undefined;
+  return {
+    policy,
+    axes: [down, across].map((entered, index) =>
+      AXES[entered.field].axis(policy, valuesOf(entered, `/axes/${index}`), `/axes/${index}`),
+    ),
+  };
+}
+
+const AXIS_NAMES = {
+  "/lives": "Ages",
+  "/lives/0/age": "Age",
+  "/term": "Term in years",
+  "/term_months": "Term in months",
+  "/premium/term": "Years of premiums",
+  "/interest": "Interest rate",
+  "/sum_assured": "Sum assured",
+};
+
+function heading(path, value) {
+  if (path === "/lives") return value.map((life) => life.age).join(" & ");
+  return path === "/interest" ? percent(value) : plain(value);
+}
+
+function cardTables({ request: { policy, axes }, answer }, key, name) {
+  const [down, across] = axes;
+  const sumAt = axes.findIndex(({ path }) => path === "/sum_assured");
+  const sumOf = (cell) => (sumAt < 0 ? policy.sum_assured : cell.values[sumAt]);
+  const card = (title, figure, format, note) =>
+    table(
+      title,
+      [
+        { title: AXIS_NAMES[down.path], value: (value) => heading(down.path, value) },
+        across.values.map((value, column) => ({
+          group: AXIS_NAMES[across.path],
+          title: heading(across.path, value),
+          format,
+          value(_, row) {
+            const cell = answer.rows[row * across.values.length + column];
+            return cell.errors ? "No price" : figure(cell);
+          },
+        })),
+      ],
+      down.values,
+      note,
+    );
+  const scaling = "With fixed amounts or money expenses, a rate holds only for the sum assured at which it was priced.";
+  return [
+    sumOf(answer.rows[0]) &&
+      card(
+        `${name} per mille`,
+        (cell) => (1000 * cell.premium[key]) / sumOf(cell),
+        (value) => fixed(value, 4),
+        scaling,
+      ),
+    card(name, (cell) => cell.premium[key], asMoney),
+  ];
+}
+
+function present(call) {
+  const { rows } = call.answer;
+  const failed = rows.filter((row) => row.errors);
+  const faults = () =>
+    table(
+      "Cells without a price",
+      [
+        call.request.axes.map(({ path }, index) => ({
+          title: AXIS_NAMES[path],
+          value: (row) => heading(path, row.values[index]),
+        })),
+        { title: "Why", value: (row) => sentence(row.errors.map(({ detail }) => detail).join(" ")) },
+      ],
+      failed,
+    );
+  return {
+    figures: [
+      ["Cells priced", plain(rows.length - failed.length)],
+      ["Cells without a price", plain(failed.length)],
+    ],
+    views: {
+      "Gross annual": () => cardTables(call, "gross_annual", "Gross annual premium"),
+      "Net annual": () => cardTables(call, "net_annual", "Net annual premium"),
+      "Net single": () => cardTables(call, "net_single", "Net single premium"),
+      Errors: failed.length > 0 && faults,
+    },
+  };
+}
+
+export const rateCardJob = {
+  id: "rate-card",
+  title: "Rate card",
+  introduction:
+    "The policy on the Policy tab, priced along two axes. An axis of ages sets life 0's, and the other lives keep their gaps.",
+  action: "Make the card",
+  spec: group({ axes: group({ 0: axisSpec("Down"), 1: axisSpec("Across") }) }),
+  start: {
+    axes: [
+      { field: "age", ...AXES.age.start },
+      { field: "term", ...AXES.term.start },
+    ],
+  },
+  policyAt: "/policy",
+  compose,
+  route: () => "/v1/policies/grid",
+  present,
+};

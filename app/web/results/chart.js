@@ -1,0 +1,155 @@
+// Draws with plotly, which is loaded when the first plot is shown.
+
+import { Refusal, address } from "../api.js";
+import { button, fill, make, sentence } from "../dom.js";
+import { numberStyle } from "./format.js";
+
+// Okabe and Ito's colours, which stay apart for colour-blind readers.
+export const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a5195"];
+export const REFERENCE = { color: "#475467", dash: "dash", width: 1.5 };
+
+let library;
+
+function loadPlotly() {
+  library ??= new Promise((resolve, reject) => {
+    const onerror = () => {
+      library = undefined;
+      reject(Refusal.at(null, "The plotting library did not load. Calculate again to retry."));
+    };
+    document.head.append(
+      make("script", { src: address("/workbench/plotly.min.js"), onload: () => resolve(window.Plotly), onerror }),
+    );
+  });
+  return library;
+}
+
+/** plotly reads tags and entities in names, and %{…} in what it shows under the pointer. */
+const asText = (name) => name.replace(/[&<>%]/g, (character) => `&#${character.charCodeAt(0)};`);
+
+function layoutOf({ x, y, layout }) {
+  const axis = ({ title, ...rest }) => ({
+    title: { text: asText(title), standoff: 10, font: { size: 12 } },
+    automargin: true,
+    ticklabelstandoff: 4,
+    gridcolor: "#eaecf0",
+    zerolinecolor: "#98a2b3",
+    exponentformat: "power",
+    ...rest,
+  });
+  return {
+    height: 260,
+    margin: { l: 10, r: 12, t: 10, b: 10 },
+    font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#344054" },
+    separators: numberStyle() === "id-ID" ? ",." : ".,",
+    showlegend: false,
+    hovermode: "x unified",
+    hoverlabel: { namelength: -1 },
+    dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
+    modebar: { orientation: "v" },
+    xaxis: axis(x),
+    yaxis: axis(y),
+    ...layout,
+  };
+}
+
+// Only buttons that stay on this page.
+const CONFIG = { displaylogo: false, modeBarButtons: [["toImage", "resetScale2d"]] };
+
+function styled(trace, index) {
+  const color = trace.line?.color ?? trace.marker?.color ?? COLOURS[index % COLOURS.length];
+  return { mode: "lines", ...trace, line: { ...trace.line, color }, marker: { ...trace.marker, color } };
+}
+
+/** A legend's entry, which hides and shows its trace. plotly's own legend cannot be reached by keyboard. */
+function legendEntry({ name, line, mode, type }, show) {
+  const swatch = make(`span.swatch.${type === "bar" ? "bar" : mode === "markers" ? "point" : (line.dash ?? "solid")}`);
+  swatch.style.color = line.color;
+  const entry = button([swatch, name], () => {
+    const shown = entry.getAttribute("aria-pressed") !== "true";
+    entry.setAttribute("aria-pressed", shown);
+    show(shown);
+  });
+  entry.setAttribute("aria-pressed", true);
+  return entry;
+}
+
+const drawn = new Map();
+
+/** Frees the plots that have left the page. */
+function sweep(Plotly) {
+  for (const [node, observer] of drawn) {
+    if (node.isConnected) continue;
+    observer.disconnect();
+    Plotly.purge(node);
+    drawn.delete(node);
+  }
+}
+
+/** `describe()` gives `{traces, x, y, layout, note}`, at once or later. A refusal is shown in the plot's place. */
+export function chart(title, describe) {
+  const area = make("div.plot", { role: "group", "aria-label": title });
+  const legend = make("div.legend");
+  const note = make("p.note");
+  const node = make("figure.chart", { "aria-busy": "true" }, make("figcaption", title), legend, area, note);
+
+  async function draw() {
+    const [Plotly, figure] = await Promise.all([loadPlotly(), describe()]);
+    sweep(Plotly);
+    if (!area.isConnected) return;
+    const traces = figure.traces.map(styled);
+    fill(note, sentence(figure.note ?? ""));
+    const escaped = traces.map((trace) => ({ ...trace, name: asText(trace.name) }));
+    await Plotly.newPlot(area, escaped, layoutOf(figure), CONFIG);
+    fill(
+      legend,
+      traces.map((trace, index) => legendEntry(trace, (visible) => Plotly.restyle(area, { visible }, index))),
+    );
+    const observer = new ResizeObserver(() => {
+      const width = area.clientWidth;
+      if (width && width !== area.layout.width) Plotly.relayout(area, { width });
+    });
+    observer.observe(area);
+    drawn.set(area, observer);
+  }
+
+  draw()
+    .catch((error) => {
+      if (error.name === "AbortError") return;
+      if (!(error instanceof Refusal)) reportError(error);
+      fill(area, make("p.notice", "This plot cannot be drawn. ", sentence(error.message)));
+    })
+    .finally(() => node.removeAttribute("aria-busy"));
+  return node;
+}
+
+export const charts = (...figures) => make("div.charts", figures);
+
+const UNITS = [
+  [1e12, "trillions"],
+  [1e9, "billions"],
+  [1e6, "millions"],
+  [1e3, "thousands"],
+];
+
+/** An axis of money, in a unit that is named in full: M is a million in English, and a billion in Indonesian. */
+export function moneyAxis(title, amounts) {
+  const largest = amounts.reduce((most, amount) => Math.max(most, Math.abs(amount ?? 0)), 0);
+  const [unit, name] = UNITS.find(([size]) => largest >= 2 * size) ?? [1];
+  return {
+    axis: { title: name ? `${title}, in ${name}` : title, hoverformat: ",.7~r" },
+    // Far below the unit there is only rounding noise, on which a plot must not zoom in.
+    scaled: (values) => values.map((value) => (value === null ? null : Number((value / unit).toFixed(7)))),
+  };
+}
+
+/** A figure whose traces have money up the side. */
+export function moneyFigure(title, { traces, y, ...figure }) {
+  const { axis, scaled } = moneyAxis(
+    title,
+    traces.flatMap((trace) => trace.y),
+  );
+  return { ...figure, y: { ...axis, ...y }, traces: traces.map((trace) => ({ ...trace, y: scaled(trace.y) })) };
+}
+
+/** Whole years along the bottom. */
+export const yearAxis = (title, count) => ({ title, dtick: count <= 12 ? 1 : undefined });

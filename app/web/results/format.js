@@ -1,0 +1,61 @@
+// Shows figures in the user's style. Money always has decimals, so that 1.234 is never left to be guessed.
+
+const STORED = "jiwa-number-style";
+const STYLES = ["en-GB", "id-ID"];
+
+// A browser may forbid storage. The choice then lasts as long as the page does.
+function withStorage(use) {
+  try {
+    return use(localStorage);
+  } catch {
+    return null;
+  }
+}
+
+const stored = withStorage((storage) => storage.getItem(STORED));
+let style = STYLES.includes(stored) ? stored : STYLES[(0.5).toLocaleString(navigator.language).includes(",") ? 1 : 0];
+
+export const numberStyle = () => style;
+
+export function setNumberStyle(chosen) {
+  style = chosen;
+  withStorage((storage) => storage.setItem(STORED, chosen));
+}
+
+const formatters = new Map();
+
+function written(value, options) {
+  const key = style + JSON.stringify(options);
+  if (!formatters.has(key)) formatters.set(key, new Intl.NumberFormat(style, { signDisplay: "negative", ...options }));
+  return formatters.get(key).format(value).replace(/^-/, "−").replace("E", "e");
+}
+
+export const fixed = (value, digits) =>
+  written(value, { minimumFractionDigits: digits, maximumFractionDigits: digits });
+
+const scientific = (value) => written(value, { notation: "scientific", minimumFractionDigits: 3 });
+
+/** `scale` is the largest figure beside this one. Prices of a unit sum assured need more than cents. */
+export const money = (value, scale = value) => fixed(value, scale !== 0 && Math.abs(scale) < 100 ? 6 : 2);
+
+/** A probability, a rate or a discount factor. */
+export const factor = (value) => (value !== 0 && Math.abs(value) < 1e-5 ? scientific(value) : fixed(value, 6));
+
+/** A figure of which the kind is not known. */
+export const general = (value) =>
+  Math.abs(value) >= 1e15 ? scientific(value) : Math.abs(value) >= 1000 ? fixed(value, 2) : factor(value);
+
+/** A count, a time or a parameter: no more decimals than it has. Its thousands stand apart by spaces. */
+export const plain = (value) =>
+  written(value, { maximumSignificantDigits: Number.isInteger(value) ? 16 : 6, useGrouping: false }).replace(
+    /^−?\d{5,}/,
+    (digits) => digits.replace(/\B(?=(\d{3})+$)/g, "\u00a0"),
+  );
+
+export const percent = (value) => `${plain(Number((100 * value).toPrecision(10)))}%`;
+
+export const change = (value) =>
+  written(value, { style: "percent", minimumFractionDigits: 2, signDisplay: "exceptZero" });
+
+/** `premium_share` as "Premium share". */
+export const inWords = (name) => name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");

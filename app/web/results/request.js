@@ -1,0 +1,64 @@
+// The request behind a result, for the engineer who integrates it: as JSON, and as a curl command.
+
+import { apiKey } from "../access.js";
+import { address, formParts, hasFile } from "../api.js";
+import { button, make, saveFile } from "../dom.js";
+
+/** One word for a POSIX shell, whatever it holds. */
+const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
+
+/** JSON with each list of numbers on one line. */
+const pretty = (value) =>
+  JSON.stringify(value, null, 2).replace(/\[\n[-\d\s.,e+]*\]/g, (numbers) =>
+    numbers.replace(/\s+/g, "").replaceAll(",", ", "),
+  );
+
+export function curlCommand(route, request) {
+  const part = ([name, value]) =>
+    value instanceof File
+      ? `--form ${quoted(`${name}=@"${value.name.replace(/["\\]/g, "\\$&")}"`)}`
+      : `--form-string ${quoted(`${name}=${value}`)}`;
+  const body = hasFile(request)
+    ? formParts(request).map(part)
+    : ["--header 'Content-Type: application/json'", `--data-binary ${quoted(JSON.stringify(request))}`];
+  const key = apiKey() ? ['--header "X-API-Key: $API_KEY"'] : [];
+  return [`curl ${quoted(address(route))}`, ...key, ...body].join(" \\\n  ");
+}
+
+function listing(title, text, note, ...actions) {
+  const code = make("pre", { tabIndex: 0, role: "group", "aria-label": title }, text);
+  const outcome = make("span.note", { role: "status" });
+  async function copy() {
+    try {
+      await navigator.clipboard.writeText(text);
+      outcome.textContent = "Copied.";
+    } catch {
+      // A page served over plain HTTP has no clipboard.
+      getSelection().selectAllChildren(code);
+      outcome.textContent = "Selected. Copy it with your keyboard.";
+    }
+  }
+  return make(
+    "section.block",
+    make("h3", title),
+    make("p.note", note),
+    code,
+    make("div.buttons", button("Copy", copy), actions, outcome),
+  );
+}
+
+export function requestView(name, { route, request, answer }) {
+  const save = (what, value) =>
+    button(`Save the ${what}`, () =>
+      saveFile(`${name}-${what}.json`, new Blob([pretty(value)], { type: "application/json" })),
+    );
+  const advice = [
+    "For a POSIX shell, such as bash.",
+    hasFile(request) && "Run it in the file's folder.",
+    apiKey() && "Set API_KEY to your key first.",
+  ];
+  return [
+    listing("curl command", curlCommand(route, request), advice.filter(Boolean).join(" "), save("answer", answer)),
+    !hasFile(request) && listing("Request as JSON", pretty(request), `POST ${route}`, save("request", request)),
+  ];
+}

@@ -1,0 +1,117 @@
+// The pane that holds a job's answer. An answer is shown as current only while the form still holds its request.
+
+import { Refusal, ask, askForFile } from "../api.js";
+import { button, fill, make, saveFile, sentence } from "../dom.js";
+import { fileFormatsOf } from "../service.js";
+import { tabs } from "../tabs.js";
+import { basisFacts, fileTables, headline, notices, stepsTable } from "./parts.js";
+import { requestView } from "./request.js";
+
+const FILE_NAMES = { xlsx: "workbook", csv: "CSV" };
+
+export class Result {
+  constructor(job) {
+    this.job = job;
+    this.status = make("p.status", { role: "status" });
+    this.content = make("div.content");
+    this.node = make(
+      "section.result",
+      { tabIndex: -1, "aria-label": `${job.title}: result` },
+      this.status,
+      this.content,
+    );
+    this.enter("empty", this.invitation());
+  }
+
+  invitation() {
+    return `Fill in the form, and press ${this.job.action}.`;
+  }
+
+  enter(state, message) {
+    this.node.dataset.state = state;
+    // An edit reaches here at each key, and a screen reader should hear of it once.
+    if (this.status.textContent !== message) this.status.textContent = message;
+    this.content.inert = state !== "current";
+  }
+
+  wait() {
+    this.enter("waiting", "Calculating…");
+  }
+
+  outdate() {
+    if (this.call) this.enter("outdated", `Out of date: the inputs have changed. Press ${this.job.action}.`);
+    else if (this.node.dataset.state === "waiting") this.enter("empty", this.invitation());
+  }
+
+  clear() {
+    this.call = undefined;
+    this.extras?.abort();
+    fill(this.content);
+    this.enter("refused", "No result. The form says what went wrong.");
+  }
+
+  /** `call` is `{route, request, answer}`. */
+  show(call) {
+    this.call = call;
+    this.redraw();
+    this.enter("current", "The result is ready.");
+  }
+
+  /** On a narrow screen the result lies below the form, out of sight. */
+  reveal() {
+    if (this.node.getBoundingClientRect().left < 1) this.node.focus();
+  }
+
+  redraw() {
+    if (!this.call) return;
+    this.extras?.abort();
+    const { signal } = (this.extras = new AbortController());
+    const { call, job } = this;
+    const { answer } = call;
+    const { figures, views } = job.present({ ...call, askMore: (route, request) => ask(route, request, signal) });
+    const pages = Object.entries({
+      ...views,
+      File: answer.file && (() => fileTables(answer.file)),
+      Steps: answer.steps && (() => [stepsTable(answer.steps), answer.basis && basisFacts(answer.basis)]),
+      Request: () => requestView(job.id, call),
+    })
+      .filter(([, build]) => build)
+      .map(([title, build]) => ({ title, build }));
+    const details = tabs("Details", pages, (index) => (this.view = pages[index].title));
+    const fault = make("p.fault", { role: "alert" });
+    const downloads = fileFormatsOf(call.route).map((format) => this.downloader(format, fault, signal));
+    fill(
+      this.content,
+      headline(figures),
+      notices(answer.warnings),
+      make("div.toolbar", details.bar, make("div.buttons", downloads)),
+      fault,
+      details.panels,
+    );
+    details.show(
+      Math.max(
+        0,
+        pages.findIndex(({ title }) => title === this.view),
+      ),
+    );
+  }
+
+  downloader(format, fault, signal) {
+    const { route, request } = this.call;
+    const label = `Download ${FILE_NAMES[format] ?? format}`;
+    const node = button(label, async () => {
+      if (node.textContent !== label) return;
+      node.textContent = "Preparing…";
+      fill(fault);
+      try {
+        saveFile(`${this.job.id}.${format}`, await askForFile(route, request, format, signal));
+      } catch (error) {
+        if (!(error instanceof Refusal || signal.aborted)) throw error;
+        fill(fault, "The file was not made. ", sentence(error.message));
+      } finally {
+        node.textContent = label;
+      }
+    });
+    return node;
+  }
+}

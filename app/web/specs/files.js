@@ -1,0 +1,38 @@
+// How a user's file was saved. The service finds each of these from the file, and asks when it cannot.
+
+import { choice, lines, text } from "../form/fields.js";
+import { group, merged, section } from "../form/structures.js";
+
+export const FROM_FILE = { blank: "From the file" };
+
+export const readingOptions = (more = {}) =>
+  merged(
+    section(
+      "How to read the file",
+      group({
+        decimal_mark: choice("Decimal mark", { comma: "Comma: 1.234,56", point: "Point: 1,234.56" }, FROM_FILE),
+        delimiter: choice(
+          "Between cells",
+          { comma: "Comma", semicolon: "Semicolon", tab: "Tab", pipe: "Pipe" },
+          FROM_FILE,
+        ),
+        sheet: text("Sheet", FROM_FILE),
+        encoding: text("Encoding", FROM_FILE),
+        ...more,
+        columns: lines("Columns", {
+          ...FROM_FILE,
+          hint: "One HEADING=field to a line. HEADING= leaves a column alone.",
+        }),
+      }),
+      { optional: true, minor: true },
+    ),
+  );
+
+const SEXES = { female: "Female", male: "Male" };
+
+/** The further options of a list of people. */
+export const PEOPLE_OPTIONS = {
+  date_order: choice("Dates", { day_first: "Day first", month_first: "Month first" }, FROM_FILE),
+  p_means: choice("Sex P means", { female: "Perempuan (female)", male: "Pria (male)" }, FROM_FILE),
+  one_means: choice("Sex 1 means", SEXES, FROM_FILE),
+};

@@ -1,0 +1,132 @@
+// The form of a policy: all that its request can say.
+
+import { choice, date, decimal, money, rate, whole } from "../form/fields.js";
+import { asNumber, exactly, group, list, merged, ofType, section, variant, withKey } from "../form/structures.js";
+import { DEFAULT_TABLE, ageBasis, mortality, rating, sex } from "./mortality.js";
+import { claimTiming, expenses, frequency, interest, premium, schedule } from "./valuation.js";
+
+export const FAMILIES = { frank: "Frank", clayton: "Clayton", gumbel: "Gumbel", joe: "Joe", gaussian: "Gaussian" };
+
+const life = group({
+  given: merged(
+    variant("Age given as", [
+      withKey("Age", { age: whole("Age") }),
+      withKey("Date of birth", { date_of_birth: date("Date of birth") }),
+    ]),
+  ),
+  sex,
+  mortality,
+  rating,
+});
+
+const dependence = variant("The lives are", [
+  exactly("Independent", undefined),
+  {
+    name: "Tied by a copula",
+    fits: (given) => given.family !== "independence",
+    spec: group({
+      family: choice("Copula", FAMILIES, { always: true }),
+      strength: merged(
+        variant("Strength given as", [
+          withKey("Kendall's tau", { tau: decimal("Tau") }),
+          withKey("Theta", { theta: decimal("Theta") }),
+          withKey("Frank's alpha (−theta)", { alpha: decimal("Alpha") }),
+        ]),
+      ),
+      applied_to: choice("Applied to", { deaths: "Deaths", survival: "Survival" }, { blank: "Not given" }),
+      measured_from: choice("Measured from", { issue: "Issue", birth: "Birth" }),
+    }),
+  },
+]);
+
+const status = (label, blank) =>
+  variant(label, [
+    exactly(blank, undefined),
+    exactly("Joint life", "joint_life"),
+    exactly("Last survivor", "last_survivor"),
+    withKey("At least k alive", { at_least: whole("Lives needed") }),
+    withKey("One life", { life: whole("Life number") }),
+  ]);
+const ownStatus = status("Status", "The policy's");
+
+const size = (key, inMoney, asShare) =>
+  merged(
+    variant("Amount given as", [withKey("Share of the sum", { share: asShare }), withKey("Money", { [key]: inMoney })]),
+  );
+const share = rate("Share", { blank: "1" });
+const start = decimal("From time", { blank: "0" });
+const end = (blank) =>
+  variant("Until", [
+    exactly(blank, undefined),
+    asNumber("A given time", decimal("To time")),
+    exactly("Whole life", "whole_life"),
+  ]);
+const moreOptions = (specs) => merged(section("Timing and status", group(specs), { optional: true, minor: true }));
+
+const benefit = variant("Pays", [
+  ofType("On death", "death", {
+    size: size(
+      "amount",
+      schedule("Amount", "money", { loans: true }),
+      schedule("Share", "rate", { loans: true, blank: "1" }),
+    ),
+    more: moreOptions({ timing: claimTiming, status: ownStatus, start, end: end("The term's end") }),
+  }),
+  ofType("On survival", "survival", {
+    size: size("amount", money("Amount"), share),
+    more: moreOptions({ at: decimal("At time", { blank: "The term's end" }), status: ownStatus }),
+  }),
+  ofType("An annuity", "annuity", {
+    size: size("annual_amount", schedule("Yearly amount", "money"), schedule("Share", "rate", { blank: "1" })),
+    frequency: frequency("Payments"),
+    timing: choice("Paid in", { advance: "Advance", arrears: "Arrears" }),
+    more: moreOptions({ status: ownStatus, start, end: end("The term's end") }),
+  }),
+  ofType("A survivor's annuity", "survivor_annuity", {
+    life: whole("To life number"),
+    size: size("annual_amount", money("Yearly amount"), share),
+    frequency: frequency("Payments"),
+    starts: choice("First payment", { after_death: "After the death", end_of_term: "Not before term's end" }),
+    start: decimal("For a death after time", { blank: "0" }),
+    end: end("Not given"),
+  }),
+  ofType("A refund of premiums", "premium_refund", {
+    on: choice("Refund on", { death: "Death", survival: "Survival" }),
+    fraction: rate("Share refunded", { blank: "1" }),
+  }),
+]);
+
+const contract = group({
+  length: merged(
+    variant("Term given in", [
+      { name: "Whole life", spec: group({}) },
+      withKey("Years", { term: whole("Term in years") }),
+      withKey("Months", { term_months: whole("Term in months") }),
+    ]),
+  ),
+  sum_assured: money("Sum assured", { blank: "None" }),
+  status: status("In force while", "All are alive (default)"),
+  interest,
+});
+
+const ages = group({
+  issue_date: date("Issue date", { blank: "YYYY-MM-DD" }),
+  age_basis: ageBasis,
+  fractional_ages: choice("Within a year of age", { udd: "Uniform deaths", constant_force: "Constant force" }),
+});
+
+const death = group({ life: whole("Life number"), year: whole("Policy year") });
+
+export const policySpec = group({
+  lives: section("Lives", list("Life", life, { least: 1, most: 8, fresh: { mortality: DEFAULT_TABLE } })),
+  dependence: section("Dependence", dependence, { optional: true }),
+  contract: merged(section("Term and interest", contract)),
+  benefits: section("Benefits", list("Benefit", benefit, { least: 1, most: 50 })),
+  premium: premium({ status: status("Paid while", "The policy is in force") }),
+  expenses: expenses({ per_claim: money("Per claim", { blank: "0" }) }),
+  ages: merged(section("Dates and ages", ages, { optional: true })),
+  deaths: section("Deaths so far", list("Death", death, { most: 8 }), {
+    optional: true,
+    hint: "The reserves are then conditional on these deaths. The premium does not change.",
+  }),
+});

@@ -1,0 +1,96 @@
+// The parts that a policy and a multiple-decrement cover share: amounts, interest, the premium and expenses.
+
+import { choice, decimal, money, numbers, rate, whole } from "../form/fields.js";
+import { asList, asNumber, exactly, group, merged, ofType, section, variant, withKey } from "../form/structures.js";
+
+export const frequency = (label) =>
+  choice(label, [
+    [1, "Yearly"],
+    [2, "Half-yearly"],
+    [4, "Quarterly"],
+    [12, "Monthly"],
+  ]);
+
+export const claimTiming = choice(
+  "Claim paid",
+  {
+    end_of_year: "End of year",
+    end_of_quarter: "End of quarter",
+    end_of_month: "End of month",
+    immediate: "Immediately",
+  },
+  { blank: "Year end (loan: month)" },
+);
+
+/** A level amount or a schedule. `kind` is "money", or "rate" for a share of the sum assured. */
+export function schedule(label, kind, { loans = false, blank } = {}) {
+  const amount = kind === "money" ? money : rate;
+  const loan = ofType("Loan balance", "loan", {
+    ...(kind === "money" && { principal: money("Principal") }),
+    repayment: choice("Repayment", { level_instalments: "Level instalments", straight_line: "Straight line" }),
+    rate: rate("Loan rate a year", { blank: "" }),
+  });
+  return variant("Schedule", [
+    asNumber("Level", amount(label, { blank })),
+    asList("Year by year", numbers(`${label} by year`, kind)),
+    ofType("Arithmetic", "arithmetic", { first: amount("First year"), step: amount("Yearly step") }),
+    ofType("Geometric", "geometric", { first: amount("First year"), rate: rate("Yearly growth") }),
+    ...(loans ? [loan] : []),
+  ]);
+}
+
+const SHORT_RATE = {
+  r0: rate("Short rate at issue"),
+  speed: decimal("Speed of reversion"),
+  mean: rate("Long-run mean"),
+  volatility: rate("Volatility"),
+};
+
+export const interest = variant("Interest model", [
+  asNumber("Flat rate", rate("Interest rate", { hint: "0.06, 0,06 or 6%" })),
+  ofType("Spot curve", "spot_curve", { rates: numbers("Spot rates for 1, 2, … years", "rate") }),
+  ofType("Vasicek", "vasicek", SHORT_RATE),
+  ofType("Cox–Ingersoll–Ross", "cir", SHORT_RATE),
+]);
+
+const pattern = variant("Pattern", [
+  exactly("Level", undefined),
+  ofType("Arithmetic", "arithmetic", {
+    size: merged(
+      variant("Step given as", [
+        withKey("Money", { step: money("Yearly step") }),
+        withKey("Share of level premium", { step_share_of_level: rate("Yearly step") }),
+      ]),
+    ),
+  }),
+  ofType("Geometric", "geometric", { rate: rate("Yearly growth") }),
+  ofType("Weights", "weights", { weights: numbers("Weight of each year", "decimal") }),
+]);
+
+export const premium = (more = {}) =>
+  section(
+    "Premium",
+    group({
+      term: whole("Years of premiums", { blank: "The term", hint: "1 for a single premium" }),
+      frequency: frequency("Instalments"),
+      pattern,
+      ...more,
+      modal_factor: rate("Modal factor", { blank: "None" }),
+      round_to: money("Round the bill to", { blank: "Not rounded" }),
+      rounding: choice("Rounding", { half_up: "Nearest", down: "Down", up: "Up" }),
+    }),
+    { optional: true },
+  );
+
+export const expenses = (more = {}) =>
+  section(
+    "Expenses",
+    group({
+      per_policy: numbers("Per policy", "money", { blank: "None" }),
+      per_mille: numbers("Per mille of the sum assured", "decimal", { blank: "None" }),
+      premium_share: numbers("Share of each premium", "rate", { blank: "None" }),
+      inflation: rate("Per-policy inflation", { blank: "0" }),
+      ...more,
+    }),
+    { optional: true, hint: "Lists go by policy year, and the last entry repeats: 40%; 15%; 3%." },
+  );
