@@ -24,8 +24,8 @@ def unit_prices(valuation: Valuation, reject: Reject) -> Floats:
     """All that `bill` needs of each risk, at [figure, row], before any sum assured is known.
 
     The figures come in pairs. The first three are the single, net and gross premium, each as fixed money and per unit
-    of sum assured. A stepped premium adds the net and gross step likewise, and then two pairs for net and gross: the
-    mean year of the premiums, and their number of years.
+    of sum assured. A stepped premium adds the net and gross level premium likewise, and then two pairs for net and
+    gross: the mean year of the premiums, and their number of years.
     """
     net, gross = valuation.net, valuation.gross
     if net.margin is not valuation.income:
@@ -49,7 +49,8 @@ def unit_prices(valuation: Valuation, reject: Reject) -> Floats:
     if pattern.step or pattern.step_share:
         with np.errstate(all="ignore"):
             mean_years = np.array([solution.margin[STEP] / solution.margin[LEVEL] for solution in (net, gross)])
-        figures += [net.step, gross.step, mean_years, np.full(mean_years.shape, pattern.years)]
+            levels = [solution.cost / solution.margin[LEVEL] for solution in (net, gross)]
+        figures += [*levels, mean_years, np.full(mean_years.shape, pattern.years)]
     return np.concatenate(figures)
 
 
@@ -63,8 +64,8 @@ def bill(premium: PremiumTerms, figures: Floats, sum_assured: Floats | float, re
     """`figures` are `unit_prices`, with one column for each policy."""
     single, net, gross = in_money((figures[0:6:2], figures[1:6:2]), sum_assured)
     if len(figures) > 6:
-        steps = in_money((figures[6:10:2], figures[7:10:2]), sum_assured)
-        _check_steps(premium, np.array([net, gross]), steps, figures[10:12], figures[12], reject)
+        levels = in_money((figures[6:10:2], figures[7:10:2]), sum_assured)
+        _check_steps(premium, np.array([net, gross]), levels, figures[10:12], figures[12], reject)
     instalment = gross * premium.modal_factor if premium.modal_factor else gross / premium.frequency
     if premium.round_to:
         instalment = round_bill(instalment, premium.round_to, premium.rounding)
@@ -72,11 +73,12 @@ def bill(premium: PremiumTerms, figures: Floats, sum_assured: Floats | float, re
 
 
 def _check_steps(
-    premium: PremiumTerms, first: Floats, step: Floats, mean_year: Floats, years: Floats, reject: Reject
+    premium: PremiumTerms, first: Floats, level: Floats, mean_year: Floats, years: Floats, reject: Reject
 ) -> None:
     """The first three arrays are at [net or gross, row]."""
-    as_share = isinstance(premium.pattern, ArithmeticPattern) and premium.pattern.step is None
-    level = first + step * mean_year
+    assert isinstance(premium.pattern, ArithmeticPattern)
+    as_share = premium.pattern.step is None
+    step = (premium.pattern.step or 0.0) + (premium.pattern.step_share_of_level or 0.0) * level
     lowest = first + np.where(step < 0, years - 1, 0) * step
 
     def advice(row: int) -> str:

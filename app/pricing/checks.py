@@ -21,5 +21,6 @@ class QuoteFaults(Faults):
     """The faults of a batch of one."""
 
     def reject(self, rows: Mask, pointer: str, code: str, detail: Wording) -> None:
-        if np.count_nonzero(rows):
+        """Only the first fault of a field is kept: the later ones follow from it."""
+        if np.count_nonzero(rows) and all(fault.pointer != pointer for fault in self.found):
             self.add(pointer, code, detail if isinstance(detail, str) else detail(0))

@@ -23,6 +23,11 @@ class Money:
         )
         self.margin: list[float] = solution.margin[:, 0].tolist()
 
+    def in_year(self, index: int, shape: float) -> float:
+        """A negative premium has been refused, so only rounding can take one below 0."""
+        premium = self.first * shape + self.step * index
+        return 0.0 if premium < 0 else premium
+
     def amounts(self, leg: Leg) -> Floats:
         if leg.unit is Unit.PREMIUM:
             return self.first * leg.amounts[SHAPE] + self.step * leg.amounts[STEP]
@@ -58,7 +63,7 @@ class Statement:
             "gross_annual": gross.first,
             "instalment": self.prices.instalment.item(),
             "by_year": [
-                {"year": k + 1, "net": net.first * shape + net.step * k, "gross": gross.first * shape + gross.step * k}
+                {"year": k + 1, "net": net.in_year(k, shape), "gross": gross.in_year(k, shape)}
                 for k, shape in enumerate(pattern.shape.tolist())
             ],
         }
