@@ -76,17 +76,19 @@ def at_maturity(month: int) -> Timetable:
 def on_exit(start: int, end: int, delay: int | None, changes: int = 12, latest: int | None = None) -> Timetable:
     """On an exit after `start` and by `end`: at the next multiple of `delay` months, or at once if that is None.
 
-    The amount may change every `changes` months from `start`. Nothing is paid after month `latest`.
+    The amount may change every `changes` months from `start`. An exit by month `latest` is paid by then, even
+    where the cover runs on.
 
-    >>> on_exit(0, 18, 12, latest=18).paid
-    array([12, 12, 18])
+    >>> on_exit(0, 24, 12, latest=18).paid
+    array([12, 12, 18, 24])
     """
     end = max(start, end)
-    edges = range(start, end + 1, math.gcd(start, end, delay or 12, changes))
+    cut = latest if latest and delay and latest % delay and start < latest < end else 0
+    edges = range(start, end + 1, math.gcd(start, end, delay or 12, changes, cut))
     months = _months(edges)
     opens, paid = months[:-1], months[1:]
     if delay is not None:
         paid = -(-paid // delay) * delay
     if latest is not None:
-        paid = np.minimum(paid, latest)
+        paid = np.where(months[1:] <= latest, np.minimum(paid, latest), paid)
     return Timetable(edges, True, paid, opens - start, opens // 12, opens // 12, at_once=delay is None)

@@ -146,8 +146,7 @@ class DeathCover(_Cover[schemas.DeathBenefit]):
                 f"{self.pointer}/end", "needs_term", "A loan must end. Add `term`, `term_months` or `end`."
             )
         start, end = self._period(self.spec.start, setting)
-        latest = setting.term if end <= setting.term else None
-        timetable = on_exit(start, end, MONTHS_TO_PAY[self._timing], 1 if loan else 12, latest)
+        timetable = on_exit(start, end, MONTHS_TO_PAY[self._timing], 1 if loan else 12, setting.term or None)
         if loan is None:
             return Leg(self.status, timetable, self._yearly(end - start, setting)[timetable.elapsed // 12], self._unit)
         return Leg(self.status, timetable, loan_amounts(loan, end - start, setting.loan_rate), self._unit)
