@@ -4,7 +4,9 @@ from app.engine.copulas.families import FAMILIES, Copula
 from app.engine.copulas.joint import INDEPENDENT, Dependence
 from app.errors import Refusal
 from app.schemas import copulas as schemas
+from app.schemas.workings import Notice
 
+_STRONG_TAU = 0.8
 _OTHER_FAMILIES = " For negative dependence, use frank or gaussian."
 
 
@@ -47,6 +49,16 @@ def resolve_copula(spec: schemas.CopulaChoice, lives: int, pointer: str) -> Copu
     sign = -1 if field == "alpha" else 1
     _check_range(family, lives, pointer, field, value, *sorted((sign * least, sign * family.highest)))
     return family(sign * value + 0.0)  # never −0
+
+
+def strength_warnings(tau: float) -> list[Notice]:
+    if tau <= _STRONG_TAU:
+        return []
+    detail = (
+        f"Kendall's tau is {tau:.3f}, which is close to the lives always dying together. A parameter fitted to two "
+        "columns of a mortality table measures the shape of the age curve, not the dependence of spouses."
+    )
+    return [{"code": "strong_dependence", "detail": detail}]
 
 
 def _check_range(

@@ -114,6 +114,11 @@ class Copula(ABC):
     def _careful_above(self, u: Cut, v: Cut) -> Floats:
         return self.split([Window(low=u), Window(low=v)], 0).holds
 
+    @classmethod
+    def lowest_with_bounded_density(cls) -> float:
+        """Below this theta, a likelihood can be made infinite by placing one point on the edge of the support."""
+        return cls.lowest
+
     @staticmethod
     def density_terms(u: Cut, v: Cut) -> tuple[Floats, ...]:
         """What `log_density` needs to know of some points, whatever theta is. A fit works it out once."""

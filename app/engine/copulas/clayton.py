@@ -126,6 +126,10 @@ class Clayton(Archimedean):
     def frailty_spread(self) -> float:
         return 15 + 25 * min(self.theta, 1) + 2 * self.theta
 
+    @classmethod
+    def lowest_with_bounded_density(cls) -> float:
+        return -0.5
+
     @staticmethod
     def density_terms(u: Cut, v: Cut) -> tuple[Floats, ...]:
         log_u, log_v = log_dead(u), log_dead(v)

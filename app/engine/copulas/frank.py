@@ -109,14 +109,21 @@ class Frank(Archimedean):
     def frailty_spread(self) -> float:
         return self.theta
 
+    @staticmethod
+    def density_terms(u: Cut, v: Cut) -> tuple[Floats, ...]:
+        """Three terms for a positive theta, and the same three with v mirrored for a negative one."""
+        return tuple(
+            term
+            for other in (v, flip(v))
+            for term in (np.minimum(u.dead, other.dead), np.minimum(u.alive, other.alive), np.abs(u.dead - other.dead))
+        )
+
     def log_density(self, terms: tuple[Floats, ...]) -> Floats:
-        u, u_complement, v, v_complement = terms
-        if self.theta < 0:
-            return Frank(-self.theta).log_density((u, u_complement, v_complement, v))
-        theta, whole = self.theta, -math.expm1(-self.theta)
-        apart = -theta * np.abs(u - v)
-        ends = np.expm1(-theta * np.minimum(u, v)) * np.expm1(-theta * np.minimum(u_complement, v_complement))
-        return math.log(theta / whole) + apart - 2 * np.log1p(ends * np.exp(apart) / whole)
+        from_start, to_end, apart = terms[:3] if self.theta > 0 else terms[3:]
+        size = abs(self.theta)
+        whole, fall = -math.expm1(-size), -size * apart
+        ends = np.expm1(-size * from_start) * np.expm1(-size * to_end)
+        return math.log(size / whole) + fall - 2 * np.log1p(ends * np.exp(fall) / whole)
 
     def above_given(self, u: Cut, v: Cut) -> Floats:
         if self.theta < 0:

@@ -1,0 +1,40 @@
+"""The routes of copulas."""
+
+from app.api.routing import Operation, Post
+from app.examples import EXAMPLES
+from app.jobs.copula_files import fit_upload
+from app.pricing.copula_fits import fit_copula
+from app.pricing.copulas import convert_copula
+
+ROUTES: list[Operation] = [
+    Post(
+        "/v1/copulas/convert",
+        calculate=convert_copula,
+        examples={
+            "Frank, from the literature's alpha": "copula-convert-alpha.json",
+            "Clayton, from Kendall's tau": "copula-convert-tau.json",
+        },
+        tag="Copulas",
+        summary="Convert between theta and Kendall's tau",
+        description="Gives one copula's parameter, Kendall's tau, Spearman's rho and tail dependence.",
+    ),
+    Post(
+        "/v1/copulas/fit",
+        calculate=fit_copula,
+        examples={
+            "Ages at death of 40 simulated couples": "copula-fit-pairs.json",
+            "A simulated book of 120 couples, observed for 15 years": "copula-fit-couples.json",
+        },
+        upload=fit_upload,
+        upload_example={"file": EXAMPLES / "copula-couples.csv"},
+        tag="Copulas",
+        summary="Fit copulas to pairs or to a book of couples",
+        description=(
+            "Estimates each family and ranks them by AIC. Complete pairs are fitted by their ranks. A book of couples, "
+            "of whom most may still be alive, is fitted by maximum likelihood with Gompertz margins, and has standard "
+            "errors. Each fit's `dependence` can be pasted into a policy.\n\n"
+            "Do not fit two columns of a mortality table: that measures the shape of the age curve, not the "
+            "dependence of spouses."
+        ),
+    ),
+]
