@@ -111,7 +111,7 @@ class Vasicek(_ShortRateModel):
 
     def long_run(self) -> LongRun:
         if self.speed == 0:
-            return LongRun(math.inf if self.volatility else 0, self.r0)
+            return LongRun(math.inf, -math.inf) if self.volatility else LongRun(0, self.r0)
         spread = self.volatility / self.speed
         return LongRun(_SETTLING / self.speed, self.mean - spread * spread / 2)
 

@@ -1,6 +1,5 @@
 """The price of a cover with a benefit for each cause of exit."""
 
-import math
 from typing import cast
 
 import numpy as np
@@ -10,34 +9,36 @@ from app.engine.cash_flows import Leg
 from app.engine.competing_risk import CompetingRisk
 from app.engine.equivalence import Contract, Valuation
 from app.engine.immediate import NODES
-from app.engine.interest import DiscountCurve
 from app.engine.reserves import LEAST_PROBABILITY, SeenLater, StillInForce
 from app.engine.timetable import at_maturity, on_exit
-from app.errors import Faults, Refusal
+from app.errors import Faults
 from app.pricing.amounts import check_loan, loan_amounts, yearly_amounts
-from app.pricing.causes import ENDLESS_YEARS, Causes, has_no_end, resolve_causes
+from app.pricing.causes import has_no_end, resolve_causes
 from app.pricing.context import Context
 from app.pricing.decrement_table import table_answer
+from app.pricing.decrement_tail import tail_of
 from app.pricing.interest import check_discounts, resolve_interest
 from app.pricing.premium import check_premium, check_premium_term, premium_leg, running_expenses
 from app.pricing.schedule import date_rows, year_rows
 from app.pricing.statement import Statement, negative_reserves
 from app.pricing.steps import premium_steps
-from app.schemas.amounts import GeometricAmount, Loan
+from app.schemas.amounts import Loan
 from app.schemas.decrements import DecrementCover, DecrementPriceAnswer, DecrementValues
-from app.schemas.premium import MONTHS_TO_PAY, GeometricPattern, WeightsPattern
+from app.schemas.premium import MONTHS_TO_PAY, WeightsPattern
 
 _IN_FORCE = "in force"
-_MAX_SETTLING_YEARS = 1000
 
 
 def price_decrements(request: DecrementCover, context: Context) -> DecrementPriceAnswer:
     curve = resolve_interest(request.interest)
     _check(request)
-    causes = resolve_causes(request, context, _years_before_closed_form(request, curve) if has_no_end(request) else 0)
+    causes, tail = resolve_causes(request, context, endless_years=1), None
+    if causes.endless:
+        tail = tail_of(request, causes.decrements.hazards.sum().item(), curve)
+        causes = resolve_causes(request, context, tail.years)
     years = len(causes.single)
     check_discounts(curve, years)
-    contract = _contract(request, years, _decay(request, causes, curve) if causes.endless else None)
+    contract = _contract(request, years, tail.decay if tail else None)
     context.afford(_seconds(request, contract, years), "/causes", "Use fewer causes, years or payment dates.")
     risk = CompetingRisk(causes.decrements)
     statement = Statement(Valuation(contract, risk, curve), request.premium, request.sum_assured)
@@ -56,7 +57,7 @@ def price_decrements(request: DecrementCover, context: Context) -> DecrementPric
     answer["schedule"] = year_rows(statement, curve, np.arange(1.0, years + 1))
     if dates := date_rows(statement):
         answer["cash_flows"] = dates
-    times = np.flatnonzero(risk.survival[: years + (not causes.endless)] >= LEAST_PROBABILITY)
+    times = np.flatnonzero(risk.survival[: 1 + (tail.last_reserve if tail else years)] >= LEAST_PROBABILITY)
     later = SeenLater(StillInForce(risk, risk.survival[times]), curve, times)
     answer["reserves"] = statement.reserves(later, times, risk.survival[times])
     answer["warnings"] += negative_reserves(answer["reserves"])
@@ -84,46 +85,6 @@ def _check(request: DecrementCover) -> None:
             pointer, "needs_term", "With forces alone the cover runs for ever, and this needs an end. Add `term`."
         )
     faults.refuse_if_any()
-
-
-def _years_before_closed_form(request: DecrementCover, curve: DiscountCurve) -> int:
-    """The years that are valued one by one. From the last of them on, each year is like the one before."""
-    settled = curve.long_run().after
-    if settled > _MAX_SETTLING_YEARS:
-        raise Refusal.at(
-            "/interest",
-            "needs_term",
-            f"This model's rate takes over {_MAX_SETTLING_YEARS:,} years to settle, so cover for ever has no closed "
-            "form. Add `term`.",
-        )
-    expenses = request.expenses
-    lists = (expenses.per_policy, expenses.per_mille, expenses.premium_share) if expenses else ()
-    return 1 + max(
-        ENDLESS_YEARS, math.ceil(settled), request.premium.term or 0, *(len(entries or ()) for entries in lists)
-    )
-
-
-def _decay(request: DecrementCover, causes: Causes, curve: DiscountCurve) -> float:
-    """The total force plus the force of interest, which must be above any growth."""
-    decay = float(causes.decrements.hazards[-1].sum()) + curve.long_run().force
-    growths = {"/interest": 0.0}
-    for index, cause in enumerate(request.causes):
-        if isinstance(cause.benefit, GeometricAmount):
-            growths[f"/causes/{index}/benefit/rate"] = cause.benefit.rate
-    if isinstance(request.premium.pattern, GeometricPattern) and request.premium.term is None:
-        growths["/premium/pattern/rate"] = request.premium.pattern.rate
-    if request.expenses and request.expenses.per_policy:
-        growths["/expenses/inflation"] = request.expenses.inflation
-    for pointer, growth in growths.items():
-        if decay - math.log1p(growth) < 1e-12:
-            bound = f"the force of this growth, {math.log1p(growth):.6g}" if growth else "0"
-            raise Refusal.at(
-                pointer,
-                "no_finite_value",
-                f"For ever, this has no finite value: the total force plus the force of interest is {decay:.6g}, and "
-                f"must be above {bound}. Add `term`, or change the rate.",
-            )
-    return decay
 
 
 def _contract(request: DecrementCover, years: int, decay: float | None) -> Contract:

@@ -95,11 +95,11 @@ def _steps(request: DecrementTable, row: DecrementYear) -> list[Step]:
     steps.append(step("total", "The probability of leaving in year 1", total, row["total"], *symbols))
     for index, value in enumerate(figures[found]):
         description = f"The {found} rate of cause {index} in year 1"
-        steps.append(step(f"{found}{index}", description, _conversion(request, index), value, *symbols, "total"))
+        steps.append(step(f"{found}{index}", description, _conversion(request, index, row), value, *symbols, "total"))
     return steps
 
 
-def _conversion(request: DecrementTable, index: int) -> str:
+def _conversion(request: DecrementTable, index: int, row: DecrementYear) -> str:
     single, multiple = f"single{index}", f"multiple{index}"
     plain = all(cause.occurs == "during_year" for cause in request.causes)
     present, total = (
@@ -109,6 +109,12 @@ def _conversion(request: DecrementTable, index: int) -> str:
         relation = f"{present}{single}"
     elif request.assumption == "udd_single":
         relation = f"{present}{single} * ∫₀¹ ∏(1 - t * single of each other cause during the year) dt"
+    elif request.rates_are == "multiple" and plain:
+        return f"1 - (1 - total) ** ({multiple} / total)" if row["multiple"][index] else multiple
+    elif row["single"][index] == 1 and request.rates_are != "multiple":
+        relation = f"{present}{single}"  # the limit of the formula below, as is the next
+    elif row["multiple"][index] == 0:
+        relation = "0"
     else:
         relation = f"{present}{total} * ln(1 - {single}) / ln(1 - {total})"
     return f"the solution of {multiple} = {relation}" if request.rates_are == "multiple" else relation
