@@ -1,0 +1,90 @@
+import copy
+from itertools import product
+
+import pytest
+
+from tests.pricing.calls import CLAYTON, COUPLE, HUSBAND, SINGLE, WIFE, grid, places, price, unless_refused, warned
+from tests.reference.requests import random_policy
+
+
+def sweep(policy, **axes):
+    return {"policy": policy, "axes": [{"path": "/" + path, "values": values} for path, values in axes.items()]}
+
+
+def assert_cell(row, quote):
+    for part in ("premium", "present_values"):
+        assert flat(row[part]) == pytest.approx(flat(quote[part]), rel=1e-12, abs=0)
+    assert row["warnings"] == quote["warnings"]
+
+
+def flat(value, pointer=""):
+    if not isinstance(value, dict | list):
+        return {} if isinstance(value, str) else {pointer: value}
+    items = value.items() if isinstance(value, dict) else enumerate(value)
+    return {place: leaf for key, item in items for place, leaf in flat(item, f"{pointer}/{key}").items()}
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_each_cell_is_its_single_quote_and_the_last_axis_moves_fastest(seed):
+    policy = random_policy(seed)
+    life = policy["lives"][0]
+    axes = {"lives/0/age": [life["age"], life["age"] + 1], "sum_assured": [1000, 5e6], "interest": [0.03, 0.07]}
+    request = sweep(policy, **axes)
+    untouched = copy.deepcopy(request)
+    for row, (age, sum_assured, interest) in zip(grid(request)["rows"], product(*axes.values()), strict=True):
+        changes = {"lives": [life | {"age": age}, *policy["lives"][1:]], "sum_assured": sum_assured}
+        quote = unless_refused(price, policy | changes | {"interest": interest, "detail": "summary"})
+        assert row["values"] == [age, sum_assured, interest]
+        assert ("errors" in row) == (quote is None)
+        if quote:
+            assert_cell(row, quote)
+    assert request == untouched
+
+
+def test_a_value_may_be_any_json_and_may_supply_a_required_field():
+    policy = {key: value for key, value in COUPLE.items() if key != "interest"}
+    rows = grid(sweep(policy, lives=[[WIFE], [WIFE, HUSBAND]], interest=[0.05], dependence=[CLAYTON]))["rows"]
+    assert_cell(rows[1], price(COUPLE, lives=[WIFE, HUSBAND], dependence=CLAYTON, detail="summary"))
+
+
+def test_a_bad_cell_points_at_what_the_caller_wrote_and_spoils_no_other():
+    answer = grid(sweep(SINGLE | {"premium": {"term": 5}}, term=[10, 3], lives=[[WIFE], [WIFE | {"age": 140}]]))
+    found = [[(error["pointer"], error["code"]) for error in row.get("errors", ())] for row in answer["rows"]]
+    assert found[:3] == [
+        [],
+        [("/axes/1/values/1/0/age", "age_outside_table")],
+        [("/policy/premium/term", "premium_beyond_term")],
+    ]
+    assert warned(answer) == ["cells_failed"]
+
+
+def test_posting_the_basis_gives_the_same_grid():
+    answer = grid(sweep(COUPLE, dependence=[None, CLAYTON], term=[5, None]))
+    assert [table["id"] for table in answer["basis"]["tables"]] == ["tmi-2019"]
+    assert grid(answer["basis"]["request"]) == answer
+
+
+@pytest.mark.parametrize(
+    ("axes", "pointer", "code"),
+    [
+        ({"premium/term": [1]}, "/axes/0/path", "no_such_path"),
+        ({"term": [1], "lives/1/age": [1]}, "/axes/1/path", "no_such_path"),
+        ({"lives/-1/age": [1]}, "/axes/0/path", "no_such_path"),
+        ({"term/years": [1]}, "/axes/0/path", "no_such_path"),
+        ({"trem": [1]}, "/axes/0/path", "unknown_field"),
+        ({"lives/0/age": [1], "lives": [[WIFE]]}, "/axes/1/path", "contradiction"),
+        ({"term": [1] * 101, "interest": [0] * 100}, "/axes", "too_many_cells"),
+        ({"term": [float("inf")]}, "/axes/0/values/0", "not_finite"),
+    ],
+)
+def test_a_faulty_axis_is_refused(axes, pointer, code):
+    assert places(grid, sweep(SINGLE, **axes)) == [(pointer, code)]
+
+
+def test_a_fault_of_the_policys_own_form_is_refused_once():
+    assert places(grid, sweep(SINGLE | {"trem": 1}, term=[1, 2])) == [("/policy/trem", "unknown_field")]
+
+
+def test_a_costly_grid_is_refused():
+    request = sweep(SINGLE, term=list(range(1, 101)), interest=[rate / 1000 for rate in range(100)])
+    assert places(grid, request, max_seconds=0.01) == [("/axes", "too_costly")]

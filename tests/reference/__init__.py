@@ -1,0 +1,1 @@
+"""A plain, slow second implementation of the contract. It imports nothing from `app`, and counts time in months."""
