@@ -1,5 +1,6 @@
 """The calls that a route's examples stand for."""
 
+import json
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,10 +22,14 @@ def example_calls(post):
         yield from _in_formats(name, post.path, body, post.files if position == 0 else ())
     if post.upload:
         parts = {
-            name: (value.name, value.read_bytes()) if isinstance(value, Path) else (None, str(value))
+            name: (value.name, value.read_bytes()) if isinstance(value, Path) else (None, _as_text(value))
             for name, value in post.upload_example.items()
         }
         yield from _in_formats(f"upload to {post.path}", post.path, {"files": parts}, post.upload_files)
+
+
+def _as_text(value):
+    return value if isinstance(value, str) else json.dumps(value)
 
 
 def _in_formats(name, path, body, formats):

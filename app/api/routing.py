@@ -74,7 +74,7 @@ class Post(Operation):
 
     - `calculate` answers a JSON body. `examples` maps a title to the path of such a body within `examples/`.
     - `upload` answers a multipart form. Its request model has an `app.schemas.uploads.File` field, and each other
-      field is a part too: text, or JSON. `upload_example` maps each part to its text, or to a `Path` of its content.
+      field is a part too: text, or JSON. `upload_example` maps each part to its value, or to a `Path` of its content.
     - `files` and `upload_files` map a `?format=` (`csv`, `xlsx`) to a function that makes that file from the same
       request. The download is named `file_name`.
 

@@ -183,13 +183,25 @@ def _post_answers(post: Post, schemas: _Schemas) -> Document:
 def _fill_in_form(post: Post, upload: Calculation, schemas: _Schemas, definitions: Document) -> None:
     """Swagger UI fills each input with its part's example, and makes one up where there is none: so give all one."""
     model = request_model(upload)
-    parts = definitions[schemas.of(model)["$ref"].rpartition("/")[2]]["properties"]
+    form = definitions[schemas.of(model)["$ref"].rpartition("/")[2]]
+    parts, required = form["properties"], form.get("required", ())
     for name, kinds in part_kinds(model).items():
-        example = post.upload_example.get(name, "")
-        if "binary" not in kinds:
-            parts[name]["examples"] = [json.loads(example.read_bytes()) if isinstance(example, Path) else example]
-        elif isinstance(example, Path):
-            parts[name]["description"] += f" For an example, see `examples/{example.relative_to(EXAMPLES).as_posix()}`."
+        part, example = parts[name], post.upload_example.get(name)
+        if "binary" in kinds:
+            if isinstance(example, Path):
+                part["description"] += f" For an example, see `examples/{example.relative_to(EXAMPLES).as_posix()}`."
+            continue
+        if isinstance(example, Path):
+            example = json.loads(example.read_bytes())
+        if _is_json(kinds) and not (name in required and kinds == {"object"}):
+            # As a list, clients would send one part for each item; as an object, Swagger UI could not leave it out.
+            how = "Write a list or an object as JSON." if "string" in kinds else "Write it as JSON."
+            description = f"{part.pop('description', '')} {how}"
+            part = parts[name] = {"type": "string", "description": description, "contentSchema": part}
+            example = example if isinstance(example, str | None) else json.dumps(example)
+        if example is not None or part.get("default") is None:
+            part["examples"] = ["" if example is None else example]
+    form["properties"] = {name: parts[name] for name in [*required, *parts]}
 
 
 def _is_json(kinds: set[str]) -> bool:

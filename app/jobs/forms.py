@@ -25,7 +25,7 @@ def read_form(model: type[BaseModel], body: bytes, boundary: bytes) -> dict[str,
         pointer = json_pointer([name])
         if name in document:
             faults.add(pointer, "duplicate_key", "This part is given twice. Keep one.")
-        elif part.content or part.name:
+        elif part.content or (part.name and kinds.get(name) == {"binary"}):
             try:
                 document[name] = _read_part(part, kinds.get(name, {"binary"}))
             except Refusal as refusal:

@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Annotated
 
-from pydantic import InstanceOf, WithJsonSchema
+from pydantic import GetPydanticSchema, WithJsonSchema
+from pydantic_core.core_schema import is_instance_schema
 
 
 @dataclass(frozen=True, slots=True)
@@ -15,4 +16,8 @@ class UploadedFile:
 
 
 # The type of a file in a request model. Each other field of that model is one more part of the form.
-File = Annotated[InstanceOf[UploadedFile], WithJsonSchema({"type": "string", "format": "binary"})]
+File = Annotated[
+    UploadedFile,
+    GetPydanticSchema(lambda kind, _: is_instance_schema(kind)),
+    WithJsonSchema({"type": "string", "format": "binary"}),
+]

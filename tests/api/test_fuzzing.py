@@ -33,11 +33,12 @@ def not_json(constant):
     pytest.fail(f"the answer holds {constant}")
 
 
-@pytest.mark.parametrize("mode", schemathesis.GenerationMode, ids=lambda mode: mode.value)
-@pytest.mark.parametrize("post", [post for post in OPERATIONS if isinstance(post, Post)], ids=lambda post: post.path)
-def test_generated_requests_get_answers_that_fit_the_specification(schema, post, mode):
+@pytest.mark.parametrize("route", OPERATIONS, ids=lambda route: route.path)
+def test_generated_requests_get_answers_that_fit_the_specification(schema, route):
+    modes = schemathesis.GenerationMode if isinstance(route, Post) else [schemathesis.GenerationMode.POSITIVE]
+
     @QUICK
-    @given(schema[post.path]["POST"].as_strategy(generation_mode=mode))
+    @given(st.one_of([schema[route.path][route.method].as_strategy(generation_mode=mode) for mode in modes]))
     def check(case):
         response = case.call_and_validate(checks=CHECKS, timeout=120)
         if response.headers["content-type"][0].endswith("json"):
@@ -64,7 +65,7 @@ EXAMPLE_REQUESTS = [
 def test_an_example_with_extreme_numbers_is_answered_or_refused(schema, path, name):
     """Generated requests seldom pass the rules between fields. These reach the calculations."""
 
-    @QUICK
+    @settings(QUICK, max_examples=12)
     @given(st.data())
     def check(data):
         request = json.loads((EXAMPLES / name).read_bytes())

@@ -121,6 +121,11 @@ def test_a_json_part_may_be_sent_as_a_file(toy):
     assert toy.post("/v1/sum", files=files).json()["total"] == 11
 
 
+def test_an_empty_json_part_from_swagger_ui_is_left_out(toy):
+    files = {"file": ("a.csv", b"1"), "start": ("blob", b"", "application/json")}
+    assert toy.post("/v1/sum", files=files).json()["total"] == 1
+
+
 def test_an_upload_arrives_byte_for_byte(toy):
     content = bytes(range(256)) * 3000 + b"\r\n--\r\n"
     assert toy.post("/v1/sum?format=xlsx", files={"file": ("a.xlsx", content)}).content == content

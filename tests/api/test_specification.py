@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import jsonschema_rs
 import pytest
@@ -60,7 +61,7 @@ def test_each_kind_of_body_has_an_example(post):
 
 def test_every_example_request_is_shown(specification):
     shown = {EXAMPLES / name for post in POSTS for name in post.examples.values()}
-    shown |= {part for post in POSTS for part in post.upload_example.values()}
+    shown |= {part for post in POSTS for part in post.upload_example.values() if isinstance(part, Path)}
     assert set(EXAMPLES.rglob("*.json")) - shown == set()
 
 
