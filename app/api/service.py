@@ -90,6 +90,8 @@ class Service:
                 "Too many heavy requests are waiting. Try again after the seconds in Retry-After.",
                 {"Retry-After": str(RETRY_AFTER_SECONDS)},
             ) from None
+        finally:
+            body.chunks.clear()  # or an exception's traceback would keep them until the next full garbage collection
 
     async def _read_rest(self, body: Body) -> None:
         seconds = self.settings.job_timeout_seconds
