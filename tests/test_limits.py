@@ -1,0 +1,52 @@
+"""The table of limits in docs/deployment.md says what the code does."""
+
+import re
+
+import pytest
+
+from app.engine.aggregate.plan import MAX_POINTS
+from app.files import csv_grid, grid, source, xlsx_package
+from app.files.tables.reading import MAX_TABLE_BYTES
+from app.jobs.forms import MAX_PARTS
+from app.schemas import aggregate, base, benefits, copula_fits, decrements, parsing, policy, portfolio
+from app.schemas.grid import MAX_AXES, MAX_CELLS
+from app.settings import MEGABYTE, Settings
+from tests.servers import ROOT
+
+DEFAULTS = Settings()
+LIMITS = {
+    "Body, chunked or not": [DEFAULTS.max_body_mb],
+    "Estimated work": [DEFAULTS.max_cost_seconds],
+    "Memory of a heavy request": [DEFAULTS.job_memory_mb],
+    "Heavy requests running and waiting": [DEFAULTS.job_workers, DEFAULTS.job_queue],
+    "Time for a heavy request": [DEFAULTS.job_timeout_seconds],
+    "JSON and forms": [parsing.MAX_NESTING, MAX_PARTS],
+    "Policy": [benefits.MAX_LIVES, policy.MAX_BENEFITS, base.MAX_YEARS, base.MAX_AGE, base.MAX_MONEY],
+    "Grid": [MAX_AXES, MAX_CELLS],
+    "Portfolio": [portfolio.MAX_JSON_POLICIES, portfolio.MAX_UPLOADED_POLICIES],
+    "Multiple decrement": [decrements.MAX_CAUSES, base.MAX_YEARS],
+    "Aggregate claims": [
+        aggregate.MAX_MEMBER_ROWS,
+        aggregate.MAX_LIVES,
+        aggregate.MAX_AMOUNTS,
+        aggregate.MAX_CLASS_SHOCKS,
+        aggregate.MAX_FIGURES,
+        aggregate.MAX_SHOWN_POINTS,
+    ],
+    "Lattice of aggregate claims": [MAX_POINTS],
+    "Copula fit": [copula_fits.MAX_ROWS],
+    "Mortality table file": [MAX_TABLE_BYTES / MEGABYTE],
+    "CSV file": [grid.MAX_COLUMNS, csv_grid.MAX_LINE_BYTES / MEGABYTE, source.MAX_FILE_BYTES / MEGABYTE],
+    "Workbook": [
+        xlsx_package.MAX_WORKBOOK_BYTES / MEGABYTE,
+        xlsx_package.MAX_UNPACKED_BYTES / MEGABYTE,
+        xlsx_package.MAX_CELLS,
+    ],
+}
+
+
+@pytest.mark.parametrize("name", LIMITS)
+def test_the_manual_states_the_limit(name):
+    manual = (ROOT / "docs" / "deployment.md").read_text("utf-8")
+    (cell,) = re.findall(rf"^\| {name} \|([^|]*)\|", manual, re.MULTILINE)
+    assert [float(number) for number in re.findall(r"\d[\de]*", cell.replace(",", ""))] == LIMITS[name]
