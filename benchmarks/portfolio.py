@@ -77,7 +77,7 @@ def by_heavylight(columns):
 
 
 def by_kernel(columns):
-    """This one product and nothing else: no checks, the literal copula, sorted by term, in blocks that fit the cache."""
+    """This one product alone: no checks, the literal copula, sorted by term, in blocks that fit the cache."""
     premiums, order = np.empty(len(columns["term"])), np.argsort(columns["term"].astype(np.uint8), kind="stable")
     for rows in np.split(order, np.cumsum(np.bincount(columns["term"]))[:-1]):
         for block in np.array_split(rows, len(rows) // 1500 + 1) if len(rows) else ():
