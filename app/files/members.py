@@ -13,7 +13,8 @@ from app.engine.arrays import Ints
 from app.errors import MAX_LISTED_FAULTS, Fault, Faults, Refusal
 from app.files import fields
 from app.files.fields import Field, Kind
-from app.files.headings import Column
+from app.files.grid import quoted
+from app.files.headings import Column, squeezed
 from app.files.reader import Chunk, open_sheet
 from app.files.source import too_large
 from app.pricing.context import Context
@@ -55,6 +56,7 @@ def read_members(upload: MemberUpload, context: Context) -> MemberFile:
     if rows.faults:
         listed = (rows.faults[row] for row in sorted(rows.faults)[:MAX_LISTED_FAULTS])
         raise Refusal((Fault("/file", fault.code, fault.detail) for fault in listed), len(rows.faults))
+    _check_spellings(rows, upload)
     warnings = [*sheet.warnings, *_doubts(rows, sheet.columns)]
     return MemberFile(_members(rows, upload), rows.lines, sheet.report, warnings)
 
@@ -93,6 +95,24 @@ def _needed(columns: list[Column], upload: MemberUpload) -> list[Column]:
     faults.refuse_if_any()
     unused = {"age", "date_of_birth"} - {source} | ({"sex"} if source == "q" else set())
     return [column for column in columns if column.field.name not in unused]
+
+
+def _check_spellings(rows: Chunk, upload: MemberUpload) -> None:
+    """A member of "Pabrik." would escape the shock on "pabrik"."""
+    if "class" not in rows.texts or upload.shocks is None:
+        return
+    classes, faults = rows.texts["class"], Faults()
+    shocked = {squeezed(name): name for name in upload.shocks.classes}
+    firsts = (classes.is_first_distinct() & classes.is_not_null()).arg_true()
+    for row, name in zip(firsts, classes.gather(firsts), strict=True):
+        if name not in upload.shocks.classes and (meant := shocked.get(squeezed(name))):
+            faults.add(
+                "/file",
+                "similar_classes",
+                f"Line {rows.lines[row]}: the class {quoted(name)} is almost {quoted(meant)}, which has a shock. "
+                "Spell them alike, or give this class a shock of its own, which may be 0.",
+            )
+    faults.refuse_if_any()
 
 
 def _members(rows: Chunk, upload: MemberUpload) -> list[dict[str, Any]]:

@@ -10,7 +10,7 @@ from app.engine.aggregate.lattice import Lattice
 from app.engine.aggregate.moments import Moments, moments, probability_of_no_claim
 from app.engine.aggregate.plan import MAX_POINTS, Plan, TooManyPoints
 from app.engine.aggregate.portfolio import Portfolio
-from app.engine.aggregate.units import choose_unit, plan_on, planning_seconds
+from app.engine.aggregate.units import choose_unit, plan_comparison, plan_on, planning_seconds
 from app.engine.aggregate.window import SMALLEST_TAIL
 from app.errors import Refusal
 from app.pricing.aggregate_members import resolve_portfolio
@@ -55,7 +55,10 @@ def aggregate_claims(request: AggregateRequest, context: Context) -> AggregateAn
     meter.spend(SECONDS_PER_MEMBER[request.detail] * len(request.members))
     resolved = resolve_portfolio(request, context.tables)
     task = _plan(resolved.portfolio, request.unit, meter)
-    others = _plan_comparisons(task, meter) if request.detail == "full" else []
+    others = []
+    if request.detail == "full" and task.portfolio.has_shocks:
+        alternatives = (task.portfolio.independent(), task.portfolio.without_shocks())
+        others = [_plan_comparison(portfolio, task.lattice.unit, meter) for portfolio in alternatives]
     layers = sum(isinstance(retention, Layer) for retention in request.retentions)
     per_point = SECONDS_PER_POINT + layers * SECONDS_PER_LAYER_POINT
     rows = min(request.max_points, task.plan.points)
@@ -72,6 +75,9 @@ def aggregate_claims(request: AggregateRequest, context: Context) -> AggregateAn
     comparisons: AggregateComparisons = {}
     if others:
         comparisons["independent"], comparisons["without_shocks"] = (_run(other, request, meter)[0] for other in others)
+    if any(other.lattice.unit != task.lattice.unit for other in others):
+        detail = "A comparison was calculated on a coarser lattice, to save time. Its own `accuracy` has the effect."
+        answer["warnings"].append({"code": "comparison_coarsened", "detail": detail})
     answer["comparisons"] = comparisons
     answer["steps"] = steps(figures, answer["parts"], distribution)
     answer["basis"] = basis(request, resolved.tables)
@@ -84,8 +90,9 @@ def _plan(portfolio: Portfolio, unit: float | None, meter: _Meter) -> _Task:
     exact = moments(portfolio)
     if unit is None:
         return _Task(portfolio, exact, *choose_unit(portfolio, exact, meter.spend))
+    meter.spend(planning_seconds(portfolio))
     try:
-        return _plan_on(portfolio, exact, Fraction(repr(unit)), meter)
+        return _Task(portfolio, exact, *plan_on(portfolio, Fraction(repr(unit))))
     except TooManyPoints:
         works = float(choose_unit(portfolio, exact, meter.spend)[0].unit)
         raise Refusal.at(
@@ -95,22 +102,9 @@ def _plan(portfolio: Portfolio, unit: float | None, meter: _Meter) -> _Task:
         ) from None
 
 
-def _plan_on(portfolio: Portfolio, exact: Moments, unit: Fraction, meter: _Meter) -> _Task:
-    meter.spend(planning_seconds(portfolio))
-    return _Task(portfolio, exact, *plan_on(portfolio, unit))
-
-
-def _plan_comparisons(task: _Task, meter: _Meter) -> list[_Task]:
-    """On the same lattice, so that only the shocks differ. One that does not fit there gets its own."""
-    tasks = []
-    for portfolio in (
-        (task.portfolio.independent(), task.portfolio.without_shocks()) if task.portfolio.has_shocks else ()
-    ):
-        try:
-            tasks.append(_plan_on(portfolio, moments(portfolio), task.lattice.unit, meter))
-        except TooManyPoints:
-            tasks.append(_plan(portfolio, None, meter))
-    return tasks
+def _plan_comparison(portfolio: Portfolio, unit: Fraction, meter: _Meter) -> _Task:
+    exact = moments(portfolio)
+    return _Task(portfolio, exact, *plan_comparison(portfolio, exact, unit, meter.spend))
 
 
 def _run(task: _Task, request: AggregateRequest, meter: _Meter) -> tuple[Figures, Distribution]:
@@ -174,7 +168,7 @@ def _warnings(figures: Figures, distribution: Distribution, task: _Task, request
             f"Probabilities near {SMALLEST_TAIL:g} may have a relative error of {accuracy['error_bound']:.2g}, "
             f"not the usual {PROMISED_ERROR:g}. A larger `unit` may help."
         )
-    most = float(task.plan.highest * task.lattice.unit)
+    most = task.portfolio.most_claims * (1 - 1e-12)  # a sum of decimals may be rounded up
     tails = [cover["exceedance"] for cover in figures["stop_loss"] if cover["retention"] < most]
     tails += [min(level, 1 - level) for level in request.levels]
     if min(tails, default=1) < SMALLEST_TAIL / 2:

@@ -12,6 +12,7 @@ from app.schemas.parsing import validate
 from app.schemas.uploads import UploadedFile
 
 TABLE = {"mortality": "tmi-2019"}
+SHOCKED = {"shocks": {"classes": {"mine": 0.01}}, "q_includes_shocks": False}
 DATED = TABLE | {"ages_at": "2027-01-01", "age_basis": "nearest_birthday"}
 
 
@@ -80,6 +81,7 @@ def test_doubts(upload, file, fields, codes):
         ("age,sex,benefit\n140,M,1\n", TABLE, "/file", "Line 2, `age`: Age 140 is outside"),
         ("age,sex,benefit,multiplier\n40,M,1,150\n", TABLE, "/file", "Line 2, `multiplier`"),
         ("q,benefit\n0.1,1\n", {"shocks": {"global": 0.2}, "q_includes_shocks": True}, "/file", "Line 2: This member"),
+        ("q,benefit,class\n0.1,1,mine\n0.1,1,Mine.\n", SHOCKED, "/file", 'Line 3: the class "Mine." is almost "mine"'),
         ("dob,sex,benefit\n2028-01-01,M,1\n", DATED, "/file", "Line 2: the date of birth is after"),
         ("age,sex,benefit\n40,M,1\n", {}, "/mortality", "Add `mortality`"),
         ("dob,sex,benefit\n1980-01-01,M,1\n", TABLE, "/ages_at", "Add `ages_at`"),

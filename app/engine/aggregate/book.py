@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from app.engine.aggregate.bounds import TILTS, Bounds, centred_cumulants
-from app.engine.aggregate.portfolio import CHUNK
+from app.engine.aggregate.bounds import TILTS, Bounds, Pools
+from app.engine.aggregate.portfolio import CHUNK, added_up
 from app.engine.arrays import Floats, Ints, Mask
 
 IMPOSSIBLE = 1e-60  # an outcome this rare is left out, so that no tilt can overflow on it
@@ -67,7 +67,8 @@ class Book:
     def split(self, chosen: Sequence[Mask]) -> tuple["Book", "Book"]:
         """The chosen columns of each block, and the others."""
         pairs = list(zip(self.blocks, chosen, strict=True))
-        return Book(block.where(mask) for block, mask in pairs), Book(block.where(~mask) for block, mask in pairs)
+        others = Book(block.where(~mask) for block, mask in pairs if not mask.all())
+        return Book(block.where(mask) for block, mask in pairs), others
 
     @cached_property
     def merged(self) -> "Book":
@@ -83,15 +84,16 @@ class Book:
 
     @cached_property
     def bounds(self) -> Bounds:
-        cumulants, highest = np.zeros(TILTS.shape), 0
+        below, above, total_mean, highest = Pools(), Pools(), 0.0, 0
         for block in self.blocks:
-            mean = (block.points * block.chances).sum(axis=0)
-            variance = block.nothing * mean**2 + ((block.points - mean) ** 2 * block.chances).sum(axis=0)
-            cumulants += TILTS * (block.count * mean).sum()
-            cumulants[0] += centred_cumulants(mean, variance, block.count)
-            cumulants[1] += centred_cumulants(block.largest - mean, variance, block.count)
+            points = block.points.astype(np.float64)
+            mean = added_up(points * block.chances)
+            variance = block.count * (block.nothing * mean**2 + added_up((points - mean) ** 2 * block.chances))
+            below.add(mean, block.count, variance)
+            above.add(block.largest - mean, block.count, variance)
+            total_mean += (block.count * mean).sum()
             highest += int((block.count * block.largest).sum())
-        return Bounds(cumulants, 1.0, 0, highest)
+        return Bounds(TILTS * total_mean + [below.cumulants(), above.cumulants()], 1.0, 0, highest)
 
 
 def uncertain_part(claims: Claims) -> tuple[int, Claims]:

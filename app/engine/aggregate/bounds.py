@@ -65,21 +65,31 @@ def mixed_bounds(weights: Sequence[float], parts: Sequence[Bounds]) -> Bounds:
     )
 
 
-def centred_cumulants(reach: Floats, variance: Floats, count: Floats) -> Floats:
-    """Bounds log E[exp(t·ΣX)] at the positive `TILTS`, for independent X ≤ `reach` with mean 0 and this variance.
+class Pools:
+    """Bounds log E[exp(t·ΣX)] at the positive `TILTS`, for independent X ≤ reach with mean 0 and a known variance.
 
     The worst X takes two values (Bennett, 1962), as a fixed benefit does. That bound rises with the reach and is
     concave in the variance, so members are pooled by reach, rounded up to an eighth of an octave.
     """
-    pools = np.maximum(reach, 2.0**-10).view(np.int64) >> 49
-    lowest = pools.min()
-    pools -= lowest
-    lives, variances = totals(pools, count), totals(pools, count * variance)
-    used = np.flatnonzero(variances)
-    lives, variances = lives[used, None], (variances[used] / lives[used])[:, None]
-    reaches = ((used + lowest + 1) << 49).view(np.float64)[:, None]
-    below = variances / reaches
-    gap = _RISING * (reaches + below)
-    chance = below / (reaches + below)
-    near = np.log1p(chance * np.expm1(np.minimum(gap, 600)))
-    return (lives * (near + np.maximum(gap - 600, 0) - _RISING * below)).sum(axis=0)
+
+    _DROPPED_BITS = 49  # a float's exponent and first three binary places name its pool
+    _LEAST_REACH = 2.0**-10
+    _FIRST = int(np.array(_LEAST_REACH).view(np.int64)) >> _DROPPED_BITS
+    _COUNT = 8 * 64
+
+    def __init__(self) -> None:
+        self.lives, self.variances = np.zeros(self._COUNT), np.zeros(self._COUNT)
+
+    def add(self, reach: Floats, count: Floats, variance: Floats) -> None:
+        """`variance` is that of all `count` members together."""
+        pools = (np.maximum(reach, self._LEAST_REACH).view(np.int64) >> self._DROPPED_BITS) - self._FIRST
+        self.lives += totals(pools, count, self._COUNT)
+        self.variances += totals(pools, variance, self._COUNT)
+
+    def cumulants(self) -> Floats:
+        used = np.flatnonzero(self.variances)[:, None]
+        lives, reaches = self.lives[used], ((used + self._FIRST + 1) << self._DROPPED_BITS).view(np.float64)
+        below = self.variances[used] / lives / reaches
+        gap = _RISING * (reaches + below)
+        near = np.log1p(below / (reaches + below) * np.expm1(np.minimum(gap, 600)))
+        return (lives * (near + np.maximum(gap - 600, 0) - _RISING * below)).sum(axis=0)

@@ -8,13 +8,11 @@ what remains, about a million times smaller, has noise.
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import fft
 
+from app.engine.aggregate.fourier import Spectrum
 from app.engine.aggregate.window import EPSILON, Window
 from app.engine.arrays import Floats
-
-Spectrum = NDArray[np.complex128]
 
 # An FFT convolution errs by under 300·ε·‖a‖₂·‖b‖₂ (Percival, 2003), so whole numbers of this norm round exactly.
 LIMB_NORM = 2.0**21

@@ -1,6 +1,7 @@
 """A book's distribution by convolving its members one after another. It suits small books, and any rates."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,13 +12,14 @@ from app.engine.aggregate.convolution import (
     convolve,
     shifted_sum,
 )
-from app.engine.aggregate.window import EPSILON, Window, totals
+from app.engine.aggregate.window import EPSILON, NEGLIGIBLE, Window, mix, totals
 from app.engine.arrays import Floats
 
 MAX_COLUMNS = 20_000
 FEW_AMOUNTS = 4
 SECONDS_PER_SINGLE = 1.2e-5
 SECONDS_PER_GROUP = 9e-5
+SECONDS_PER_TRIMMED_POINT = 3e-9
 
 
 def direct_seconds(book: Book) -> float:
@@ -29,17 +31,26 @@ def direct_seconds(book: Book) -> float:
         amounts = len(block.points)
         single = (block.count == 1) & (amounts <= FEW_AMOUNTS)
         seconds += single.sum() * (SECONDS_PER_SINGLE + (amounts + 1) * 0.7 * length * SECONDS_PER_SHIFTED_POINT)
-        groups = block.where(~single)
-        variance = groups.count * groups.nothing * (1 - groups.nothing)
-        taps = np.minimum(groups.count + 1, 14 + 30 * np.sqrt(variance))
-        reach = np.minimum(taps * groups.largest, length)
-        if amounts > 1:
-            taps = np.minimum(reach, np.where(groups.count == 1, amounts + 1, (2 * taps) ** min(amounts, 8)))
-        for count, width, nonzero in zip(groups.count.tolist(), reach.tolist(), taps.tolist(), strict=True):
-            squarings = math.log2(count) * (amounts > 1)
-            seconds += SECONDS_PER_GROUP * (1 + 2 * squarings) + convolution_seconds(0.7 * length, width, taps=nonzero)
-            seconds += min(squarings, 6) * convolution_seconds(width, width, taps=nonzero)
+        seconds += _groups_seconds(block.where(~single), length)
     return float(seconds)
+
+
+def _groups_seconds(groups: Claims, length: int) -> float:
+    claim = groups.chances.sum(axis=0)
+    expected, amounts = groups.count * claim, np.count_nonzero(groups.chances, axis=0)
+    # How many numbers of claims are not negligible: a few where claims are rare, and else some standard deviations.
+    rare = np.where(expected < 0.5, 2 + math.log(NEGLIGIBLE) / np.log(np.minimum(expected, 0.5)), np.inf)
+    likely = np.minimum.reduce([rare, 25 + 28 * np.sqrt(expected * groups.nothing), groups.count + 1])
+    most = np.minimum(expected + likely, groups.count)
+    widths = np.minimum(np.where(amounts > 1, most, likely) * groups.largest, 1.5 * length)
+    seconds = len(groups) * SECONDS_PER_GROUP
+    for width, taps, claims, choices, largest in zip(widths, likely, most, amounts, groups.largest, strict=True):
+        if choices > 1:
+            step = convolution_seconds(width / 2, largest, taps=choices) + width * SECONDS_PER_TRIMMED_POINT
+            seconds += claims * (step + SECONDS_PER_GROUP / 2)
+            taps = choices + 1 if claims == 1 else min(width, taps * claims ** min(choices - 1, 8))
+        seconds += convolution_seconds(0.7 * length, width, taps=taps) + length * SECONDS_PER_TRIMMED_POINT
+    return seconds
 
 
 def convolve_members(book: Book, tolerance: float) -> Window:
@@ -84,20 +95,22 @@ def _add_singles(total: Window, singles: Claims, stop: int) -> Window:
 
 
 def _group(column: Claims, stop: int, tolerance: float) -> Window:
-    """The total claims of `count` equal members."""
-    count = int(column.count[0])
-    points, chances = column.outcomes[0][:, 0], column.outcomes[1][:, 0]
-    if len(points) == 2:
-        first, values = binomial(count, chances[1], chances[0])
-        step = int(points[1])
-        claims = Window(first, values, 3 * len(values) * EPSILON).within(0, stop // step + 1)
-        spread = np.zeros((len(claims.values) - 1) * step + 1)
-        spread[::step] = claims.values
-        return Window(claims.start * step, spread, claims.relative)
-    member = Window(0, totals(points[points < stop], chances[points < stop]), 2 * EPSILON)
-    total = member
-    for bit in f"{count:b}"[1:]:
-        total = convolve(total, total, tolerance / count / 4).within(0, stop)
-        if bit == "1":
-            total = convolve(total, member, tolerance / count / 4).within(0, stop)
-    return total
+    """The total claims of `count` equal members: Σ P(k claims)·(the sum of k benefits)."""
+    possible = column.chances[:, 0] > 0
+    points, chances = column.points[possible, 0], column.chances[possible, 0]
+    first, values = binomial(int(column.count[0]), chances.sum(), column.nothing[0])
+    claims = Window(first, values, 3 * len(values) * EPSILON).within(0, stop // int(points.min()) + 1)
+    if len(points) == 1:
+        spread = np.zeros((len(claims.values) - 1) * points[0] + 1)
+        spread[:: points[0]] = claims.values
+        return Window(claims.start * int(points[0]), spread, claims.relative)
+    benefit = Window(int(points.min()), totals(points - points.min(), chances / chances.sum()), 2 * EPSILON)
+    benefits, total = Window(0, np.ones(1)), None
+    for count in range(claims.stop):
+        if count:
+            benefits = convolve(benefits, benefit, tolerance / claims.stop).within(0, stop)
+        if count >= claims.start:
+            chance = claims.values[count - claims.start]
+            total = mix([chance], [benefits]) if total is None else mix([1, chance], [total, benefits])
+    assert total is not None
+    return replace(total, relative=total.relative + claims.relative)

@@ -26,21 +26,23 @@ class Distribution:
 
     def __init__(self, windows: Sequence[Window], unit: Fraction) -> None:
         windows = _apart(windows)
-        possible = [np.flatnonzero(window.values) for window in windows]
-        pairs = list(zip(windows, possible, strict=True))
         self.points = sum(len(window.values) for window in windows)
-        self.amounts = money(np.concatenate([indices + float(window.start) for window, indices in pairs]), unit)
-        self.probabilities: Floats = np.concatenate([window.values[indices] for window, indices in pairs])
-        self.probabilities /= self.probabilities.sum()
+        places = np.concatenate([np.arange(window.start, window.stop, dtype=np.float64) for window in windows])
+        values = np.concatenate([window.values for window in windows])
+        if not values.all():
+            places, values = places[values > 0], values[values > 0]
+        values /= values.sum()
+        self.amounts = money(places, unit)
+        self.probabilities: Floats = values
         self.transformed = any(window.transformed for window in windows)
         relative = max(window.relative for window in windows) + (self.points + 4) * EPSILON
         self.error_bound = relative + sum(window.absolute for window in windows) / SMALLEST_TAIL
 
-        below = np.cumsum(self.probabilities)
-        above = np.append(np.cumsum(self.probabilities[:0:-1])[::-1], 0.0)
+        below, above = np.cumsum(values), np.zeros(len(values))
         middle = int(np.searchsorted(below, 0.5, "right"))
-        below[middle:] = np.maximum(1 - above[middle:], 0.5)
-        above[:middle] = 1 - below[:middle]
+        np.cumsum(values[:middle:-1], out=above[middle:-1][::-1])
+        np.subtract(1, below[:middle], out=above[:middle])
+        np.maximum(1 - above[middle:], 0.5, out=below[middle:])
         self.cumulative: Floats = below
         self.exceedance: Floats = above
 

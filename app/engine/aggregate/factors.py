@@ -1,17 +1,15 @@
 """A book's characteristic function as the product of its members', for rates too high for a series.
 
-A large book's function is negligible at all but a few dozen frequencies. One FFT shows which, and only those are
-multiplied out.
+A cheap bound shows at which frequencies the function is not negligible, and only those are multiplied out.
 """
 
 from collections.abc import Iterable
 
 import numpy as np
-from scipy import fft
 
 from app.engine.aggregate.book import Book, Claims
-from app.engine.aggregate.convolution import Spectrum
-from app.engine.aggregate.window import EPSILON, totals
+from app.engine.aggregate.fourier import Spectrum, reduced_angles
+from app.engine.aggregate.window import EPSILON, padded_sum, totals
 from app.engine.arrays import Floats, Ints
 
 CELLS = 1 << 16
@@ -49,14 +47,13 @@ class Factors:
         exponent = np.zeros(len(frequencies), np.complex128)
         magnitude = np.zeros(len(frequencies))
         distinct, which = _distinct(self.offsets)
+        weight = totals(which, self.count * self.chances, len(distinct))
         width = max(min(CELLS * 16 // len(distinct), 4_096), 1)
         for first in range(0, len(frequencies), width):
             band = slice(first, first + width)
-            turns = (distinct[:, None] % size * frequencies[band] + size // 2) % size - size // 2
-            angles = turns * (np.pi / size)
-            moves = -2 * np.sin(angles) ** 2 - 1j * np.sin(2 * angles)  # exp(−iθ) − 1
-            weight = totals(which, self.count * self.chances, len(distinct))
-            magnitude[band] = np.einsum("i,ij->j", weight, np.abs(angles)) * 2
+            angles = reduced_angles(distinct, frequencies[band], size)
+            moves = -2 * np.sin(angles / 2) ** 2 - 1j * np.sin(angles)  # exp(−iθ) − 1
+            magnitude[band] = np.einsum("i,ij->j", weight, np.abs(angles))
             step = max(CELLS // moves.shape[1] // len(which), 1)
             for singles in (True, False):
                 columns = np.flatnonzero((self.count == 1) == singles)
@@ -72,12 +69,9 @@ class Factors:
         return product * np.exp(exponent), 4 * EPSILON * (magnitude + np.sqrt(len(self.count)))
 
 
-def log_modulus_bound(blocks: Iterable[Factors], size: int) -> Floats:
-    """An upper bound on the log modulus at every frequency: log|φ(θ)| ≤ −Σ p₀·pⱼ·(1 − cos θ·offsetⱼ)."""
-    pairs = np.zeros(size)
-    for block in blocks:
-        np.add.at(pairs, (block.offsets % size).ravel(), block.pairs.ravel())
-    return fft.rfft(pairs).real - pairs.sum()
+def damping_weights(blocks: Iterable[Factors]) -> Floats:
+    """Weights w[x] such that log|φ(θ)| ≤ Σ w[x]·(cos θx − 1): each member has p₀·pⱼ at the distance of claim j."""
+    return padded_sum(totals(np.abs(block.offsets), block.pairs) for block in blocks)
 
 
 def seconds_per_frequency(claims: Claims) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 
 from app.engine.aggregate.book import Book, Claims, uncertain_part
 from app.engine.aggregate.portfolio import Members, Portfolio
-from app.engine.arrays import Floats
+from app.engine.arrays import Floats, Mask
 
 ROUNDING = 1e-15  # an amount this close to a lattice point, relatively, is on it
 MAX_DECIMALS = 12
@@ -17,18 +17,21 @@ MAX_DECIMALS = 12
 
 def common_divisor(portfolio: Portfolio) -> Fraction | None:
     """The greatest unit that divides every benefit, read as the decimal that it was written as, if there is one."""
-    amounts = np.concatenate([block.amounts[block.weights > 0] for block in portfolio.members])
-    largest = float(amounts.max())
+    blocks = [block.amounts if block.weights.all() else block.amounts[block.weights > 0] for block in portfolio.members]
+    largest = max(float(amounts.max()) for amounts in blocks)
     if largest == 0:
         return Fraction(1)
     for decimals in range(MAX_DECIMALS + 1):
         if decimals and largest * 10**decimals > 1e13:  # beyond this, any float looks like a decimal
             break
-        scaled = amounts * 10**decimals
-        if _whole(scaled[:100]).all() and _whole(scaled).all():
-            return Fraction(int(np.gcd.reduce(np.rint(scaled).astype(np.int64))), 10**decimals)
-    least = float(amounts.min(where=amounts > 0, initial=largest))
-    return Fraction(least) if largest < least * 1e9 and _whole(amounts / least).all() else None
+        if all(_all_whole(amounts * 10**decimals) for amounts in blocks):
+            divisor = 0
+            for amounts in blocks:
+                if divisor != 1:
+                    divisor = np.gcd.reduce(np.rint(amounts.ravel() * 10**decimals).astype(np.int64), initial=divisor)
+            return Fraction(int(divisor), 10**decimals)
+    least = min(float(amounts.min(where=amounts > 0, initial=largest)) for amounts in blocks)
+    return Fraction(least) if largest < least * 1e9 and all(_all_whole(amounts / least) for amounts in blocks) else None
 
 
 def round_unit(at_least: float) -> Fraction:
@@ -80,9 +83,9 @@ class Lattice:
         units = block.amounts / float(self.unit)
         if not block.weights.all():
             units *= block.weights > 0
-        whole = _whole(units)
-        if whole.all():
+        if _all_whole(units):
             return replace(block, amounts=np.rint(units))
+        whole = _whole(units)
         below = np.where(whole, np.rint(units), np.floor(units))
         up = np.where(whole, 0.0, units - below)
         self.exact = False
@@ -92,5 +95,9 @@ class Lattice:
         return replace(block, amounts=np.vstack([below, below + 1]), weights=weights)
 
 
-def _whole(values: Floats) -> np.ndarray:
+def _whole(values: Floats) -> Mask:
     return np.abs(values - np.rint(values)) <= ROUNDING * values
+
+
+def _all_whole(values: Floats) -> bool:
+    return bool((values == np.rint(values)).all() or _whole(values).all())

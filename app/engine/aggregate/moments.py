@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.engine.aggregate.portfolio import Members, Portfolio, either
+from app.engine.aggregate.portfolio import Members, Portfolio, added_up, either
 from app.engine.arrays import Floats
 
 
@@ -47,10 +47,10 @@ class _ClassSums(NamedTuple):
     lives: Floats
     claimed: Floats  # Σ q·E[B]
     exposed: Floats  # Σ p·E[B]
-    spread_claimed: Floats  # Σ q·Var(B)
-    spread_exposed: Floats  # Σ p·Var(B)
     own: Floats  # Σ q·p·E[B]²
     added: Floats  # Σ p²·E[B]²
+    spread_claimed: Floats  # Σ q·Var(B)
+    spread_exposed: Floats  # Σ p·Var(B)
 
     def variance(self, severity: Floats | float) -> Floats:
         benefits = self.spread_claimed + severity * self.spread_exposed
@@ -105,7 +105,7 @@ def probability_of_no_claim(portfolio: Portfolio) -> float:
 
 def _log_no_claim(members: Members) -> Floats:
     paid = members.amounts > 0
-    claim = members.rate * (members.weights * paid).sum(axis=0)
+    claim = members.rate * added_up(members.weights * paid)
     logs = np.log1p(-np.minimum(claim, 0.5))
     likely = members.take(np.flatnonzero(claim > 0.5))
     with np.errstate(divide="ignore"):
@@ -114,19 +114,14 @@ def _log_no_claim(members: Members) -> Floats:
 
 
 def _class_sums(members: Members, class_count: int) -> list[Floats]:
-    mean = (members.amounts * members.weights).sum(axis=0)
-    spread = ((members.amounts - mean) ** 2 * members.weights).sum(axis=0)
+    mean = added_up(members.amounts * members.weights)
     claimed, exposed = members.rate * mean, members.spared * mean
-    terms = (
-        np.ones(1),
-        claimed,
-        exposed,
-        members.rate * spread,
-        members.spared * spread,
-        claimed * exposed,
-        exposed**2,
-    )
-    return [members.by_class(term, class_count) for term in terms]
+    spreads = [np.zeros(class_count)] * 2
+    if len(members.amounts) > 1:
+        spread = added_up((members.amounts - mean) ** 2 * members.weights)
+        spreads = [members.by_class(spread * chance, class_count) for chance in (members.rate, members.spared)]
+    terms = (np.ones(1), claimed, exposed, claimed * exposed, exposed**2)
+    return [members.by_class(term, class_count) for term in terms] + spreads
 
 
 def _given_a_class_shock(sums: _ClassSums, chance: Floats, severity: Floats) -> Year:

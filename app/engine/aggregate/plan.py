@@ -68,11 +68,6 @@ class Plan:
         )
 
     @property
-    def highest(self) -> int:
-        """The largest total that the windows' scenarios allow, however improbable."""
-        return max(node.bounds.highest for node in self.windows)
-
-    @property
     def mass_left_out(self) -> float:
         """Each window cuts its two tails, and each pair that is dropped is below `LEFT_OUT`."""
         return 2 * LEFT_OUT * sum(1 + len(node.inputs) ** 2 for node in self.order)
@@ -168,7 +163,7 @@ def _invert_or_split(inversion: Inversion, allowance: Allowance) -> Window:
         again = Plan([_sum(_independent(large), _independent(small))])
     else:
         again = Plan([_direct(book.merged)])
-        if again.seconds > 1:  # keep the inversion, whose error bound the answer states
+        if again.seconds > 3:  # keep the inversion, whose error bound the answer states
             return window
     allowance.overrun(again.seconds)
     return min(window, again.run(allowance.overrun, allowance.tolerance)[0], key=lambda each: each.error_bound)

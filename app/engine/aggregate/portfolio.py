@@ -1,6 +1,7 @@
 """Members, their benefits, and the shocks that tie them together."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -26,6 +27,11 @@ NO_SHOCK = Shock()
 def either(first: Floats | float, second: Floats | float) -> Floats:
     """The probability of at least one of two independent events, exact for rates near 0."""
     return np.asarray(first + (1 - first) * second)
+
+
+def added_up(by_amount: Floats) -> Floats:
+    """The sum over each member's amounts, which for fixed benefits needs no work."""
+    return by_amount[0] if len(by_amount) == 1 else by_amount.sum(axis=0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +63,8 @@ class Members:
 
     def by_class(self, values: Floats, class_count: int) -> Floats:
         """Σ count·value for each class."""
+        if class_count == 1:
+            return (self.count * values).sum(keepdims=True)
         edges = np.searchsorted(self.classes, np.arange(class_count + 1))
         present = np.flatnonzero(np.diff(edges))
         totals = np.zeros(class_count)
@@ -83,6 +91,17 @@ class Portfolio:
     @property
     def has_shocks(self) -> bool:
         return any(shock.rate > 0 for shock in (self.global_shock, *self.class_shocks))
+
+    @cached_property
+    def most_claims(self) -> float:
+        """The total if every member claims its largest amount."""
+        possible = (
+            block.amounts if block.weights.all() else block.amounts * (block.weights > 0) for block in self.members
+        )
+        return sum(
+            float((block.count * amounts.max(axis=0)).sum())
+            for block, amounts in zip(self.members, possible, strict=True)
+        )
 
     def without_shocks(self) -> "Portfolio":
         return Portfolio(self.members, class_shocks=(NO_SHOCK,) * len(self.class_shocks))

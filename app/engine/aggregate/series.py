@@ -11,12 +11,14 @@ import numpy as np
 from scipy.special import comb
 
 from app.engine.aggregate.book import Book, Claims
-from app.engine.aggregate.window import totals
+from app.engine.aggregate.portfolio import added_up
+from app.engine.aggregate.window import padded_sum, totals
 from app.engine.arrays import Floats, Ints
 
 MAX_ODDS = 0.5
 MAX_TERMS = 5_000
 LOG_LAST_TERM = -36.0  # a member's series ends where its terms are this much smaller than its first
+SHORT = 16  # powers; members with series this short are not worth sorting by length
 CHUNK = 16_384
 SECONDS_PER_TERM = 1.3e-8
 
@@ -27,7 +29,7 @@ def tilted_odds(claims: Claims, tilt: float) -> Floats:
 
 def degrees(odds: Floats) -> Ints:
     """The power at which each member's series can end, or 0 if it converges too slowly."""
-    total = odds.sum(axis=0)
+    total = added_up(odds)
     return (LOG_LAST_TERM / np.log(np.minimum(total, MAX_ODDS)) + 1).astype(np.int64) * (total <= MAX_ODDS)
 
 
@@ -41,33 +43,40 @@ def term_counts(claims: Claims, degree: Ints) -> Floats:
 
 def coefficients(book: Book, tilt: float) -> Floats:
     """c[x] such that Σ c[x]·z^x is the log of the tilted generating function, less a constant."""
-    total = np.zeros(1)
-    for block in book.blocks:
-        step = max(CHUNK // len(block.points) ** 3, 64)
-        for first in range(0, len(block), step):
-            part = _chunk_coefficients(block.take(slice(first, first + step)), tilt)
-            if len(part) > len(total):
-                total, part = part, total
-            total[: len(part)] += part
-    return total
+    steps = [max(CHUNK // len(block.points) ** 3, 64) for block in book.blocks]
+    return padded_sum(
+        _chunk_coefficients(block.take(slice(first, first + step)), tilt)
+        for block, step in zip(book.blocks, steps, strict=True)
+        for first in range(0, len(block), step)
+    )
 
 
 def _chunk_coefficients(claims: Claims, tilt: float) -> Floats:
     odds = tilted_odds(claims, tilt)
+    if len(odds) == 1 and claims.points.max() < len(claims):
+        longest = int(degrees(odds.max(keepdims=True))[0])
+        if longest <= SHORT:
+            return _from_power_sums(claims.count, odds[0], claims.points[0], longest)
     degree = degrees(odds).astype(np.int8)
     order = np.argsort(-degree, kind="stable")  # members whose series goes on then come first
-    odds, points = odds[:, order], claims.points[:, order]
+    odds, points = odds.take(order, axis=1), claims.points.take(order, axis=1)
     going_on = len(claims) - np.cumsum(np.bincount(degree))[:-1]
     terms, places = [claims.count[order] * odds], [points]
     for power, members in enumerate(going_on[1:].tolist(), 2):
-        if len(points) == 1:
-            terms.append(terms[-1][:, :members] * odds[:, :members] * ((1 - power) / power))
-            places.append(points[:, :members] * power)
-        else:
-            parent, amount, factor = _next_power(len(points), power)
-            terms.append(terms[-1][parent, :members] * odds[amount, :members] * factor[:, None])
-            places.append(places[-1][parent, :members] + points[amount, :members])
+        parent, amount, factor = _next_power(len(points), power)
+        terms.append(terms[-1][parent, :members] * odds[amount, :members] * factor[:, None])
+        places.append(places[-1][parent, :members] + points[amount, :members])
     return totals(np.concatenate(places, axis=None), np.concatenate(terms, axis=None))
+
+
+def _from_power_sums(count: Floats, odds: Floats, points: Ints, degree: int) -> Floats:
+    """Quicker where many members share each fixed benefit: Σ rᵏ by benefit, spread out k places apart."""
+    total, terms = np.zeros(points.max() * degree + 1), count.copy()
+    for power in range(1, degree + 1):
+        terms *= odds
+        sums = totals(points, terms)
+        total[::power][: len(sums)] += sums * ((-1) ** (power + 1) / power)
+    return total
 
 
 @cache

@@ -14,11 +14,12 @@ import numpy as np
 from scipy import fft
 
 from app.engine.aggregate import series
-from app.engine.aggregate.book import Book
+from app.engine.aggregate.book import Book, Claims
 from app.engine.aggregate.convolution import NOISE_FLOOR, norm, transform_seconds
-from app.engine.aggregate.factors import Factors, log_modulus_bound, product_seconds, seconds_per_frequency
-from app.engine.aggregate.window import EPSILON, SMALLEST_TAIL, Window
-from app.engine.arrays import Floats, Mask
+from app.engine.aggregate.factors import Factors, damping_weights, product_seconds, seconds_per_frequency
+from app.engine.aggregate.fourier import Spectrum, frequencies_above, inverse_between, transform_at
+from app.engine.aggregate.window import EPSILON, SMALLEST_TAIL, Window, padded_sum
+from app.engine.arrays import Floats, Ints, Mask
 
 LOG_AIM = -12.0  # tilts aim where the tail is about exp(LOG_AIM)
 LOG_SILENT = -44.0  # the function is taken as 0 where its log modulus is below this
@@ -29,12 +30,14 @@ MAX_EXPECTED_IN_SERIES = 1_000  # claims in one column; a larger group is more a
 
 @dataclass(frozen=True)
 class _Pass:
-    """P(S = s) = values[(s − shift) mod size]·exp(cumulant − tilt·(s − shift))."""
+    """P(S = s) = `read` at s, times exp(cumulant − tilt·(s − shift))."""
 
     tilt: float
     shift: int
     cumulant: float
-    values: Floats
+    size: int
+    frequencies: Ints
+    function: Spectrum
     floor: float  # values below it are noise
     tail_error: float  # of any run of values, added with weights that fall from 1 as the tilt does
     relative: float
@@ -48,7 +51,7 @@ class _Pass:
         return np.exp(self.cumulant - self.tilt * np.arange(start - self.shift, stop - self.shift, dtype=np.float64))
 
     def read(self, start: int, stop: int) -> Floats:
-        return np.roll(self.values, self.shift - start)[: stop - start]
+        return inverse_between(self.function, self.frequencies, self.size, start - self.shift, stop - self.shift)
 
 
 class Inversion:
@@ -65,7 +68,7 @@ class Inversion:
         self.expected_claims = expected
         self.size = (stop - start) * 5 // 4
         self.series_terms = 0.0
-        self.in_series, factors = book.split(self._choose_series())
+        self.in_series, factors = book.split([self._suits_series(block) for block in book.blocks])
         self.as_factors = factors.merged
 
     @cached_property
@@ -74,8 +77,8 @@ class Inversion:
         if self.expected_claims < -LOG_SILENT:
             return self.size / 2
         size = fft.next_fast_len(self.size, real=True)
-        bound = log_modulus_bound((Factors(block, 0.0) for block in self.book.blocks), size)
-        return float(np.count_nonzero(bound > 1.5 * LOG_SILENT))
+        weights = damping_weights(Factors(block, 0.0) for block in self.book.blocks)
+        return float(len(frequencies_above(weights, size, 1.5 * LOG_SILENT)))
 
     @cached_property
     def factor_seconds(self) -> float:
@@ -93,20 +96,24 @@ class Inversion:
         passes = [self._invert(tilt, coefficients, overrun) for tilt in self.tilts]
         return _splice(passes, *self.book.bounds.span)
 
-    def _choose_series(self) -> list[Mask]:
-        chosen = []
-        for block in self.book.blocks:
-            degree = series.degrees(series.tilted_odds(block, self.right))
-            terms = series.term_counts(block, degree)
-            fits = (degree * block.largest <= 4 * self.size) & np.isfinite(terms)
-            if block.count.max() > MAX_EXPECTED_IN_SERIES:
-                fits &= block.count * (1 - block.nothing) <= MAX_EXPECTED_IN_SERIES
-            if np.max(terms, where=fits, initial=0) > ALWAYS_SERIES * len(block.points) + 30:
-                as_factor = len(self.tilts) * (self.frequencies * seconds_per_frequency(block) + 3e-7)
-                fits &= terms * series.SECONDS_PER_TERM < as_factor
-            self.series_terms += float(terms.sum(where=fits))
-            chosen.append(fits)
-        return chosen
+    def _suits_series(self, block: Claims) -> Mask:
+        """Also adds the chosen members' terms to `series_terms`."""
+        fits = block.count * (1 - block.nothing) <= MAX_EXPECTED_IN_SERIES
+        cheap = ALWAYS_SERIES * (len(block.points) + 1)
+        if len(block.points) == 1:  # where the worst conceivable member has a short series, all have
+            growth = math.exp(min(self.right * block.largest.max(), 500)) / block.nothing.min()
+            worst, usual = series.degrees(np.array([[block.chances.max(), block.chances.mean()]]) * growth)
+            if 0 < worst <= min(cheap, 4 * self.size / block.largest.max()):
+                self.series_terms += float(usual * len(block))
+                return fits
+        degree = series.degrees(series.tilted_odds(block, self.right))
+        terms = series.term_counts(block, degree)
+        fits &= (degree * block.largest <= 4 * self.size) & np.isfinite(terms)
+        if np.max(terms, where=fits, initial=0) > cheap:
+            as_factor = len(self.tilts) * (self.frequencies * seconds_per_frequency(block) + 3e-7)
+            fits &= terms * series.SECONDS_PER_TERM < as_factor
+        self.series_terms += float(terms.sum(where=fits))
+        return fits
 
     def _invert(self, tilt: float, coefficients: Floats, overrun: Callable[[float], None]) -> _Pass:
         places = np.arange(len(coefficients), dtype=np.float64)
@@ -126,12 +133,9 @@ class Inversion:
             )
         size = fft.next_fast_len(max(stop - start, 2), real=True)
 
-        exponent = np.zeros(size // 2 + 1, np.complex128)
-        if len(coefficients) > 1:
-            exponent = fft.rfft(np.pad(coefficients, (0, -len(coefficients) % size)).reshape(-1, size).sum(axis=0))
-            exponent -= exponent[0]
-        heard = np.flatnonzero(exponent.real + (log_modulus_bound(factors, size) if factors else 0) > LOG_SILENT)
-        function = np.exp(exponent[heard])
+        heard = frequencies_above(padded_sum([coefficients, damping_weights(factors)]), size, LOG_SILENT)
+        exponent = transform_at(coefficients, heard, size)
+        function = np.exp(exponent - exponent[0])
         weight = float(np.abs(coefficients).sum())
         errors = np.full(len(heard), EPSILON * (4 * weight + math.log2(size) + 4))
         if factors:
@@ -141,8 +145,6 @@ class Inversion:
             product, error = block.function(heard, size)
             function *= product
             errors += error
-        spectrum = np.zeros(size // 2 + 1, np.complex128)
-        spectrum[heard] = function
         errors *= np.abs(function)
         # The error at frequencies ±k is a wave, which mostly cancels in a sum with the weights exp(−|tilt|·s).
         damping = size * np.abs(np.expm1(2j * np.pi / size * heard - abs(tilt)))
@@ -151,30 +153,32 @@ class Inversion:
         drift = 2 * min(len(self.in_series), series.CHUNK) * math.sqrt(weight + 1) + 8 * float(np.abs(gains).sum())
         relative = EPSILON * (drift + 4 * abs(cumulant) + 400) + sum(block.cumulant_error for block in factors)
         floor = NOISE_FLOOR * norm(errors) / size
-        return _Pass(tilt, shift, cumulant, fft.irfft(spectrum, size, overwrite_x=True), floor, tail_error, relative)
+        return _Pass(tilt, shift, cumulant, size, heard, function, floor, tail_error, relative)
 
 
 def _splice(passes: list[_Pass], start: int, stop: int) -> Window:
     """Join the passes, clear their noise, and measure the error of every tail sum against the sum itself."""
     crossings = [min(max(math.ceil(each.crossing), start), stop) for each in passes if each.tilt]
     edges = [start, *sorted(crossings), stop]
-    values, cleared, noise = np.empty(stop - start), np.empty(stop - start), np.empty(stop - start)
+    values, cleared, scales = np.empty(stop - start), np.zeros(stop - start), []
     for each, first, last in zip(passes, edges[:-1], edges[1:], strict=True):
         part = slice(first - start, last - start)
-        tilted, scale = each.read(first, last), each.scale(first, last)
-        noisy = tilted < each.floor
-        tilted *= scale
-        cleared[part] = np.abs(tilted) * noisy
-        values[part] = np.where(noisy, 0.0, tilted)
-        noise[part] = each.tail_error * scale
+        tilted = each.read(first, last)
+        scales.append(each.scale(first, last))
+        noisy = np.flatnonzero(tilted < each.floor)
+        np.multiply(tilted, scales[-1], out=values[part])
+        cleared[part][noisy] = np.abs(values[part][noisy])
+        values[part][noisy] = 0
 
     worst = 0.0
-    for order, outer_points in ((1, edges[-3] - start), (-1, stop - edges[-2])):
-        # A sum that stays within the outer pass has only that pass's damped noise.
-        error = np.cumsum(cleared[::order])
-        error[:outer_points] += noise[::order][:outer_points]
-        error[outer_points:] += sum(each.tail_error for each in passes)
-        worst = max(worst, float((error / (np.cumsum(values[::order]) + SMALLEST_TAIL)).max()))
+    everywhere = sum(each.tail_error for each in passes)
+    for order, outer in ((1, 0), (-1, -1)):
+        # A sum that stays within the outer pass has only that pass's damped noise. Any longer sum has everyone's.
+        points = len(scales[outer]) if passes[outer].tilt else 0
+        sums = np.cumsum(values[::order][: points + 1]) + SMALLEST_TAIL
+        errors = np.cumsum(cleared[::order][:points]) + passes[outer].tail_error * scales[outer][::order][:points]
+        longer = (everywhere + cleared.sum()) / sums[-1]
+        worst = max(worst, float(np.max(errors / sums[:points], initial=longer)))
     values /= values.sum()
     relative = worst + max(each.relative for each in passes)
     return Window(start, values, 2 * relative, worst * SMALLEST_TAIL, transformed=True)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,12 +14,19 @@ from app.engine.aggregate.plan import MAX_POINTS, Plan, TooManyPoints, plan
 from app.engine.aggregate.portfolio import Portfolio
 
 # These do not follow the caller's time limit, so that a request has one answer wherever it is calculated.
-EXACT_SECONDS = 6.0
+EXACT_SECONDS = 5.0
 COARSE_SECONDS = 3.0
+COMPARISON_SECONDS = 1.5
 COARSE_POINTS = 1_000_000
+FEW_POINTS = 20_000
 SMALLEST_UNIT = 1e-12
 MAX_TOTAL_UNITS = 2.0**50  # sums of whole units stay exact as floats
 MAX_ADDED_VARIANCE = 0.05  # of the variance without shocks; time alone is no reason to go coarser than this
+
+
+class _Limits(NamedTuple):
+    points: int
+    seconds: float
 
 
 def planning_seconds(portfolio: Portfolio) -> float:
@@ -32,7 +40,7 @@ def planning_seconds(portfolio: Portfolio) -> float:
 
 def plan_on(portfolio: Portfolio, unit: Fraction) -> tuple[Lattice, Plan]:
     """Raises `TooManyPoints` if the unit is too fine."""
-    total = _total_benefits(portfolio) / unit
+    total = portfolio.most_claims / unit
     if total > MAX_TOTAL_UNITS:
         raise TooManyPoints(MAX_POINTS * total / MAX_TOTAL_UNITS)
     lattice = Lattice(portfolio, unit)
@@ -41,14 +49,32 @@ def plan_on(portfolio: Portfolio, unit: Fraction) -> tuple[Lattice, Plan]:
 
 def choose_unit(portfolio: Portfolio, moments: Moments, spend: Callable[[float], None]) -> tuple[Lattice, Plan]:
     """`spend` is told the cost of each attempt before it is made."""
-    divisor, attempt = common_divisor(portfolio), planning_seconds(portfolio)
-    total = _total_benefits(portfolio)
-    extent = min(_extent(portfolio, moments), total)
-    coarse = round_unit(max(extent / COARSE_POINTS, total / MAX_TOTAL_UNITS, SMALLEST_UNIT))
-    unit, points, seconds = coarse, COARSE_POINTS, COARSE_SECONDS
-    if divisor and extent < divisor * MAX_POINTS * (12 if attempt < 0.1 else 2):
-        unit, points, seconds = divisor, MAX_POINTS, EXACT_SECONDS
-    finer = None
+    divisor = common_divisor(portfolio)
+    extent = min(_extent(portfolio, moments), portfolio.most_claims)
+    # The extent is only a guess, so the exact lattice gets the benefit of the doubt, and more where trying is cheap.
+    if divisor and extent < divisor * MAX_POINTS * (12 if planning_seconds(portfolio) < 0.1 else 2):
+        return _search(portfolio, moments, spend, _Limits(MAX_POINTS, EXACT_SECONDS), divisor, COARSE_SECONDS)
+    unit = round_unit(max(extent / COARSE_POINTS, portfolio.most_claims / MAX_TOTAL_UNITS, SMALLEST_UNIT))
+    return _search(portfolio, moments, spend, _Limits(2 * COARSE_POINTS, COARSE_SECONDS), unit, COARSE_SECONDS)
+
+
+def plan_comparison(
+    portfolio: Portfolio, moments: Moments, unit: Fraction, spend: Callable[[float], None]
+) -> tuple[Lattice, Plan]:
+    """On the main calculation's unit, so that only the shocks differ, unless that would be slow."""
+    return _search(portfolio, moments, spend, _Limits(MAX_POINTS, COMPARISON_SECONDS), unit, COMPARISON_SECONDS)
+
+
+def _search(
+    portfolio: Portfolio,
+    moments: Moments,
+    spend: Callable[[float], None],
+    limits: _Limits,
+    unit: Fraction,
+    coarse_seconds: float,
+) -> tuple[Lattice, Plan]:
+    """Try `unit` under `limits`, and then ever coarser units."""
+    attempt, finer = planning_seconds(portfolio), None
     while True:
         spend(attempt)
         try:
@@ -58,13 +84,12 @@ def choose_unit(portfolio: Portfolio, moments: Moments, spend: Callable[[float],
         else:
             if finer and lattice.added_variance > MAX_ADDED_VARIANCE * moments.no_shock.variance:
                 return finer
-            # Some of the work is per member, and no coarser unit would save it.
-            slowness = (laid_out.seconds - 2 * attempt) / seconds
-            if (laid_out.points <= 2 * points and slowness <= 1) or laid_out.points < COARSE_POINTS / 50:
+            seconds = laid_out.seconds - 2 * attempt  # less the work per member, which no coarser unit would save
+            if (laid_out.points <= limits.points and seconds <= limits.seconds) or laid_out.points < FEW_POINTS:
                 return min([(lattice, laid_out), finer or (lattice, laid_out)], key=_worth_it)
             finer = lattice, laid_out
-            excess = max(laid_out.points / COARSE_POINTS / 2, min(slowness * seconds / COARSE_SECONDS, 10))
-        unit, points, seconds = round_unit(float(unit) * max(excess, 1.01)), COARSE_POINTS, COARSE_SECONDS
+            excess = max(laid_out.points / COARSE_POINTS / 2, min(seconds / coarse_seconds, 10))
+        unit, limits = round_unit(float(unit) * max(excess, 1.01)), _Limits(2 * COARSE_POINTS, coarse_seconds)
 
 
 def _extent(portfolio: Portfolio, moments: Moments) -> float:
@@ -83,8 +108,3 @@ def _extent(portfolio: Portfolio, moments: Moments) -> float:
 def _worth_it(choice: tuple[Lattice, Plan]) -> float:
     """An exact lattice is kept unless a coarse one halves the time."""
     return choice[1].seconds / (2 if choice[0].exact else 1)
-
-
-def _total_benefits(portfolio: Portfolio) -> float:
-    largest = [block.amounts.max(axis=0, where=block.weights > 0, initial=0) for block in portfolio.members]
-    return sum(float((block.count * most).sum()) for block, most in zip(portfolio.members, largest, strict=True))

@@ -1,6 +1,6 @@
 """Probabilities on a run of consecutive lattice points, with an account of their error."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -48,6 +48,16 @@ class Window:
 def totals(places: Ints, weights: Floats, length: int = 0) -> Floats:
     """The sum of the weights at each place from 0."""
     return np.bincount(places.ravel(), weights.ravel(), length).astype(np.float64, copy=False)
+
+
+def padded_sum(arrays: Iterable[Floats]) -> Floats:
+    """The sum of arrays of any lengths, which all start at place 0."""
+    total = np.zeros(1)
+    for array in arrays:
+        if len(array) > len(total):
+            total = np.pad(total, (0, len(array) - len(total)))
+        total[: len(array)] += array
+    return total
 
 
 def mix(weights: Sequence[float], windows: Sequence[Window]) -> Window:
