@@ -89,7 +89,7 @@ class Lives:
         rates[np.arange(rates.shape[1]) >= age[:, None]] = 0
         with np.errstate(divide="ignore"):
             log_alive = np.log1p(-rates).sum(axis=1, keepdims=True)
-        return Cut(-np.expm1(log_alive), np.exp(log_alive))
+        return Cut(0 - np.expm1(log_alive), np.exp(log_alive))  # never −0.0, by which a copula would divide
 
     def _rated(self, rates: Floats) -> Floats:
         if not self.is_rated:
