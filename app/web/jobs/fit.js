@@ -48,7 +48,7 @@ function fitTables({ answer, policyDesk }) {
     [
       ["Mode", ({ mode }) => mode, (value) => fixed(value, 2)],
       ["Dispersion", ({ dispersion }) => dispersion, (value) => fixed(value, 2)],
-      ["b", ({ mortality }) => mortality.b, factor],
+      ["b", ({ mortality }) => mortality.b, plain],
       ["c", ({ mortality }) => mortality.c, factor],
     ].map(([title, pick, format]) => ({
       group: `${life ? "Second" : "First"} life`,

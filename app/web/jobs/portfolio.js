@@ -6,6 +6,7 @@ import { group, section } from "../form/structures.js";
 import { inWords, money, plain } from "../results/format.js";
 import { table } from "../results/table.js";
 import { FROM_FILE, PEOPLE_OPTIONS, readingOptions } from "../specs/files.js";
+import { describeProduct } from "./product.js";
 
 const COLUMNS =
   "CSV or xlsx, one row per policy, with English or Indonesian headings: " +
@@ -21,7 +22,7 @@ const spec = section(
   }),
 );
 
-function present({ answer: { totals, rows, file: report } }) {
+function present({ request, answer: { totals, rows, file: report } }) {
   const id = { title: "Id", value: (row) => row.id };
   const figure = (key) => ({ title: inWords(key), value: (row) => row[key] ?? "No price", format: money });
   const faults = [
@@ -30,6 +31,7 @@ function present({ answer: { totals, rows, file: report } }) {
   ];
   const source = `From the file: ${Object.keys(report.columns).join(", ")}. All else is as on the Policy tab.`;
   return {
+    subject: describeProduct(request.product),
     figures: [
       [
         "Policies priced",

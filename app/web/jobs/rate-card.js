@@ -6,6 +6,7 @@ import { constant, money, numbers, rate, whole } from "../form/fields.js";
 import { group, merged, section, variant, withKey } from "../form/structures.js";
 import { fixed, money as asMoney, percent, plain } from "../results/format.js";
 import { table } from "../results/table.js";
+import { describeProduct } from "./product.js";
 
 const MOST_VALUES = 1000;
 const FIELDS = { whole, rate, money };
@@ -186,6 +187,7 @@ function present(call) {
       failed,
     );
   return {
+    subject: describeProduct(call.request.policy),
     figures: [
       ["Cells priced", plain(rows.length - failed.length)],
       ["Cells without a price", plain(failed.length)],

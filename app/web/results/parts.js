@@ -31,8 +31,8 @@ export const stepsTable = (steps) =>
     [
       { title: "Symbol", value: (step) => make("code", step.symbol) },
       { title: "What it is", value: (step) => sentence(step.description) },
-      { title: "Formula", value: (step) => make("code", step.formula) },
       { title: "Value", value: (step) => step.value, format: general },
+      { title: "Formula", value: (step) => make("code", step.formula) },
     ],
     steps,
   );

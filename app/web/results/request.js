@@ -42,8 +42,8 @@ function listing(title, text, note, ...actions) {
     "section.block",
     make("h3", title),
     make("p.note", note),
-    code,
     make("div.buttons", button("Copy", copy), actions, outcome),
+    code,
   );
 }
 

@@ -59,7 +59,9 @@ export class Result {
 
   /** On a narrow screen the result lies below the form, out of sight. */
   reveal() {
-    if (this.node.getBoundingClientRect().left < 1) this.node.focus();
+    if (this.node.getBoundingClientRect().left >= 1 || !this.node.offsetParent) return;
+    this.node.focus({ preventScroll: true });
+    this.node.scrollIntoView();
   }
 
   redraw() {
@@ -68,7 +70,10 @@ export class Result {
     const { signal } = (this.extras = new AbortController());
     const { call, job } = this;
     const { answer } = call;
-    const { figures, views } = job.present({ ...call, askMore: (route, request) => ask(route, request, signal) });
+    const { subject, figures, views } = job.present({
+      ...call,
+      askMore: (route, request) => ask(route, request, signal),
+    });
     const pages = Object.entries({
       ...views,
       File: answer.file && (() => fileTables(answer.file)),
@@ -82,6 +87,7 @@ export class Result {
     const downloads = fileFormatsOf(call.route).map((format) => this.downloader(format, fault, signal));
     fill(
       this.content,
+      subject && make("p.subject", subject),
       headline(figures),
       notices(answer.warnings),
       make("div.toolbar", details.bar, make("div.buttons", downloads)),

@@ -92,11 +92,13 @@ export function valueTables(answer, benefits) {
 }
 
 function termColumns(group, term) {
+  const nothingDue = ({ amount, probability }) => amount === 0 && probability === 0;
+  const shown = (key) => (row) => (nothingDue(term(row)) ? null : term(row)[key]);
   return [
-    { group, title: "Amount", value: (row) => term(row).amount, format: money },
-    { group, title: "Probability", value: (row) => term(row).probability, format: factor },
-    { group, title: "Discount", value: (row) => term(row).discount, format: factor },
-    { group, title: "Present value", value: (row) => term(row).value, format: money, total: true },
+    { group, title: "Amount", value: shown("amount"), format: money },
+    { group, title: "Probability", value: shown("probability"), format: factor },
+    { group, title: "Discount", value: shown("discount"), format: factor },
+    { group, title: "Present value", value: shown("value"), format: money, total: true },
   ];
 }
 

@@ -88,6 +88,8 @@ function fileReport({ tables, conventions, warnings }, use) {
 }
 
 function likeness({ id, column, ages_compared, differences }) {
-  const count = differences.length ? `differs at ${differences.length} of` : "agrees at all";
-  return `The nearest known table is ${id}, ${column}. It ${count} ${ages_compared} ages.`;
+  const ages = differences.map(({ age }) => age);
+  const where = ages.length > 8 ? `at ${ages.length} of ${ages_compared} ages` : `only at age ${ages.join(", ")}`;
+  const verdict = ages.length ? `differs ${where}` : `agrees at all ${ages_compared} ages`;
+  return `The nearest known table is ${id}, ${column}. It ${verdict}.`;
 }

@@ -47,7 +47,7 @@ const SHORT_RATE = {
 };
 
 export const interest = variant("Interest model", [
-  asNumber("Flat rate", rate("Interest rate", { hint: "0.06, 0,06 or 6%" })),
+  asNumber("Flat rate", rate("Interest rate", { hint: "Such as 6% or 0.06" })),
   ofType("Spot curve", "spot_curve", { rates: numbers("Spot rates for 1, 2, … years", "rate") }),
   ofType("Vasicek", "vasicek", SHORT_RATE),
   ofType("Cox–Ingersoll–Ross", "cir", SHORT_RATE),

@@ -1,0 +1,77 @@
+"""Faults show at their fields, and a result never looks current when it is not."""
+
+import pytest
+
+PRICE = "**/v1/policies/price"
+
+
+@pytest.mark.parametrize(
+    ("within", "label", "typed", "words"),
+    [
+        (None, "Interest rate", "6", "write 0.06"),
+        (None, "Sum assured", "500.000", "two readings"),
+        ("Life 1", "Age", "125", "111"),
+        ("Life 1", "Age", "", "Fill this in"),
+        ("Life 0", "Sex", "Not given", "sex"),
+    ],
+)
+def test_a_fault_shows_at_its_field_and_takes_the_result_away(bench, within, label, typed, words):
+    bench.enter({label: typed}, within)
+    bench.press()
+    assert words in bench.description(label, within)
+    assert bench.field(label, within).evaluate("node => node === document.activeElement")
+    assert bench.shown("[aria-invalid]").count() == 1
+    assert (bench.state(), bench.shown(".headline").count()) == ("refused", 0)
+
+
+def test_a_fault_in_a_list_names_its_entry_and_unfolds_its_section(bench):
+    bench.unfold("Expenses")
+    bench.enter({"Share of each premium": "40%; 15"})
+    bench.shown('[data-name="Expenses"] > summary').click()
+    bench.press()
+    assert "Entry 2" in bench.description("Share of each premium")
+    bench.enter({"Share of each premium": "40%; 15%"})
+    bench.press()
+    assert (bench.state(), bench.shown("[aria-invalid], .problems li").count()) == ("current", 0)
+
+
+def test_an_empty_amount_does_not_become_the_sum_assured(bench):
+    bench.enter({"Amount given as": "Money"})
+    bench.press()
+    assert "Fill this in" in bench.description("Amount")
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda bench: bench.enter({"Term in years": "11"}),
+        lambda bench: bench.enter({"Copula": "Joe"}),
+        lambda bench: bench.button("Add a benefit").click(),
+        lambda bench: bench.button("Remove life 1").click(),
+    ],
+    ids=["typing", "choosing", "adding", "removing"],
+)
+def test_any_edit_outdates_the_result(bench, edit):
+    edit(bench)
+    assert "Out of date" in bench.shown(".status").inner_text()
+    assert bench.shown(".content").evaluate("node => node.inert")
+
+
+def test_an_answer_that_was_asked_for_before_an_edit_is_dropped(bench):
+    held = []
+    bench.page.route(PRICE, lambda route: held.append(route), times=1)
+    with bench.page.expect_request(PRICE):
+        bench.button("Calculate").click()
+    assert bench.state() == "waiting"
+    with bench.page.expect_event("requestfailed"):
+        bench.enter({"Term in years": "11"})
+    assert bench.state() == "outdated"
+    held[0].abort()
+
+
+def test_a_service_that_does_not_answer_leaves_no_result(bench):
+    bench.page.route(PRICE, lambda route: route.abort(), times=1)
+    bench.press()
+    assert "did not answer" in bench.shown(".problems").inner_text()
+    assert (bench.state(), bench.shown(".headline").count()) == ("refused", 0)
+    assert bench.complaints.pop() == "Failed to load resource: net::ERR_FAILED"
