@@ -33,6 +33,7 @@ class Body:
 
     def __post_init__(self) -> None:
         self._kept: list[pl.DataFrame] | None = None
+        self._too_large = False
         self.width = len(self.layout.headings)
         self.last_heading_line = self.layout.rows[-1].line
         below = [row for row in self.head if row.line > self.last_heading_line]
@@ -56,11 +57,12 @@ class Body:
         kept, size = [], 0.0
         for block in self._read(rows):
             size += block.estimated_size() + _BYTES_PER_CELL * block.width * block.height
+            self._too_large |= size > KEPT_BYTES
             kept.append(block)
-            if size > KEPT_BYTES:
+            if self._too_large:
                 kept.clear()
             yield block
-        self._kept = kept if size <= KEPT_BYTES else None
+        self._kept = None if self._too_large else kept
 
     def _read(self, rows: int) -> Iterator[pl.DataFrame]:
         self.skipped = {}

@@ -65,6 +65,13 @@ def survey_dates(cells: pl.DataFrame, column: Column, evidence: Evidence) -> Non
     evidence.note_cells(AMBIGUOUS, column, in_digits, either_way)
 
 
+def latest_stored_day(cells: pl.DataFrame) -> int:
+    """The highest day of the month among a sheet's date cells that would be another date with day and month swapped."""
+    stored = cells.filter(_cell.str.ends_with(" 00:00:00")).filter(_cell.str.contains("^[0-9]{4}-[0-9]{2}-[0-9]{2} "))
+    month, day = _number(_cell.str.slice(5, 2)), _number(_cell.str.slice(8, 2))
+    return int(stored.select(day.filter(day != month).max().fill_null(0)).item())
+
+
 def has_six_digit_dates(cells: pl.DataFrame) -> bool:
     """Beside 170885, the cell 10185 is 1 January 1985 without its first zero, and not a serial number."""
     return bool(cells["cell"].str.contains(_SIX_DIGITS).any())

@@ -84,9 +84,10 @@ def words_of(text: str) -> list[str]:
     >>> words_of("Tgl. Lahir_2 (%)")
     ['tgl', 'lahir', '2', 'percent']
     """
-    text = text.replace("%", " percent ").replace("‰", " permille ").replace("$", " usd ")
-    letters = (letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
-    return re.findall(r"[^\W_]+", "".join(letters).casefold())
+    text = text[:300].replace("%", " percent ").replace("‰", " permille ").replace("$", " usd ")
+    if not text.isascii():
+        text = "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
+    return re.findall(r"[^\W_]+", text.casefold())
 
 
 def squeezed(text: str) -> str:
@@ -131,7 +132,7 @@ class Vocabulary:
 
     def match(self, heading: str) -> Column | None:
         if heading not in self._seen:
-            self._seen[heading] = self._match(heading[:300])
+            self._seen[heading] = self._match(heading)
         return self._seen[heading]
 
     def _match(self, heading: str) -> Column | None:

@@ -92,16 +92,19 @@ class Sheet:
             else:
                 chunk.values[name], problems = read_cells(cells, column, self.conventions)
                 _add_faults(chunk, problems, column, cells)
-            for row in [] if column.field.optional else cells.is_null().arg_true():
+            for row in [] if column.field.optional or not cells.has_nulls() else cells.is_null().arg_true():
                 detail = f"Line {chunk.lines[row]}: the cell under {quoted(column.heading)} is empty. Fill it in."
                 chunk.faults.setdefault(row, RowFault(name, "empty_cell", detail))
+        broken = block["_broken"].is_not_null().to_numpy()
         for values in chunk.values.values():
-            values[block["_broken"].is_not_null().to_numpy()] = np.nan
+            values[broken] = np.nan
         return chunk
 
 
 def _add_faults(chunk: Chunk, problems: pl.Series, column: Column | None, cells: pl.Series) -> None:
     """A problem is a code, a colon, and the end of a sentence about the cell, or a whole one about the row."""
+    if not problems.count():
+        return
     rows = problems.is_not_null().arg_true()
     name, heading = (column.field.name, quoted(column.heading)) if column else ("", "")
     for row, problem, cell in zip(rows, problems.gather(rows), cells.gather(rows), strict=True):

@@ -6,7 +6,7 @@ import polars as pl
 
 from app.errors import Faults
 from app.files.conventions import AMBIGUOUS, DATE_ORDER, DECIMAL_MARK, ONE_MEANS, P_MEANS, Conventions, Evidence
-from app.files.dates import has_six_digit_dates, survey_dates
+from app.files.dates import has_six_digit_dates, latest_stored_day, survey_dates
 from app.files.fields import Kind
 from app.files.grid import STORED, quoted
 from app.files.headings import Column
@@ -26,6 +26,7 @@ class Survey:
     letters: Evidence = field(default_factory=lambda: Evidence(P_MEANS))
     digits: Evidence = field(default_factory=lambda: Evidence(ONE_MEANS))
     six_digit_dates: bool = False
+    latest_stored_days: dict[Column, int] = field(default_factory=dict)
     decisions: list[Convention] = field(default_factory=list)
     warnings: dict[str, Notice] = field(default_factory=dict)
 
@@ -45,11 +46,13 @@ class Survey:
             case Kind.DATE:
                 survey_dates(cells, column, self.orders)
                 self.six_digit_dates |= has_six_digit_dates(cells)
+                self.latest_stored_days[column] = max(self.latest_stored_days.get(column, 0), latest_stored_day(cells))
             case _:
                 survey_numbers(cells, column, self.marks)
 
     def settle(self, options: ReadOptions, *, dates_from_1904: bool) -> Conventions:
         """Every question that stays open is asked in one refusal."""
+        self._look_for_swapped_dates()
         self._hear_headings()
         faults = Faults()
         with faults:
@@ -69,6 +72,17 @@ class Survey:
         faults.refuse_if_any()
         answers = {decision["name"]: decision["value"] for decision in self.decisions}
         return Conventions(**answers, dates_from_1904=dates_from_1904, serial_dates=not self.six_digit_dates)
+
+    def _look_for_swapped_dates(self) -> None:
+        """A spreadsheet that expects the other order makes dates of 03/02/1979, swapped, and leaves 17/08/1985 text."""
+        for column, latest_day in self.latest_stored_days.items():
+            texts = self.orders.by_column[column]
+            if 0 < latest_day <= 12 and texts and AMBIGUOUS not in texts:
+                self._warn(
+                    "dates_may_be_swapped",
+                    f"{next(iter(texts.values()))} is text, and every date cell there has a day of 12 or less. "
+                    "A spreadsheet may have swapped their days and months. Check them against the original.",
+                )
 
     def _hear_headings(self) -> None:
         """A heading such as `Tanggal Lahir (dd/mm/yyyy)` or `Jenis Kelamin (L/P)` counts as a cell would."""

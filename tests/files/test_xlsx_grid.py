@@ -55,6 +55,12 @@ def test_both_calendars(from_1904, serial):
     assert values == [days(1985, 8, 17)] * 3 + ["invalid_date"]
 
 
+@pytest.mark.parametrize(("day", "codes"), [(2, ["dates_may_be_swapped"]), (20, [])])
+def test_dates_that_a_spreadsheet_converted_by_halves(day, codes):
+    book = workbook([["dob"], ["17/08/1985"], [date(1979, 3, day)]])
+    assert [warning["code"] for warning in opened(book).warnings] == codes
+
+
 def test_ids_stored_as_numbers():
     book = workbook([["id", "age"], [7, 1], [3171234567890120, 1], [1.5, 1]])
     assert [row[0] for row in read(book).values()] == ["7", "3171234567890120", "1.5"]

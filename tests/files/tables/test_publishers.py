@@ -115,6 +115,11 @@ def test_xml_that_cannot_be_used(old, new, code):
     assert refusal(parse, xtbml(ULTIMATE).replace(old, new)).code == code
 
 
+def test_deeply_nested_xml_is_harmless():
+    nested = "<b>" * 20_000 + "0.004" + "</b>" * 20_000
+    assert rates(xtbml(ULTIMATE).replace("0.004", nested)) == rates(xtbml(ULTIMATE))
+
+
 def test_a_fault_in_xml_names_its_line():
     assert refusal(parse, xtbml(ULTIMATE).replace("0.004", "4")).detail.startswith("Line 6:")
 
