@@ -6,7 +6,6 @@ reads VaR at 99.5% from it, and the answers must agree. Times are the best of se
 
 import http.client
 import json
-import time
 import tracemalloc
 import warnings
 from urllib.parse import urlsplit
@@ -20,6 +19,7 @@ from app.engine.aggregate.distribution import Distribution
 from app.engine.aggregate.moments import moments
 from app.engine.aggregate.portfolio import Members, Portfolio
 from app.engine.aggregate.units import choose_unit
+from benchmarks.timing import best_times
 from tests.servers import running_server
 
 LEVEL = 0.995
@@ -85,23 +85,13 @@ def over_http(url, rates, benefits):
     return post
 
 
-def timed(calculate, members):
-    start = time.perf_counter()
-    var = calculate(*members)
-    return time.perf_counter() - start, var
-
-
 def race(work, ours, peer_name, peer, size, rounds, target):
-    members, our_runs, peer_runs = book(size), [], []
-    for _ in range(rounds):
-        our_runs += [timed(ours, members) for _ in range(3)]
-        peer_runs.append(timed(peer, members))
-    (our_seconds, our_var), (peer_seconds, peer_var) = min(our_runs), min(peer_runs)
-    assert our_var == peer_var, f"VaR is {our_var} here and {peer_var} by {peer_name}"
-    ratio = f"{peer_seconds / our_seconds:,.1f}× faster"
-    print(
-        f"| {work}, {size:,} members | {our_seconds:.4f} s | {peer_name} | {peer_seconds:.3f} s | {ratio} | {target} |"
-    )
+    members, answers = book(size), set()
+    runs = [lambda side=side: answers.add(side(*members)) for side in (ours, ours, ours, peer)]
+    *our_seconds, peer_seconds = best_times(runs, rounds)
+    assert len(answers) == 1, f"VaR differs from that of {peer_name}: {answers}"
+    result = f"{min(our_seconds):.4f} s | {peer_name} | {peer_seconds:.3f} s | {peer_seconds / min(our_seconds):,.1f}×"
+    print(f"| {work}, {size:,} members | {result} faster | {target} |")
 
 
 def peak_megabytes(size):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 
@@ -56,7 +57,11 @@ def read_members(upload: MemberUpload, context: Context) -> MemberFile:
     if rows.faults:
         listed = (rows.faults[row] for row in sorted(rows.faults)[:MAX_LISTED_FAULTS])
         raise Refusal((Fault("/file", fault.code, fault.detail) for fault in listed), len(rows.faults))
-    _check_spellings(rows, upload)
+    if "class" in rows.texts:
+        # An accent may be part of its letter or follow it. Both look the same, so both are the request's class.
+        named = {normalize("NFC", name): name for name in upload.shocks.classes} if upload.shocks else {}
+        rows.texts["class"] = rows.texts["class"].str.normalize("NFC").replace(named)
+        _check_spellings(rows, upload)
     warnings = [*sheet.warnings, *_doubts(rows, sheet.columns)]
     return MemberFile(_members(rows, upload), rows.lines, sheet.report, warnings)
 
@@ -99,7 +104,7 @@ def _needed(columns: list[Column], upload: MemberUpload) -> list[Column]:
 
 def _check_spellings(rows: Chunk, upload: MemberUpload) -> None:
     """A member of "Pabrik." would escape the shock on "pabrik"."""
-    if "class" not in rows.texts or upload.shocks is None:
+    if upload.shocks is None:
         return
     classes, faults = rows.texts["class"], Faults()
     shocked = {squeezed(name): name for name in upload.shocks.classes}

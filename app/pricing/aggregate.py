@@ -161,7 +161,7 @@ def _warnings(figures: Figures, distribution: Distribution, task: _Task, request
             f"{cause}: {accuracy['unit']:.15g}. Each benefit is split between its neighbouring multiples, which keeps "
             f"the mean and adds {accuracy['added_variance']:.3g} to the distribution's variance{share}. "
             f"Stop-loss premiums move by at most {accuracy['stop_loss_error_bound']:.3g}, "
-            "and VaR is a multiple of the unit."
+            "VaR is a multiple of the unit, and P(S ≤ s) is blurred over a few units."
         )
     if accuracy["error_bound"] > PROMISED_ERROR:
         found["reduced_accuracy"] = (

@@ -15,7 +15,7 @@ from app.engine.mortality import rated
 from app.errors import MAX_LISTED_FAULTS, Faults, Refusal, json_pointer
 from app.pricing.catalogue import Catalogue, Table
 from app.pricing.mortality import Source, find_table, resolve_mortality
-from app.schemas.aggregate import MAX_LIVES, AggregateRequest, Member, PartialShock, RandomBenefit, Shocks
+from app.schemas.aggregate import MAX_CLASSES, MAX_LIVES, AggregateRequest, Member, PartialShock, RandomBenefit, Shocks
 from app.schemas.mortality import InlineTable, Mortality, PinnedTable, Rating
 from app.schemas.workings import Notice
 
@@ -49,6 +49,9 @@ def resolve_portfolio(request: AggregateRequest, tables: Catalogue) -> Resolved:
     if "class_name" in given:
         numbers.clear()
         classes = np.array([numbers.setdefault(member.get("class_name"), len(numbers)) for member in members])
+    if len(numbers) > MAX_CLASSES:
+        faults.add("/members", "too_many", f"There are {len(numbers):,} classes. Give at most {MAX_CLASSES:,}.")
+        faults.refuse_if_any()
     global_shock, class_shocks = _shocks(request, numbers, faults)
     benefits = _benefits([member["benefit"] for member in members], faults)
     faults.refuse_if_any()

@@ -42,6 +42,11 @@ def test_an_indonesian_list(upload, tables):
     assert answer["file"]["other_columns"] == ["Nama"]
 
 
+def test_an_accent_written_in_two_ways_is_one_class(upload):
+    shocks = {"shocks": {"classes": {"Cafe\u0301": 0.5}}, "q_includes_shocks": False}
+    assert upload("q,benefit,class\n0,1,Caf\u00e9\n0,1,Cafe\u0301\n", **shocks)["mean"] == 1
+
+
 def test_rates_and_counts_of_its_own(upload):
     answer = upload("age,q (‰),benefit (juta),count\n40,1.5,25,200\n")
     assert members(answer) == [{"q": 0.0015, "benefit": 25_000_000, "count": 200}]

@@ -43,11 +43,13 @@ def _groups_seconds(groups: Claims, length: int) -> float:
     likely = np.minimum.reduce([rare, 25 + 28 * np.sqrt(expected * groups.nothing), groups.count + 1])
     most = np.minimum(expected + likely, groups.count)
     widths = np.minimum(np.where(amounts > 1, most, likely) * groups.largest, 1.5 * length)
+    ranges = groups.largest - np.where(groups.chances > 0, groups.points, groups.largest).min(axis=0) + 1
     seconds = len(groups) * SECONDS_PER_GROUP
-    for width, taps, claims, choices, largest in zip(widths, likely, most, amounts, groups.largest, strict=True):
+    for width, taps, claims, choices, spread in zip(widths, likely, most, amounts, ranges, strict=True):
         if choices > 1:
-            step = convolution_seconds(width / 2, largest, taps=choices) + width * SECONDS_PER_TRIMMED_POINT
-            seconds += claims * (step + SECONDS_PER_GROUP / 2)
+            of_benefits = min(claims * spread, 1.5 * length) / 2
+            step = convolution_seconds(of_benefits, spread, taps=choices) + of_benefits * SECONDS_PER_TRIMMED_POINT
+            seconds += claims * (step + SECONDS_PER_GROUP / 2) + taps * width * SECONDS_PER_SHIFTED_POINT
             taps = choices + 1 if claims == 1 else min(width, taps * claims ** min(choices - 1, 8))
         seconds += convolution_seconds(0.7 * length, width, taps=taps) + length * SECONDS_PER_TRIMMED_POINT
     return seconds

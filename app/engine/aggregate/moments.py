@@ -59,7 +59,8 @@ class _ClassSums(NamedTuple):
 
 def moments(portfolio: Portfolio) -> Moments:
     chance, severity = np.array(portfolio.class_shocks).T
-    sums = _ClassSums(*np.sum([_class_sums(block, len(chance)) for block in portfolio.members], axis=0))
+    by_block = (np.array(_class_sums(block, len(chance))) for block in portfolio.members)
+    sums = _ClassSums(*sum(by_block, np.zeros(1)))
 
     def given(global_severity: float) -> tuple[Floats, Floats]:
         jump = sums.exposed * (1 - global_severity) * severity

@@ -65,10 +65,9 @@ class Members:
         """Σ count·value for each class."""
         if class_count == 1:
             return (self.count * values).sum(keepdims=True)
-        edges = np.searchsorted(self.classes, np.arange(class_count + 1))
-        present = np.flatnonzero(np.diff(edges))
+        firsts = np.flatnonzero(np.diff(self.classes, prepend=-1))
         totals = np.zeros(class_count)
-        totals[present] = np.add.reduceat(self.count * values, edges[present])
+        totals[self.classes[firsts]] = np.add.reduceat(self.count * values, firsts)
         return totals
 
 
