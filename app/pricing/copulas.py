@@ -28,7 +28,7 @@ FORMULAS = {
 
 def convert_copula(request: ConvertRequest, context: Context) -> ConvertAnswer:
     copula = resolve_copula(request, lives=2, pointer="")
-    context.afford(3e-3, "", "Allow more time.")
+    context.afford(3e-3, "", "A conversion cannot be made smaller: the limit must be raised.")
     tau = copula.tau if request.tau is None else request.tau
     answer: ConvertAnswer = {
         "family": request.family,

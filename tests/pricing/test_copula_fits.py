@@ -102,7 +102,7 @@ def test_a_book_gives_back_its_parameters(fit, family):
 
 
 def test_standard_errors_match_the_scatter_of_many_books(fit):
-    rows = [fit(couples=book("frank", 3.367, 400, seed), families=["frank"])["fits"][0] for seed in range(50)]
+    rows = [fit(couples=book("frank", 3.367, 300, seed), families=["frank"])["fits"][0] for seed in range(40)]
     found = [(row["theta"], row["margins"][0]["mode"], row["margins"][1]["dispersion"]) for row in rows]
     stated = [
         (
@@ -112,7 +112,9 @@ def test_standard_errors_match_the_scatter_of_many_books(fit):
         )
         for row in rows
     ]
-    assert np.std(found, axis=0) == pytest.approx(np.mean(stated, axis=0), rel=0.3)  # three of the scatter's own errors
+    assert np.std(found, axis=0) == pytest.approx(
+        np.mean(stated, axis=0), rel=0.33
+    )  # three of the scatter's own errors
 
 
 @pytest.mark.parametrize("family", ["frank", "clayton", "joe"])

@@ -17,6 +17,7 @@ from app.engine.copulas.factor import Lattice
 from app.engine.copulas.frailty import DEPTH, MAX_NODES, Frailty
 from app.engine.copulas.logs import rise, softplus
 
+_LARGEST_EXPONENT = 709.0
 _EXPONENTIAL_REMAINDER = [0, 0, *(1 / math.factorial(order) for order in range(2, 12))]
 
 
@@ -66,7 +67,8 @@ class Clayton(Archimedean):
 
     def _log_excess(self, least: Floats, most: Floats) -> Floats:
         """ln((u^−θ + v^−θ − 1)/min(u, v)^−θ), from the lesser and greater of ln u and ln v. It is −∞ where C = 0."""
-        return np.log1p(np.maximum(np.exp(self.theta * (least - most)) * rise(-self.theta * most), -1))
+        ratio = np.exp(np.minimum(self.theta * (least - most), _LARGEST_EXPONENT))
+        return np.log1p(np.maximum(ratio * rise(-self.theta * most), -1))
 
     def rectangle(self, first: Span, second: Span) -> Floats:
         if self.theta == -1:

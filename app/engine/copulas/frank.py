@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
-from scipy.special import spence, zeta
+from scipy.special import exprel, spence, zeta
 
 from app.engine.arrays import Floats
 from app.engine.copulas.archimedean import Archimedean
@@ -50,14 +50,14 @@ class Frank(Archimedean):
         return super().spearman_rho if self.theta > 0 else -Frank(-self.theta).spearman_rho
 
     def _log_g(self, u: Floats | float) -> Floats:
-        return np.log(-np.expm1(-self.theta * u))
+        return np.log(u * exprel(-self.theta * u)) + math.log(self.theta)  # θ·u itself may underflow
 
     def log_generator(self, u: Cut) -> Floats:
         return self.log_gap(Span.between(u, None))
 
     def log_gap(self, span: Span) -> Floats:
         low = span.low.dead
-        return log_softplus(np.log(rise(self.theta * span.width) / rise(self.theta * low)) - self.theta * low)
+        return log_softplus(self._log_g(span.width) - self._log_g(low) - self.theta * low)
 
     def _log_offset(self) -> Floats:
         """ln(−ln g(1))."""

@@ -12,7 +12,7 @@ from app.engine.arrays import Floats
 
 DIFFERENCE_STEP = 2e-4
 _IMPOSSIBLE = 1e15
-_MAX_NEWTON_STEPS = 12
+_MAX_NEWTON_STEPS = 25
 _SETTLED = 1e-6  # the top is reached when Newton's rule promises to gain less than this
 
 

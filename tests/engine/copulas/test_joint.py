@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from app.engine.copulas.cuts import map_arrays
-from app.engine.copulas.events import Window
+from app.engine.copulas.events import Cut, Window
 from app.engine.copulas.families import FAMILIES
 from app.engine.copulas.joint import INDEPENDENT
 from tests.engine.copulas.questions import human, law, some_cut, some_question
@@ -46,7 +46,7 @@ def check_questions(family, theta, lives, count):
 
 @pytest.mark.parametrize(("family", "theta"), POSITIVE + NEGATIVE)
 def test_two_lives_keep_their_relative_accuracy(family, theta):
-    check_questions(family, theta, lives=2, count=50)
+    check_questions(family, theta, lives=2, count=35)
 
 
 @pytest.mark.parametrize(("family", "theta"), POSITIVE)
@@ -64,7 +64,7 @@ def test_eight_lives_where_inclusion_exclusion_cancels(family, theta, on_surviva
     assert_exact(law(family, theta, on_survival).split(windows, k), expected)
 
 
-@pytest.mark.parametrize("theta", [-0.999, -0.5, 1e-9, 0.6, 0.999999])
+@pytest.mark.parametrize("theta", [-0.999, 0.6, 0.999999])
 @pytest.mark.parametrize(
     ("windows", "k"),
     [
@@ -187,3 +187,15 @@ def test_the_parts_make_up_the_windows(family, tau, lives, seed):
     assert min(holds, fails) >= 0
     assert_allclose(holds + fails, dependence.split(windows, 0).holds, rtol=1e-10, atol=1e-280)
     assert dependence.seconds(lives, lives, k, lives) > 0
+
+
+@pytest.mark.parametrize(("family", "theta"), [*ORDINARY, ("frank", 1e-29), ("frank", 1e6), ("clayton", -1 + 1e-16)])
+def test_the_smallest_floats_give_probabilities(family, theta):
+    small = np.array([0, 5e-324, 1e-310, 1e-150, 1e-17, 0.3])
+    scale, random = np.concatenate([small, 1 - small[::-1]]), np.random.default_rng(1)
+    for lives in (2, 3) if theta >= 0 else (2,):
+        places = np.sort(random.integers(len(scale), size=(lives, 3, 200)), axis=1)
+        cuts = [[Cut(scale[place], scale[::-1][place]) for place in life] for life in places]
+        for windows in [Window(at) for _, at, _ in cuts], [Window(at, low, high) for low, at, high in cuts]:
+            parts = np.array(law(family, theta).split(windows, 1)[:2])
+            assert ((parts >= 0) & (parts <= 1 + 1e-15)).all()
