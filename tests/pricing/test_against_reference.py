@@ -5,7 +5,7 @@ import os
 import pytest
 
 from app.errors import Refusal
-from tests.pricing.calls import cover, price
+from tests.pricing.calls import cover, own_table, price
 from tests.reference.comparison import assert_figures, assert_price
 from tests.reference.decrements import PlainDecrements
 from tests.reference.policy import PlainPolicy
@@ -46,6 +46,22 @@ def test_a_policy(seed, lives):
         assert [row["probability"] for row in answer["reserves"]] == pytest.approx(probabilities, rel=1e-9, abs=0)
         if times[-1] < plain.term // 12 and "reserves_end_early" not in str(answer["warnings"]):
             assert plain.law.at_issue(plain.known_at(times[-1] + 1)) < 1e-30
+
+
+@pytest.mark.parametrize("count", [2, 3])
+@pytest.mark.parametrize("applied_to", ["deaths", "survival"])
+@pytest.mark.parametrize("family", ["frank", "clayton", "gumbel", "joe", "gaussian"])
+def test_a_newborn_and_rates_of_nothing_put_margins_on_the_copulas_edge(family, applied_to, count):
+    lives = [own_table(0.1, 0, 0.3, 1), own_table(0.2, 0.1, 0.4, 1) | {"age": 1}, own_table(0, 0, 0.5, 1) | {"age": 1}]
+    theta = 0.5 if family == "gaussian" else 2.8
+    request = {
+        "lives": lives[:count],
+        "dependence": {"family": family, "theta": theta, "applied_to": applied_to, "measured_from": "birth"},
+        "interest": 0.05,
+        "sum_assured": 1,
+        "benefits": [{"type": "death"}, {"type": "survivor_annuity", "life": 0, "frequency": 2}],
+    }
+    assert check(price, PlainPolicy(request))
 
 
 @pytest.mark.parametrize("seed", range(30 * ROUNDS))

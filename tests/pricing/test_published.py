@@ -44,8 +44,8 @@ def whole_life_figures(row):
 @pytest.mark.parametrize(("alpha", "premium", "annuity"), WIDANA_AND_ASIH)
 def test_widana_and_asih(alpha, premium, annuity):
     answer = frank_term_cover(alpha)
-    assert answer["premium"]["net_annual"] == pytest.approx(premium, abs=1)
-    assert annuity is None or answer["present_values"]["premium_annuity"] == pytest.approx(annuity, abs=1e-6)
+    assert answer["premium"]["net_annual"] == pytest.approx(premium, abs=0.5)
+    assert annuity is None or answer["present_values"]["premium_annuity"] == pytest.approx(annuity, abs=5e-7)
 
 
 def test_of_all_ages_only_a_wife_of_60_gives_their_premium():
@@ -57,7 +57,7 @@ def test_of_all_ages_only_a_wife_of_60_gives_their_premium():
 def test_fikriyah_and_others(name, digit):
     assert len(FIKRIYAH) == 84
     ours = [whole_life_figures(row)[name] for row in FIKRIYAH]
-    assert ours == pytest.approx([float(row[name]) for row in FIKRIYAH], abs=digit, rel=0)
+    assert ours == pytest.approx([float(row[name]) for row in FIKRIYAH], abs=digit / 2, rel=0)
 
 
 @pytest.mark.parametrize(("name", "premium"), [("level", 0.327606), ("decreasing", 0.468033), ("increasing", 0.187178)])

@@ -78,7 +78,7 @@ class JointLaw:
         for corner in corners:
             corner_signs, corner_months = zip(*corner, strict=True)
             total += (-1) ** corner_signs.count(-1) * self._copula(corner_months)
-        return total if total > 1e-80 else ZERO
+        return total if total > 1e10 * mp.eps else ZERO
 
     def _gaussian_box(self, box):
         """The trapezoid rule over the common factor, in floats: nothing in it cancels."""

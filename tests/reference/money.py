@@ -134,12 +134,13 @@ class Valuation:
 
     def net_single(self):
         returned = sum(value(self.refund(refund, [(0, ONE)]), self.at_issue) for refund in self.refunds.values())
-        return sum(value(benefit, self.at_issue) for benefit in self.benefits) / (1 - returned)
+        cost = sum(value(benefit, self.at_issue) for benefit in self.benefits)
+        return cost / (1 - returned) if returned < 1 else None
 
     def figures(self):
         """The headline figures by their pointers in an answer, or `None` where no premium can pay for the policy."""
         self.net, self.gross = self.solve(gross=False), self.solve(gross=True)
-        if self.net is None or self.gross is None or self.net_single() < 0:
+        if None in (self.net, self.gross, self.net_single()):
             return None
         self.values = [
             value(self.refund(self.refunds[j], self.bills(self.net)) if j in self.refunds else benefit, self.at_issue)
