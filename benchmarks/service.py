@@ -123,7 +123,7 @@ def costliest(seconds: int) -> None:
     table("Request at the limits", "Body MB", "Status", "Seconds", "Answer MB", "Worker peak MB", "Server peak MB")
     for name, path, sizes, build in COSTLIEST:
         with running_server() as server, ThreadPoolExecutor(1) as threads:
-            post(server, PRICE, {"json": {"wakes a worker": " " * 100_000}})
+            post(server, PRICE, {"json": {"wakes a worker": " " * 10**6}})
             process, peaks = psutil.Process(server.process.pid), Counter[bool]()
             for size in sizes:
                 body = build(size)

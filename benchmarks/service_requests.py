@@ -9,10 +9,16 @@ from typing import Any
 from service_load import Call
 
 from app.schemas.aggregate import MAX_MEMBER_ROWS
+from app.schemas.copula_fits import MAX_ROWS
+from app.schemas.grid import MAX_CELLS
+from app.schemas.portfolio import MAX_JSON_POLICIES, MAX_UPLOADED_POLICIES
 from app.settings import Settings
 
 PRICE = "/v1/policies/price"
 AGGREGATE = "/v1/aggregate-claims/distribution"
+GRID = "/v1/policies/grid"
+PORTFOLIO = "/v1/portfolios/price"
+FIT = "/v1/copulas/fit"
 
 Body = dict[str, Any]  # keyword arguments for httpx's `post`
 
@@ -75,6 +81,43 @@ def annuities(count: int) -> dict[str, Any]:
     return {"lives": [life], "interest": 0.06, "benefits": benefits, "premium": {"frequency": 12}}
 
 
+def grid(cells: int) -> Body:
+    """Every cell has its own copula, so that no two are priced together."""
+    axis = {"path": "/dependence/theta", "values": [1 + number / cells for number in range(cells)]}
+    return as_json({"policy": quote(random.Random(0), "summary"), "axes": [axis]})
+
+
+def _policies(count: int) -> list[dict[str, Any]]:
+    """Every policy has its own rating, so that no two share a risk."""
+    return [
+        {
+            "id": f"P{n}",
+            "age_1": 20 + n % 45,
+            "age_2": 20 + n % 43,
+            "term": 5 + n % 26,
+            "per_mille_1": n % 99991 / 10**5,
+        }
+        for n in range(count)
+    ]
+
+
+def portfolio(count: int) -> Body:
+    return as_json({"product": quote(random.Random(0), "full"), "policies": _policies(count)})
+
+
+def portfolio_upload(count: int) -> Body:
+    policies = _policies(count)
+    lines = [",".join(policies[0]), *(",".join(map(str, policy.values())) for policy in policies)]
+    form = {"product": json.dumps(quote(random.Random(0), "full")), "term_unit": "years"}
+    return {"files": {"file": ("policies.csv", "\n".join(lines).encode())}, "data": form}
+
+
+def pairs(count: int) -> Body:
+    generator = random.Random(0)
+    first = [generator.gauss(75, 8) for _ in range(count)]
+    return as_json({"x": first, "y": [age + generator.gauss(3, 12) for age in first], "method": "pseudo_likelihood"})
+
+
 def mixed_calls(generator: random.Random) -> list[Call]:
     """Each round brings new laws, rates and paths, so that any cache without a bound grows."""
     calls: list[Call] = []
@@ -99,21 +142,31 @@ def _filled(start: bytes, item: bytes, end: bytes, megabytes: int) -> Body:
 
 
 def _shrinking(largest: int) -> list[int]:
-    return sorted({math.ceil(largest * 0.85**step) for step in range(40)}, reverse=True)
+    return sorted({math.ceil(largest * 0.8**step) for step in range(30)}, reverse=True)
 
 
 _BODY_MB = [int(Settings().max_body_mb)]
 
 HEAVY: list[tuple[str, Callable[[], Body]]] = [
     (AGGREGATE, lambda: as_json(book(200_000))),
-    (PRICE, lambda: as_json(annuities(50))),
-    (PRICE, lambda: as_json(family(5))),
+    (PORTFOLIO, lambda: portfolio_upload(100_000)),
+    (PRICE, lambda: as_json(family(10))),
 ]
 
 # A name, a path, the sizes to try in turn, and the request of a given size.
 COSTLIEST: list[tuple[str, str, Sequence[int], Callable[[int], Body]]] = [
     ("policy: 8 lives, Gaussian, paid at once, {} years", PRICE, _shrinking(100), lambda size: as_json(family(size))),
     ("policy: {} monthly annuities for 130 years", PRICE, _shrinking(50), lambda size: as_json(annuities(size))),
+    ("grid: {:,} cells", GRID, _shrinking(MAX_CELLS), grid),
+    ("portfolio: {:,} policies in JSON", PORTFOLIO, _shrinking(MAX_JSON_POLICIES), portfolio),
+    ("portfolio: {:,} policies, CSV to JSON", PORTFOLIO, _shrinking(MAX_UPLOADED_POLICIES), portfolio_upload),
+    (
+        "portfolio: {:,} policies, CSV to xlsx",
+        f"{PORTFOLIO}?format=xlsx",
+        _shrinking(MAX_UPLOADED_POLICIES),
+        portfolio_upload,
+    ),
+    ("copula fit: {:,} pairs, 5 families", FIT, _shrinking(MAX_ROWS), pairs),
     ("aggregate claims: {:,} members, summary", AGGREGATE, [1_000_000], lambda size: as_json(book(size))),
     (
         "aggregate claims: {:,} members, 51 shocks, full",

@@ -37,7 +37,7 @@ def create_app(settings: Settings, operations: Sequence[Operation] = OPERATIONS)
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         yield
-        service.pool.close()
+        service.close()
 
     app = Application(
         title="Jiwa",

@@ -15,9 +15,9 @@ _REQUESTS = Histogram(
     buckets=_SECONDS,
     registry=_REGISTRY,
 )
-JOBS = Counter("jiwa_jobs", "Heavy requests, by how they ended.", ["outcome"], registry=_REGISTRY)
+JOBS = Counter("jiwa_jobs", "Requests for a worker, by how they ended.", ["outcome"], registry=_REGISTRY)
 JOB_WAITS = Histogram(
-    "jiwa_job_wait_seconds", "Time that a heavy request waited for a worker.", buckets=_SECONDS, registry=_REGISTRY
+    "jiwa_job_wait_seconds", "Time that a request waited for a worker.", buckets=_SECONDS, registry=_REGISTRY
 )
 
 

@@ -1,7 +1,6 @@
 """Reads a request's body, and decides where its calculation runs: on the event loop, or in a worker."""
 
 import asyncio
-from dataclasses import replace
 
 from starlette.requests import ClientDisconnect
 from starlette.types import Receive, Scope
@@ -20,6 +19,12 @@ from app.settings import MEGABYTE, Settings
 # The most that one request may keep the others waiting for: the body that it parses, and the work that it estimates.
 INLINE_BYTES = 16_384
 INLINE_SECONDS = 0.004
+# A long quote is too much for the event loop, but must not wait behind a portfolio. Such work has a worker of its own.
+LIGHT_BYTES = 262_144
+LIGHT_SECONDS = 0.25
+LIGHT_QUEUE = 64
+# Beside a busy server this leaves a worker a tenth of a core: enough for the costliest job to meet its deadline.
+HEAVY_NICENESS = 10
 RETRY_AFTER_SECONDS = 5
 
 
@@ -54,34 +59,57 @@ class Body:
             )
 
 
+class _InlineContext(Context):
+    """Says how long a calculation is, when it is too long for the event loop."""
+
+    def afford(self, seconds: float, pointer: str, advice: str) -> None:
+        try:
+            super().afford(seconds, pointer, advice)
+        except NeedsWorker:
+            raise NeedsWorker(seconds) from None
+
+
 class Service:
     """What the routes of one server process share."""
 
     def __init__(self, settings: Settings, tables: Catalogue) -> None:
         self.settings = settings
         self.keys = ApiKeys(settings.api_keys)
-        self.context = Context(tables, settings.max_cost_seconds, INLINE_SECONDS)
-        self.pool = WorkerPool(
-            replace(self.context, inline_seconds=float("inf")),
-            Allowance(settings.job_timeout_seconds, settings.job_memory_mb * MEGABYTE),
+        limit = settings.max_cost_seconds
+        allowance = Allowance(settings.job_timeout_seconds, settings.job_memory_mb * MEGABYTE)
+        self.context = _InlineContext(tables, limit, INLINE_SECONDS)
+        self._light = WorkerPool(Context(tables, limit, LIGHT_SECONDS), allowance, workers=1, queue=LIGHT_QUEUE)
+        self._heavy = WorkerPool(
+            Context(tables, limit),
+            allowance._replace(niceness=HEAVY_NICENESS),
             workers=settings.job_workers,
             queue=settings.job_queue,
         )
 
+    def close(self) -> None:
+        self._light.close()
+        self._heavy.close()
+
     async def answer(
         self, scope: Scope, body: Body, calculate: Calculation, *, boundary: bytes | None, heavy: bool
     ) -> bytes:
+        """Tries the event loop, the light worker and the heavy workers in turn, from the first that could take it."""
         job = Job(calculate, body.chunks, boundary)
-        await body.read(INLINE_BYTES)
+        await body.read(LIGHT_BYTES)
         if not heavy and body.size <= INLINE_BYTES:
             try:
                 return job.run(self.context)
-            except NeedsWorker:
-                pass
+            except NeedsWorker as estimate:
+                heavy = estimate.args[0] > LIGHT_SECONDS
         try:
-            with self.pool.place():
+            if not heavy and body.size <= LIGHT_BYTES:
+                with self._light.place():
+                    outcome = await self._run_in_worker(self._light, job, body.receive)
+                if not isinstance(outcome, NeedsWorker):
+                    return self._unwrap(scope, outcome)
+            with self._heavy.place():
                 await self._read_rest(body)
-                return self._unwrap(scope, await self._run_in_worker(job, body.receive))
+                return self._unwrap(scope, await self._run_in_worker(self._heavy, job, body.receive))
         except QueueFull:
             JOBS.labels("turned_away").inc()
             raise HttpProblem(
@@ -102,9 +130,9 @@ class Service:
             detail = f"The body did not arrive within {seconds:g} seconds. Send it again."
             raise HttpProblem(408, "body_too_slow", detail, {"Connection": "close"}) from None
 
-    async def _run_in_worker(self, job: Job, receive: Receive) -> bytes | Exception:
+    async def _run_in_worker(self, pool: WorkerPool, job: Job, receive: Receive) -> bytes | Exception:
         """A job whose caller leaves before its turn is dropped."""
-        future = self.pool.submit(job)
+        future = pool.submit(job)
         finished = asyncio.wrap_future(future)
         left = asyncio.ensure_future(receive())  # after the body, the only message is the disconnect
         left.add_done_callback(lambda _: future.cancel())

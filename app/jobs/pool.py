@@ -36,6 +36,7 @@ class Allowance(NamedTuple):
 
     seconds: float
     memory_bytes: int
+    niceness: int = 0
 
 
 class Watchdog(threading.Thread):
@@ -73,7 +74,7 @@ class Worker:
         messages: list[Context | Job] = [job]
         if self._process is None or self._process.poll() is not None:
             self.stop()
-            self._process = _start_process()
+            self._process = _start_process(self._allowance.niceness)
             messages.insert(0, self._context)
         process, outcome = self._process, None
         watchdog = Watchdog(process, self._allowance)
@@ -100,10 +101,10 @@ class Worker:
         self._process = None
 
 
-def _start_process() -> subprocess.Popen[bytes]:
+def _start_process(niceness: int) -> subprocess.Popen[bytes]:
     # The worker imports what the server imports, wherever it was started, and uses one core for linear algebra.
     environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
-    command = [sys.executable, "-P", "-m", "app.jobs.worker"]
+    command = [sys.executable, "-P", "-m", "app.jobs.worker", str(niceness)]
     return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
 
 

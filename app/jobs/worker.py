@@ -15,11 +15,9 @@ from typing import Any
 from app.errors import Refusal
 from app.jobs.failures import JobCrashed, trace
 
-NICENESS = 15
 
-
-def main() -> None:
-    _step_aside()
+def main(niceness: int) -> None:
+    _step_aside(niceness)
     outcomes = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a stray print must not land among the outcomes
     inbox: SimpleQueue[Any] = SimpleQueue()
@@ -32,12 +30,12 @@ def main() -> None:
     os._exit(0)
 
 
-def _step_aside() -> None:
+def _step_aside(niceness: int) -> None:
     """Yield the processor to quotes, be the first to go when memory runs out, and leave stopping to the server."""
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
     if sys.platform != "win32":
-        os.nice(NICENESS)
+        os.nice(niceness)
     with suppress(OSError), open("/proc/self/oom_score_adj", "r+") as score:
         score.write("1000")
 
@@ -54,13 +52,15 @@ def _listen(inbox: SimpleQueue[Any]) -> None:
 
 
 def _outcome(job: Any, context: Any) -> bytes | Exception:
+    from app.pricing.context import NeedsWorker
+
     try:
         return job.run(context)
-    except Refusal as refusal:
+    except (Refusal, NeedsWorker) as refusal:
         return refusal
     except Exception as error:
         return JobCrashed(trace(error))
 
 
 if __name__ == "__main__":
-    main()
+    main(int(sys.argv[1]))

@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from app.api.service import INLINE_BYTES
+from app.api.service import INLINE_BYTES, LIGHT_BYTES
 
 JSON = {"Content-Type": "application/json"}
 
@@ -16,11 +16,15 @@ def test_a_small_request_is_answered_by_the_server_itself(toy):
     assert toy.post("/v1/sum", json={"numbers": [1, 2.5]}).json() == {"total": 3.5, "process": os.getpid(), "note": ""}
 
 
-@pytest.mark.parametrize("heavy", [{"cost": 1}, {"note": "x" * INLINE_BYTES}], ids=["costly", "large"])
-def test_a_heavy_request_goes_to_a_worker(toy, heavy):
-    answer = toy.post("/v1/sum", json={"numbers": [1, 2], **heavy}).json()
-    assert answer["total"] == 3
-    assert answer["process"] != os.getpid()
+def test_larger_requests_go_to_the_light_worker_and_then_to_the_heavy_ones(toy):
+    def process(cost=0, size=0):
+        return toy.post("/v1/sum", json={"cost": cost, "note": "x" * size}).json()["process"]
+
+    light = {process(cost=0.1), process(size=INLINE_BYTES)}
+    heavy = {process(cost=1), process(size=LIGHT_BYTES), process(cost=1, size=INLINE_BYTES)}
+    assert len(light) == 1
+    assert light.isdisjoint(heavy)
+    assert os.getpid() not in light | heavy
 
 
 def test_a_request_over_the_cost_limit_is_refused(toy):

@@ -78,7 +78,8 @@ def test_a_full_queue_turns_heavy_requests_away_but_not_quotes(narrow, threads, 
     rivals = [threads.submit(call, narrow, "/v1/sum", {"cost": 1}) for _ in range(2)]
     turned_away = wait_for(lambda: [rival.result() for rival in rivals if rival.done()])[0]
     assert (turned_away.status_code, turned_away.headers["retry-after"]) == (503, "5")
-    assert call(narrow, "/v1/sum", {"numbers": [4]}).json()["total"] == 4
+    for cost in (0, 0.1):
+        assert call(narrow, "/v1/sum", {"numbers": [4], "cost": cost}).json()["total"] == 4
     (tmp_path / "gate").unlink()
     assert sorted(request.result().status_code for request in [running, *rivals]) == [200, 200, 503]
 
@@ -116,7 +117,7 @@ def test_a_body_over_the_limit_is_refused_before_its_end(narrow, sent, headers):
 
 def test_a_stalled_upload_and_an_endless_job_both_time_out(tmp_path):
     with running_server(SERVE_WITH_TOY_ROUTE, JIWA_JOB_TIMEOUT_SECONDS="0.2") as server:
-        with begin_post(server, b" " * 100_000, Content_Length=200_000) as connection:
+        with begin_post(server, b" " * 300_000, Content_Length=400_000) as connection:
             response = connection.getresponse()
             assert (response.status, json.load(response)["code"]) == (408, "body_too_slow")
         assert call(server, "/v1/sum", {"cost": 1, "gate": str(tmp_path / "gate")}).status_code == 504

@@ -18,7 +18,7 @@ def make_pool():
     pools = []
 
     def make(seconds=120, memory_bytes=10**10):
-        pools.append(WorkerPool(Context({}), Allowance(seconds, memory_bytes), workers=2, queue=1))
+        pools.append(WorkerPool(Context({}), Allowance(seconds, memory_bytes, niceness=1), workers=2, queue=1))
         return pools[-1]
 
     yield make
