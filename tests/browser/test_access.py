@@ -40,11 +40,11 @@ def test_a_policy_by_keyboard_alone(bench):
 
 
 def test_nothing_is_wider_than_a_phone(visit):
-    bench = visit("/", viewport={"width": 360, "height": 740})
+    bench = visit("/#decrement", viewport={"width": 360, "height": 740})
     bench.press()
     assert 0 <= bench.shown(".headline").bounding_box()["y"] < 100
     assert bench.shown(".plot svg").first.bounding_box()["width"] <= 360
-    for name in ["Plots", "Values", "Schedule", "Steps", "Request", "Rate card", "Portfolio", "Aggregate claims"]:
+    for name in ["Plots", "Table", "Values", "Steps", "Request", "Rate card", "Portfolio", "Policy", "Schedule"]:
         bench.tab(name)
         assert bench.page.evaluate("document.documentElement.scrollWidth") == 360, name
 

@@ -34,7 +34,7 @@ export class Place {
 
   visit() {
     this.target.focus({ preventScroll: true });
-    this.slot.scrollIntoView({ block: "center" });
+    this.target.scrollIntoView({ block: "center" });
   }
 
   /** Such as "Life 1 › Age". */

@@ -78,8 +78,9 @@ function massFigure(found) {
   if (curves.some(({ distribution }) => distribution.thinned)) {
     return { ...overlay(found, "cumulative", 0.001, "Total claims s", "hv"), y: { ...y, title: "P(S ≤ s)" } };
   }
-  const end = reach(curves, 0.01);
   const unit = Math.max(...curves.map((curve) => curve.unit));
+  const whole = reach(curves, 0);
+  const end = whole / unit <= MOST_BANDS ? whole : reach(curves, 0.01);
   const width = bandWidth(end, unit);
   const bandOf = (amount) => Math.floor(amount / width + 1e-9);
   const starts = Array.from({ length: bandOf(end) + 1 }, (_, band) => band * width);
@@ -107,8 +108,12 @@ const tailFigure = (found) => ({
   },
 });
 
-const stopLossFigure = (found, y) =>
-  moneyFigure("Net premium", { ...overlay(found, "stop_loss", 0.001, "Retention"), y });
+const stopLossFigure = (found) => moneyFigure("Net premium", overlay(found, "stop_loss", 0.001, "Retention"));
+
+function onLogScale({ traces, y, ...figure }) {
+  const positive = traces.map((trace) => ({ ...trace, y: trace.y.map((value) => value || null) }));
+  return { ...figure, traces: positive, y: { ...y, type: "log", dtick: "D2", tickformat: "~r" } };
+}
 
 export function aggregatePlots(call) {
   const own = ownShock(call.request).probability;
@@ -121,9 +126,7 @@ export function aggregatePlots(call) {
       chart("Distribution of total claims", async () => massFigure(await found)),
       chart("Chance that claims exceed an amount", async () => tailFigure(await found)),
       chart("Stop-loss curve", async () => stopLossFigure(await found)),
-      chart("Stop-loss curve, on a log scale", async () =>
-        stopLossFigure(await found, { type: "log", dtick: "D2", tickformat: "~r" }),
-      ),
+      chart("Stop-loss curve, on a log scale", async () => onLogScale(stopLossFigure(await found))),
     );
   });
 }

@@ -60,8 +60,9 @@ async function survivalCurves(call, tau) {
   const curves = [
     { name: alone ? "Life 0" : "Independence", line: alone ? {} : REFERENCE, schedule: await firstDeaths(call) },
   ];
-  if (alone) return { curves };
-  const notes = [`Each copula has Kendall's tau ${plain(Number(tau.toPrecision(4)))}.`, framingNote(call.request)];
+  const notes = call.request.term_months % 12 ? ["The last policy year is a part year."] : [];
+  if (alone) return { curves, note: notes[0] };
+  notes.push(`Each copula has Kendall's tau ${plain(Number(tau.toPrecision(4)))}.`, framingNote(call.request));
   for (const [family, name] of Object.entries(FAMILIES)) {
     try {
       const schedule = await firstDeaths(call, { family, tau, ...framing(call.request) });
@@ -158,7 +159,7 @@ async function againstInterest(call) {
 }
 
 async function againstTheta(call, strength) {
-  const { family = "frank", theta } = (await strength) ?? {};
+  const { family, theta } = (await strength) ?? { family: "frank", theta: 0 };
   const thetas = spread(THETAS[family], theta);
   const { premiums, gaps } = await sweep(
     call,
@@ -169,13 +170,13 @@ async function againstTheta(call, strength) {
   return premiumFigure(
     [trace, ...ownPoint(call, theta)],
     { title: "Theta" },
-    "Theta has another scale in each family.",
+    "One theta means a different strength in each family.",
     gaps,
   );
 }
 
 async function againstTau(call, strength) {
-  const { tau } = (await strength) ?? {};
+  const { tau } = (await strength) ?? { tau: 0 };
   const taus = spread([0, 0.7], tau, 7);
   const families = Object.keys(FAMILIES);
   const choices = families.flatMap((family) => taus.map((value) => ({ family, tau: value, ...framing(call.request) })));

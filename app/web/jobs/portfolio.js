@@ -65,7 +65,7 @@ export const portfolioJob = {
   action: "Price the file",
   spec,
   policyAt: "/product",
-  compose: (entered, product) => ({ product, ...entered }),
+  compose: (entered, product) => ({ product: { ...product, deaths: undefined }, ...entered }),
   route: () => "/v1/portfolios/price",
   present,
 };

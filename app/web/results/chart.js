@@ -137,8 +137,7 @@ export function moneyAxis(title, amounts) {
   const [unit, name] = UNITS.find(([size]) => largest >= 2 * size) ?? [1];
   return {
     axis: { title: name ? `${title}, in ${name}` : title, hoverformat: ",.7~r" },
-    // Far below the unit there is only rounding noise, on which a plot must not zoom in.
-    scaled: (values) => values.map((value) => (value === null ? null : Number((value / unit).toFixed(7)))),
+    scaled: (values) => values.map((value) => (value === null ? null : value / unit)),
   };
 }
 

@@ -150,6 +150,8 @@ export function reservesTable(answer, condition) {
 }
 
 export function premiumAndReserveCharts(answer) {
+  // A reserve of 0 is a difference of large figures, and a plot must not zoom in on its rounding.
+  const noise = 1e-12 * answer.present_values.premiums.gross;
   const bases = hasExpenses(answer) ? ["net", "gross"] : ["net"];
   const plot = (title, rows, [key, along], up, look) =>
     chart(title, () =>
@@ -157,7 +159,7 @@ export function premiumAndReserveCharts(answer) {
         traces: bases.map((basis) => ({
           name: inWords(basis),
           x: rows.map((row) => row[key]),
-          y: rows.map((row) => row[basis]),
+          y: rows.map((row) => (Math.abs(row[basis]) < noise ? 0 : row[basis])),
           ...look,
         })),
         x: yearAxis(along, rows.length),
