@@ -69,8 +69,8 @@ class Plan:
 
     @property
     def mass_left_out(self) -> float:
-        """Each window cuts its two tails, and each pair that is dropped is below `LEFT_OUT`."""
-        return 2 * LEFT_OUT * sum(1 + len(node.inputs) ** 2 for node in self.order)
+        """Each window cuts its two tails. A pair of windows, or a shock, that is dropped is below `LEFT_OUT` too."""
+        return 3 * LEFT_OUT * sum(1 + len(node.inputs) ** 2 for node in self.order)
 
     def run(self, overrun: Callable[[float], None], noise: float = NOISE) -> list[Window]:
         allowance = Allowance(noise / len(self.order), overrun)
