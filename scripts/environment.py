@@ -37,7 +37,7 @@ def install(*extras: str) -> None:
 
 def run_module(*arguments: str) -> None:
     """Become the environment's Python, so that signals reach it. Windows cannot, and waits for it instead."""
-    command = [str(PYTHON), "-m", *arguments]
+    command = [str(PYTHON), "-P", "-m", *arguments]
     if os.name == "nt":
         sys.exit(subprocess.call(command))
     os.execv(PYTHON, command)

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from app.engine.aggregate.plan import MAX_POINTS
-from app.files import csv_grid, grid, source, xlsx_package
+from app.files import csv_grid, grid, source, xlsx_grid, xlsx_package
 from app.files.tables.reading import MAX_TABLE_BYTES
 from app.jobs.forms import MAX_PARTS
 from app.schemas import aggregate, base, benefits, copula_fits, decrements, parsing, policy, portfolio
@@ -29,6 +29,7 @@ LIMITS = {
         aggregate.MAX_MEMBER_ROWS,
         aggregate.MAX_LIVES,
         aggregate.MAX_AMOUNTS,
+        aggregate.MAX_CLASSES,
         aggregate.MAX_CLASS_SHOCKS,
         aggregate.MAX_FIGURES,
         aggregate.MAX_SHOWN_POINTS,
@@ -41,6 +42,7 @@ LIMITS = {
         xlsx_package.MAX_WORKBOOK_BYTES / MEGABYTE,
         xlsx_package.MAX_UNPACKED_BYTES / MEGABYTE,
         xlsx_package.MAX_CELLS,
+        xlsx_grid.MAX_SHEETS,
     ],
 }
 

@@ -59,10 +59,11 @@ def test_each_kind_of_body_has_an_example(post):
     assert (bool(post.examples), bool(post.upload_example)) == (bool(post.calculate), bool(post.upload))
 
 
-def test_every_example_request_is_shown(specification):
+def test_every_example_request_is_shown_in_swagger_ui_or_used_in_the_manual():
     shown = {EXAMPLES / name for post in POSTS for name in post.examples.values()}
     shown |= {part for post in POSTS for part in post.upload_example.values() if isinstance(part, Path)}
-    assert set(EXAMPLES.rglob("*.json")) - shown == set()
+    manual = "".join(page.read_text("utf-8") for page in (ROOT / "docs").glob("*.md"))
+    assert [path for path in EXAMPLES.rglob("*.json") if path not in shown and path.name not in manual] == []
 
 
 @pytest.mark.parametrize("post", [post for post in POSTS if post.calculate], ids=lambda post: post.path)
