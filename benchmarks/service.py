@@ -13,7 +13,6 @@ import sys
 import threading
 import time
 from collections import Counter
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
@@ -124,17 +123,17 @@ def costliest(seconds: int) -> None:
     for name, path, sizes, build in COSTLIEST:
         with running_server() as server, ThreadPoolExecutor(1) as threads:
             post(server, PRICE, {"json": {"wakes a worker": " " * 10**6}})
-            process, peaks = psutil.Process(server.process.pid), Counter[bool]()
+            process, peaks = psutil.Process(server.process.pid), Counter[str]()
             for size in sizes:
                 body = build(size)
                 request = threads.submit(post, server, path, body)
                 while not request.done():
-                    peaks |= Counter(dict(peak_megabytes(process)))
+                    peaks |= peak_megabytes(process)
                     time.sleep(0.02)
                 response = request.result()
                 if response.status_code == 200:
                     break
-            peaks |= Counter(dict(peak_megabytes(process)))
+            peaks |= peak_megabytes(process)
         sent = int(response.request.headers["content-length"])
         row(
             name.format(size),
@@ -142,8 +141,8 @@ def costliest(seconds: int) -> None:
             outcome(response),
             f"{response.elapsed.total_seconds():.1f}",
             f"{len(response.content) / 1e6:.1f}",
-            f"{peaks[False]:,}",
-            f"{peaks[True]:,}",
+            f"{peaks['worker']:,}",
+            f"{peaks['server']:,}",
         )
 
 
@@ -154,12 +153,14 @@ def outcome(response: httpx2.Response) -> str:
     return f"{response.status_code} `{problem.get('errors', [problem])[0]['code']}`"
 
 
-def peak_megabytes(server: psutil.Process) -> Iterator[tuple[bool, int]]:
-    """For the server and each worker: whether it is the server, and the most memory that it has held."""
+def peak_megabytes(server: psutil.Process) -> Counter[str]:
+    """The most memory that the server has held, and the most that any one of its workers has."""
+    peaks = Counter[str]()
     for process in [server, *server.children()]:
         with suppress(OSError, IndexError):  # a worker may have just ended
-            status = Path(f"/proc/{process.pid}/status").read_text()
-            yield process is server, int(status.split("VmHWM:")[1].split()[0]) * 1024 // 10**6
+            kibibytes = int(Path(f"/proc/{process.pid}/status").read_text().split("VmHWM:")[1].split()[0])
+            peaks |= Counter({"server" if process is server else "worker": kibibytes * 1024 // 10**6})
+    return peaks
 
 
 PARTS = {part.__name__: part for part in (throughput, latency, memory, costliest)}
