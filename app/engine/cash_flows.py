@@ -1,9 +1,8 @@
 """A cash flow: amounts on dates, each with its probability and its discount factor."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
-from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
@@ -37,7 +36,7 @@ class Unit(IntEnum):
     PREMIUM = 2
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Leg:
     """One promise of a contract, before any probability is known.
 
@@ -51,22 +50,24 @@ class Leg:
     unit: Unit = Unit.MONEY
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Flow:
     """A leg with the probability of each payment at [row, payment], and its discount factor."""
 
     leg: Leg
     probability: Floats
     discount: Floats
+    value: Floats = field(init=False)
+    """Σ amount·probability·discount in the leg's unit: by row, or at [way of paying, row]."""
 
-    @cached_property
-    def value(self) -> Floats:
-        """Σ amount·probability·discount in the leg's unit: by row, or at [way of paying, row]."""
-        amounts = self.leg.amounts
+    def __post_init__(self) -> None:
+        weights = self.leg.amounts * self.discount
         if self.leg.unit is Unit.PREMIUM:
-            return (amounts * self.discount) @ self.probability.T
-        weights = amounts * self.discount
-        return self.probability @ weights if weights.ndim == 1 else np.einsum("ij,ij->i", self.probability, weights)
+            self.value = weights @ self.probability.T
+        elif weights.ndim == 1:
+            self.value = self.probability @ weights
+        else:
+            self.value = np.einsum("ij,ij->i", self.probability, weights)
 
 
 class Projector:

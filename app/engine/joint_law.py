@@ -2,19 +2,17 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from app.engine.arrays import Floats, Ints
-from app.engine.cash_flows import Risk
 from app.engine.copulas.events import Cut, Split, Window
 from app.engine.copulas.joint import Dependence
 from app.engine.immediate import mean_discounts
 from app.engine.interest import DiscountCurve
-from app.engine.reserves import StillInForce
 from app.engine.survival import SurvivalCurve
 
 
@@ -41,7 +39,7 @@ class Widowed(NamedTuple):
 State = Status | Widowed
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class JointLaw:
     """Survival curves tied by a copula, given that the lives are alive at `since`, but for known `deaths`.
 
@@ -55,15 +53,12 @@ class JointLaw:
     policy: Ints
     since: Floats | None = None
     deaths: Mapping[int, int] | None = None
+    _answers: dict[State, tuple[range, Split]] = field(default_factory=dict, init=False)
 
     @cached_property
     def given(self) -> Split:
         """In `holds`, a column with the probability of what is known."""
         return self.dependence.split([self._known(life) for life in range(len(self.curves))], 0)
-
-    @cached_property
-    def _answers(self) -> dict[State, tuple[range, Split]]:
-        return {}
 
     @property
     def error(self) -> Floats:
@@ -167,29 +162,6 @@ class JointLaw:
         given = np.maximum(self.given.holds, 1e-300)
         error = np.broadcast_to((split.error + self.given.error) / given, split.holds.shape)
         return Split(split.holds / given, split.fails / given, error)
-
-
-class AllAlive:
-    """One policy's law at later times, given that all lives are alive then.
-
-    The joint-life status has then never failed, so its probabilities are those at issue, rescaled. Only other states
-    need the conditional law, whose work grows with the square of the term.
-    """
-
-    def __init__(self, law: JointLaw, later: JointLaw, everyone: Status, alive: Floats) -> None:
-        self._rescaled, self._later, self._everyone = StillInForce(law, alive), later, everyone
-
-    def _risk(self, state: State) -> Risk:
-        return self._rescaled if state == self._everyone else self._later
-
-    def in_force(self, state: State, months: range) -> Floats:
-        return self._risk(state).in_force(state, months)
-
-    def exits(self, state: Status, edges: range) -> Floats:
-        return self._risk(state).exits(state, edges)
-
-    def exit_discounts(self, state: Status, edges: range, curve: DiscountCurve) -> Floats:
-        return self._risk(state).exit_discounts(state, edges, curve)
 
 
 def _never(times: Floats) -> Split:

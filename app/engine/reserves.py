@@ -1,9 +1,11 @@
 """A reserve is the same valuation, seen from a later time."""
 
+from collections.abc import Hashable
+
 import numpy as np
 
 from app.engine.arrays import Floats, Ints
-from app.engine.cash_flows import Leg, Projector, Risk
+from app.engine.cash_flows import Flow, Projector, Risk
 from app.engine.interest import DiscountCurve
 
 # Reserves stop where the event that they assume is less likely than this.
@@ -11,34 +13,30 @@ LEAST_PROBABILITY = 1e-30
 
 
 class SeenLater:
-    """Values legs at each of `times`. `risk` has one row for each time, conditional on what is known then."""
+    """Values one policy's flows at each of `times`, given an event whose probability at issue is `given`.
 
-    def __init__(self, risk: Risk, curve: DiscountCurve, times: Ints) -> None:
-        self._project = Projector(risk, curve)
-        self._times = times[:, None]
-        self._discount = curve.discount(times.astype(np.float64))
-
-    def value(self, leg: Leg, amounts: Floats) -> Floats:
-        """The value, at each time, of those of the leg's payments that are still to come."""
-        flow = self._project(leg)
-        to_come = leg.timetable.last_reserve >= self._times
-        return (flow.probability * flow.discount * to_come) @ amounts / self._discount
-
-
-class StillInForce:
-    """A risk of one row, given that it is in force at each of some times, where it can only ever be left once.
-
-    `in_force` is the probability of that at each time. Entries for dates before a row's time mean nothing.
+    Where that event is just that a flow's own state has never failed, the flow's probabilities are those at issue,
+    rescaled. That holds for the state `unbroken`, and for every state if there is no `conditional` risk. Other flows
+    are projected again under `conditional`, which has one row for each time: its work grows with the term's square.
     """
 
-    def __init__(self, risk: Risk, in_force: Floats) -> None:
-        self._risk, self._in_force = risk, in_force[:, None]
+    def __init__(
+        self,
+        curve: DiscountCurve,
+        times: Ints,
+        given: Floats,
+        conditional: Risk | None = None,
+        unbroken: Hashable = None,
+    ) -> None:
+        self.times, self.given = times, given
+        self._project = None if conditional is None else Projector(conditional, curve)
+        self._unbroken = unbroken
+        self._discount = curve.discount(times.astype(np.float64))
 
-    def in_force(self, state: object, months: range) -> Floats:
-        return self._risk.in_force(state, months) / self._in_force
-
-    def exits(self, state: object, edges: range) -> Floats:
-        return self._risk.exits(state, edges) / self._in_force
-
-    def exit_discounts(self, state: object, edges: range, curve: DiscountCurve) -> Floats:
-        return self._risk.exit_discounts(state, edges, curve)
+    def value(self, flow: Flow, amounts: Floats) -> Floats:
+        """The value, at each time, of those of the flow's payments that are still to come."""
+        to_come = flow.leg.timetable.last_reserve >= self.times[:, None]
+        if self._project is None or flow.leg.state == self._unbroken:
+            return (flow.probability * flow.discount * to_come) @ amounts / self.given / self._discount
+        flow = self._project(flow.leg)
+        return (flow.probability * flow.discount * to_come) @ amounts / self._discount

@@ -2,14 +2,14 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from app.engine.arrays import Floats, Ints
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@dataclass(frozen=True, eq=False)
 class Timetable:
     """Payments that fall due while a state holds at each of `observed`, or on leaving it between two of them."""
 
@@ -25,15 +25,20 @@ class Timetable:
     """The last whole time whose reserve still holds each payment."""
     at_once: bool = False
 
-    @property
+    @cached_property
     def times(self) -> Floats:
         return self.paid / 12
 
-    @property
+    @cached_property
+    def within_years(self) -> bool:
+        """Whether any money moves between whole times."""
+        return self.at_once or bool((self.paid % 12).any())
+
+    @cached_property
     def last_month(self) -> int:
         return self.observed[-1] if self.observed else 0
 
-    @property
+    @cached_property
     def years(self) -> int:
         """The rows of the schedule that it reaches into."""
         return int(self.year[-1]) + 1 if len(self.year) else 0

@@ -6,14 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from app.engine.arrays import Floats, Ints, Mask
+from app.engine.arrays import Floats, Ints
 from app.engine.equivalence import Valuation
 from app.engine.joint_law import Status
 from app.engine.mortality import LAW_LAST_AGE
 from app.errors import Refusal
 from app.pricing.billing import figure_count, unit_prices
 from app.pricing.contract import Plan, joint_law, open_reaches, plan_contract
-from app.pricing.cost import QUOTE_SECONDS, cells, price_seconds
+from app.pricing.cost import QUOTE_SECONDS, cells, policy_seconds
 from app.pricing.keys import distinct
 from app.pricing.mortality import tabulate
 from app.pricing.product import Product, rate_book
@@ -50,7 +50,7 @@ class Batch:
 
     @property
     def valuing_seconds(self) -> float:
-        return sum(len(group.rows) * price_seconds(self._product, group.plan) for group in self._groups)
+        return sum(len(group.rows) * policy_seconds(self._product, group.plan) for group in self._groups)
 
     @property
     def years(self) -> Ints:
@@ -95,8 +95,10 @@ class Batch:
                 record_faults(self.faults, np.ones(len(rows), bool), *refusal.faults[0], among=rows)
 
 
-def moved_by_closure(product: Product, risks: Risks, years: Ints | int, figures: Floats) -> Mask:
-    """Which risks' premiums would differ by more than 1e-9 if their laws ran on past the age that closes them."""
+def moved_by_closure(product: Product, risks: Risks, years: Ints | int, figures: Floats) -> bool:
+    """Whether any premium would differ by more than 1e-9 if the laws ran on past the age that closes them."""
+    if not any(sources[0].law for sources in product.sources):
+        return False
     suspect, lives = np.zeros(len(risks), bool), list(risks.lives)
     for index, life in enumerate(risks.lives):
         if law := product.sources[index][0].law:
@@ -107,8 +109,7 @@ def moved_by_closure(product: Product, risks: Risks, years: Ints | int, figures:
                 before = np.arange(LAW_LAST_AGE) < LAW_LAST_AGE - old.age[:, None]
                 suspect[block] |= np.prod(1 - old.rates(LAW_LAST_AGE), axis=1, where=before) > 1e-30
     if not suspect.any():
-        return suspect
+        return False
     rows = np.flatnonzero(suspect)
     extended = Batch(product, replace(risks, lives=lives).take(rows)).value()[:6]
-    suspect[rows] = ~np.isclose(extended, figures[:6, rows], rtol=1e-9, atol=0).all(axis=0)
-    return suspect
+    return not np.allclose(extended, figures[:6, rows], rtol=1e-9, atol=0)

@@ -57,12 +57,13 @@ class _Cover(ABC, Generic[Spec]):
 
     def check(self, columns: Collection[str], faults: Faults) -> None:
         """The rules that do not depend on the term."""
-        if not self.uses_sum_assured and getattr(self.spec, "share", None) is not None:
+        if not self.uses_sum_assured and vars(self.spec).get("share") is not None:
             faults.add(f"{self.pointer}/share", "contradiction", f"Give `{self.money_field}` or `share`, not both.")
 
     def last_month(self, term: int) -> int:
         """The benefit's `end` or `at`, or 0 for whole life."""
-        end = getattr(self.spec, "end", None) or getattr(self.spec, "at", None)
+        fields = vars(self.spec)
+        end = fields.get("end") or fields.get("at")
         return term if end is None else 0 if end == "whole_life" else _months(end)
 
     def open_status(self, whole_life: bool) -> Status | None:
@@ -250,7 +251,7 @@ def cover_of(
 ) -> Cover:
     spec, pointer = policy.benefits[index], f"/benefits/{index}"
     default = premium_status if spec.type == "premium_refund" else status
-    own = resolve_status(getattr(spec, "status", None), default, len(policy.lives), f"{pointer}/status", faults)
+    own = resolve_status(vars(spec).get("status"), default, len(policy.lives), f"{pointer}/status", faults)
     cover = _COVERS[spec.type](spec, policy, pointer, own)
     cover.check(columns, faults)
     return cover

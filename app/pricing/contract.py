@@ -38,7 +38,7 @@ def open_reaches(product: Product, risks: Risks) -> dict[Status, Floats]:
 
     Where a table stops before that is sure, it is past the end of the table, so that `joint_law` refuses the leg.
     """
-    statuses = product.open_statuses(whole_life=not risks.term.all())
+    statuses = product.open_statuses(whole_life=int(np.count_nonzero(risks.term)) < len(risks))
     if not statuses:
         return {}
     reaches = [life.reach() for life in risks.lives]

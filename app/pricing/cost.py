@@ -26,22 +26,20 @@ def cells(plan: Plan) -> dict[Status | Widowed, int]:
     return {state: last // step + 1 + nodes for state, (step, last, nodes) in grids.items()}
 
 
-def price_seconds(product: Product, plan: Plan) -> float:
-    """For one policy of a batch."""
-    return sum(count * _seconds(product, state, product.from_birth) for state, count in cells(plan).items())
-
-
-def workings_seconds(product: Product, plan: Plan) -> float:
-    """For the reserves, schedule and comparisons of one policy."""
-    lives, grids = len(product.books), cells(plan)
+def policy_seconds(product: Product, plan: Plan, workings: bool = False) -> float:
+    """For one policy of a batch, or with `workings` for one with its reserves, schedule and comparisons."""
+    grids = cells(plan)
+    price = sum(count * _seconds(product, state, product.from_birth) for state, count in grids.items())
+    if not workings:
+        return price
+    lives, legs = len(product.books), plan.contract.legs
     everyone = Status(tuple(range(lives)), lives)
     # Given that all are alive, the joint-life status needs no conditional law.
     conditional = {state: count for state, count in grids.items() if product.request.deaths or state != everyone}
     reserves = sum(count * _seconds(product, state, True) for state, count in conditional.items())
     statuses = _seconds(product, everyone, True) + _seconds(product, product.status, product.from_birth)
-    shown = max(len(leg.timetable.paid) for leg in plan.contract.legs) + plan.years
-    terms = shown * (len(plan.contract.legs) + 2) * _PER_TERM_SHOWN
-    return plan.years * (reserves + 2 * statuses) + terms + 3 * price_seconds(product, plan)
+    shown = (max(len(leg.timetable.paid) for leg in legs) + plan.years) * (len(legs) + 2)
+    return plan.years * (reserves + 2 * statuses) + shown * _PER_TERM_SHOWN + 4 * price
 
 
 def _seconds(product: Product, state: Status | Widowed, conditional: bool) -> float:

@@ -9,7 +9,7 @@ from app.engine.cash_flows import Leg
 from app.engine.competing_risk import CompetingRisk
 from app.engine.equivalence import Contract, Valuation
 from app.engine.immediate import NODES
-from app.engine.reserves import LEAST_PROBABILITY, SeenLater, StillInForce
+from app.engine.reserves import LEAST_PROBABILITY, SeenLater
 from app.engine.timetable import at_maturity, on_exit
 from app.errors import Faults
 from app.pricing.amounts import check_loan, loan_amounts, yearly_amounts
@@ -58,8 +58,7 @@ def price_decrements(request: DecrementCover, context: Context) -> DecrementPric
     if dates := date_rows(statement):
         answer["cash_flows"] = dates
     times = np.flatnonzero(risk.survival[: 1 + (tail.last_reserve if tail else years)] >= LEAST_PROBABILITY)
-    later = SeenLater(StillInForce(risk, risk.survival[times]), curve, times)
-    answer["reserves"] = statement.reserves(later, times, risk.survival[times])
+    answer["reserves"] = statement.reserves(SeenLater(curve, times, risk.survival[times]))
     answer["warnings"] += negative_reserves(answer["reserves"])
     if causes.endless:
         detail = f"The schedule's year {years} stands for all later years too: its amounts are sums in closed form."

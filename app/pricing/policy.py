@@ -78,13 +78,11 @@ def _schedule(quote: Quote) -> list[PolicyYear]:
         _life_years(life.age.item(), curve, cut.alive[0, 1:], years_known)
         for life, curve, cut, years_known in zip(quote.risks.lives, law.curves, cuts, known, strict=True)
     ]
-    rows = year_rows(quote.statement, product.curve, months[1:] / 12)
-    return [
-        cast(
-            PolicyYear, {"year": 0, "lives": each, "copula": value, "in_force_start": start, "in_force_end": end, **row}
-        )
-        for row, value, start, end, *each in zip(rows, copula, status, status[1:], *lives, strict=False)
+    factors = [
+        {"lives": list(each), "copula": value, "in_force_start": start, "in_force_end": end}
+        for each, value, start, end in zip(zip(*lives, strict=True), copula, status, status[1:], strict=False)
     ]
+    return cast(list[PolicyYear], year_rows(quote.statement, product.curve, months[1:] / 12, factors))
 
 
 def _years_known(quote: Quote, status: Status) -> float:

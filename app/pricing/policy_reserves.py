@@ -3,8 +3,7 @@
 import numpy as np
 
 from app.engine.arrays import Mask
-from app.engine.cash_flows import Risk
-from app.engine.joint_law import AllAlive, Status, Widowed
+from app.engine.joint_law import Status, Widowed
 from app.engine.reserves import LEAST_PROBABILITY, SeenLater
 from app.errors import Refusal
 from app.pricing.quote import Quote
@@ -43,8 +42,8 @@ def policy_reserves(quote: Quote, warnings: list[Notice]) -> list[Reserve]:
     cut_by_table = last < wanted and possible == len(times)
     times, probability = times[:possible], probability[:possible]
     later = law.later(times, deaths)
-    risk: Risk = later if deaths else AllAlive(law, later, everyone, probability)
-    reserves = quote.statement.reserves(SeenLater(risk, quote.product.curve, times), times, probability)
+    unbroken = None if deaths else everyone
+    reserves = quote.statement.reserves(SeenLater(quote.product.curve, times, probability, later, unbroken))
     error = later.error if deaths else np.maximum(later.error, law.error_from(everyone, times) / probability)
     reserves = reserves[: _leading(error <= _MAX_ERROR)]
     if len(reserves) < possible:
@@ -78,7 +77,7 @@ def _check_deaths(quote: Quote, last: int) -> None:
 
 def _leading(flags: Mask) -> int:
     """How many are true before the first that is not."""
-    return len(flags) if flags.all() else int(flags.argmin())
+    return len(flags) if np.count_nonzero(flags) == len(flags) else int(flags.argmin())
 
 
 def _ended(time: int, reason: str) -> Notice:

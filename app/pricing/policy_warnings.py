@@ -1,11 +1,10 @@
 """What a user should know about a policy's price."""
 
 from app.pricing.batch import moved_by_closure
+from app.pricing.dependence import strength_warnings
 from app.pricing.product import Product
 from app.pricing.quote import Quote
 from app.schemas.workings import Notice
-
-_STRONG_TAU = 0.8
 
 CLOSURE: Notice = {
     "code": "law_closed_at_130",
@@ -15,26 +14,16 @@ CLOSURE: Notice = {
 
 
 def product_warnings(product: Product) -> list[Notice]:
-    warnings: list[Notice] = []
     spec = product.request.dependence
     if spec and spec.family != "independence" and len(product.books) == 1:
-        warnings.append({"code": "dependence_unused", "detail": "With one life, the dependence changes nothing."})
-    elif not product.dependence.independent and (tau := product.dependence.copula.tau) > _STRONG_TAU:
-        warnings.append(
-            {
-                "code": "strong_dependence",
-                "detail": f"Kendall's tau is {tau:.3f}, which is close to the lives always dying together. A parameter "
-                "fitted to two columns of a mortality table measures the shape of the age curve, not the dependence "
-                "of spouses: fit it to couples.",
-            }
-        )
-    return warnings
+        return [{"code": "dependence_unused", "detail": "With one life, the dependence changes nothing."}]
+    return strength_warnings(product.dependence.copula.tau)
 
 
 def quote_warnings(quote: Quote) -> list[Notice]:
     product, statement = quote.product, quote.statement
     warnings = product_warnings(product)
-    if moved_by_closure(product, quote.risks, quote.plan.years, statement.figures).any():
+    if moved_by_closure(product, quote.risks, quote.plan.years, statement.figures):
         warnings.append(CLOSURE)
     error = quote.law.error.item()
     for index, (flow, value) in enumerate(zip(statement.valuation.benefits, statement.benefit_values, strict=True)):

@@ -58,7 +58,7 @@ class Portfolio:
         moved = False
         if batch:
             figures = batch.value()
-            moved = bool(moved_by_closure(self._product, self._risks, batch.years, figures).any())
+            moved = moved_by_closure(self._product, self._risks, batch.years, figures)
             sound = np.arange(rows.count) if self._sound is None else self._sound
             failed = np.flatnonzero(np.isin(self._risk_of, list(batch.faults))) if batch.faults else sound[:0]
             for row, risk in zip(sound[failed].tolist(), self._risk_of[failed].tolist(), strict=True):

@@ -7,7 +7,7 @@ from app.engine.joint_law import JointLaw
 from app.pricing.checks import QuoteFaults
 from app.pricing.context import Context
 from app.pricing.contract import Plan, joint_law, open_reaches, plan_contract
-from app.pricing.cost import QUOTE_SECONDS, price_seconds, workings_seconds
+from app.pricing.cost import QUOTE_SECONDS, policy_seconds
 from app.pricing.product import Product, resolve_product
 from app.pricing.risks import Risks, RowValues, resolve_risks
 from app.pricing.statement import Statement
@@ -24,9 +24,10 @@ class Draft:
 
     @property
     def seconds(self) -> float:
-        workings = workings_seconds(self.product, self.plan) if self.product.request.detail == "full" else 0
         own_tables = sum(source.table is None for (source,) in self.product.sources)
-        return QUOTE_SECONDS * (1 + own_tables) + price_seconds(self.product, self.plan) + workings
+        return QUOTE_SECONDS * (1 + own_tables) + policy_seconds(
+            self.product, self.plan, self.product.request.detail == "full"
+        )
 
 
 @dataclass(frozen=True, slots=True)

@@ -57,7 +57,7 @@ class RowValues:
         return np.where(blank, default or 0, column)
 
     def whole(self, value: Floats | Ints | float) -> Ints:
-        return value.astype(np.int64) if isinstance(value, np.ndarray) else np.full(self.count, int(value))
+        return value.astype(np.int64) if isinstance(value, np.ndarray) else np.array([int(value)]).repeat(self.count)
 
 
 def resolve_risks(product: Product, values: RowValues) -> Risks:

@@ -1,7 +1,8 @@
 """Lays out the flows that made a price, by policy year and by date."""
 
-from collections.abc import Callable
-from typing import cast
+from collections.abc import Callable, Iterable
+from itertools import repeat
+from typing import Any, cast
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from app.engine.equivalence import LEVEL
 from app.engine.interest import DiscountCurve
 from app.engine.timetable import Timetable
 from app.pricing.statement import Statement
-from app.schemas.valuation import DatedTerms, Term, Terms, YearTerms
+from app.schemas.valuation import DatedTerms, Term, YearTerms
 
 _NOTHING: Term = {"amount": 0.0, "probability": 0.0, "expected": 0.0, "discount": 0.0, "value": 0.0}
 
@@ -19,39 +20,44 @@ _Column = list[tuple[Flow, Floats]]  # flows that are shown as one, each with it
 _Place = Callable[[Timetable], Ints]  # the row of each payment
 
 
-def year_rows(statement: Statement, curve: DiscountCurve, ends: Floats) -> list[YearTerms]:
-    """`ends` holds the end of each policy year."""
+def year_rows(
+    statement: Statement, curve: DiscountCurve, ends: Floats, factors: Iterable[dict[str, Any]] | None = None
+) -> list[YearTerms]:
+    """`ends` holds the end of each policy year, and `factors` whatever else each row shows before its terms."""
     discounts = curve.discount(ends).tolist()
-    terms = _rows(statement, lambda timetable: timetable.year, len(ends))
-    columns = zip(ends.tolist(), [1.0, *discounts], discounts, terms, strict=False)
-    return [
-        cast(YearTerms, {"year": year, "time": time, "discount_start": start, "discount_end": end, **row})
-        for year, (time, start, end, row) in enumerate(columns, 1)
+    columns = zip(ends.tolist(), [1.0, *discounts], discounts, factors or repeat({}), strict=False)
+    rows = [
+        {"year": year, "time": time, **others, "discount_start": start, "discount_end": end}
+        for year, (time, start, end, others) in enumerate(columns, 1)
     ]
+    _add_terms(rows, statement, lambda timetable: timetable.year)
+    return cast(list[YearTerms], rows)
 
 
 def date_rows(statement: Statement) -> list[DatedTerms]:
     """Empty where all money moves at whole years."""
     timetables = {leg.timetable for leg in statement.valuation.contract.legs}
-    if not any(timetable.at_once or np.count_nonzero(timetable.paid % 12) for timetable in timetables):
+    if not any(timetable.within_years for timetable in timetables):
         return []
     months = np.unique(np.concatenate([timetable.paid for timetable in timetables]))
-    terms = _rows(statement, lambda timetable: np.searchsorted(months, timetable.paid), len(months))
-    return [cast(DatedTerms, {"time": month / 12, **row}) for month, row in zip(months.tolist(), terms, strict=True)]
+    rows = [{"time": month / 12} for month in months.tolist()]
+    _add_terms(rows, statement, lambda timetable: np.searchsorted(months, timetable.paid))
+    return cast(list[DatedTerms], rows)
 
 
-def _rows(statement: Statement, place: _Place, size: int) -> list[Terms]:
+def _add_terms(rows: list[dict[str, Any]], statement: Statement, place: _Place) -> None:
+    size = len(rows)
     valuation, net, gross = statement.valuation, statement.net, statement.gross
     premium = valuation.premium
     benefits = [_terms([(flow, net.amounts(flow.leg))], place, size) for flow in valuation.benefits]
     annuity = _terms([(premium, premium.leg.amounts[LEVEL])], place, size)
     premiums = _terms([(premium, net.amounts(premium.leg))], place, size)
-    rows: list[Terms] = [
-        {"benefits": terms, "premium_annuity": unit, "net_premium": paid}
-        for unit, paid, *terms in zip(annuity, premiums, *benefits, strict=True)
-    ]
+    for row, terms, unit, paid in zip(rows, zip(*benefits, strict=True), annuity, premiums, strict=True):
+        row["benefits"] = list(terms)
+        row["premium_annuity"] = unit
+        row["net_premium"] = paid
     if not valuation.expenses:
-        return rows
+        return
     columns: dict[str, _Column] = {}
     for kind, flow in valuation.expenses:
         columns.setdefault(kind, []).append((flow, gross.amounts(flow.leg)))
@@ -59,10 +65,9 @@ def _rows(statement: Statement, place: _Place, size: int) -> list[Terms]:
         columns["refund"] = [(flow, gross.amounts(flow.leg) - net.amounts(flow.leg)) for flow in statement.refunds]
     expenses = [_terms(column, place, size) for column in columns.values()]
     gross_premiums = _terms([(premium, gross.amounts(premium.leg))], place, size)
-    for row, paid, *terms in zip(rows, gross_premiums, *expenses, strict=True):
+    for row, terms, paid in zip(rows, zip(*expenses, strict=True), gross_premiums, strict=True):
         row["gross_premium"] = paid
         row["expenses"] = dict(zip(columns, terms, strict=True))
-    return rows
 
 
 def _terms(column: _Column, place: _Place, size: int) -> list[Term]:

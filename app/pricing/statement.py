@@ -1,8 +1,10 @@
 """One valuation in money: the premiums, present values and reserves that an answer shows."""
 
+from functools import reduce
+
 import numpy as np
 
-from app.engine.arrays import Floats, Ints
+from app.engine.arrays import Floats
 from app.engine.cash_flows import Flow, Leg, Unit
 from app.engine.equivalence import LEVEL, SHAPE, STEP, Solution, Valuation
 from app.engine.reserves import SeenLater
@@ -97,20 +99,18 @@ class Statement:
             answer["expenses"] = self.expense_values
         return answer
 
-    def reserves(self, later: SeenLater, times: Ints, probabilities: Floats) -> list[Reserve]:
-        contract = self.valuation.contract
+    def reserves(self, later: SeenLater) -> list[Reserve]:
+        valuation = self.valuation
 
-        def value(legs: list[Leg], money: Money) -> Floats:
-            return sum(
-                (later.value(leg, money.amounts(leg)) for leg in legs[1:]), later.value(legs[0], money.amounts(legs[0]))
-            )
+        def value(flows: list[Flow], money: Money) -> Floats:
+            return reduce(np.add, [later.value(flow, money.amounts(flow.leg)) for flow in flows])
 
-        benefits, premiums = value(contract.benefits, self.net), value([contract.premium], self.net)
+        benefits, premiums = value(valuation.benefits, self.net), value([valuation.premium], self.net)
         net = gross = benefits - premiums
-        if contract.expenses:
-            outgo = contract.benefits + [leg for _, leg in contract.expenses]
-            gross = value(outgo, self.gross) - value([contract.premium], self.gross)
-        columns = np.array([net, gross, probabilities, benefits, premiums]).T.tolist()
+        if valuation.expenses:
+            outgo = valuation.benefits + [flow for _, flow in valuation.expenses]
+            gross = value(outgo, self.gross) - value([valuation.premium], self.gross)
+        columns = np.array([net, gross, later.given, benefits, premiums]).T.tolist()
         return [
             {
                 "time": time,
@@ -120,7 +120,7 @@ class Statement:
                 "benefits": row[3],
                 "premiums": row[4],
             }
-            for time, row in zip(times.tolist(), columns, strict=True)
+            for time, row in zip(later.times.tolist(), columns, strict=True)
         ]
 
     def _expense_values(self) -> ByExpense:

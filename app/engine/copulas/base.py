@@ -91,7 +91,7 @@ class Copula(ABC):
         both = np.asarray(self.cdf((u, v)))
         either = np.asarray(1 - both)
         small = either < _SMALL
-        if small.any():
+        if np.count_nonzero(small):
             u, v = pick(u, small), pick(v, small)
             either[small] = careful = u.alive + v.alive - self._careful_above(u, v)
             both[small] = 1 - careful
@@ -102,7 +102,7 @@ class Copula(ABC):
         either = np.asarray(u.dead + v.dead - self._quick_cdf(u, v))
         both = np.asarray(1 - either)
         small = both < _SMALL
-        if small.any():
+        if np.count_nonzero(small):
             both[small] = careful = self._careful_above(pick(u, small), pick(v, small))
             either[small] = 1 - careful
         return both, either
