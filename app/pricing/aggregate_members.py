@@ -101,7 +101,9 @@ class _Rates:
         if q is not None:
             for field in (field for field in _TABLE_FIELDS if member.get(field) is not None):
                 raise Refusal.at(
-                    f"/members/{index}/{field}", "conflict", f"`q` is the rate itself. Remove either `q` or `{field}`."
+                    f"/members/{index}/{field}",
+                    "contradiction",
+                    f"`q` is the rate itself. Remove either `q` or `{field}`.",
                 )
             return q
         chosen = self.default if mortality is None else mortality
@@ -181,7 +183,7 @@ def _own_rates(total: Floats, from_shocks: Floats) -> tuple[Floats, Floats]:
 def _benefits(benefits: list[float | RandomBenefit], faults: Faults) -> list[tuple[Ints | slice, Floats, Floats]]:
     """For each block of members with about as many amounts: their positions, amounts and probabilities."""
     if RandomBenefit not in set(map(type, benefits)):
-        return [(slice(None), np.array([benefits]), np.ones((1, len(benefits))))]
+        return [(slice(None), np.array([benefits], np.float64), np.ones((1, len(benefits))))]
     blocks: dict[int, list[tuple[int, list[float], list[float]]]] = defaultdict(list)
     for index, benefit in enumerate(benefits):
         if not isinstance(benefit, RandomBenefit):
@@ -201,7 +203,7 @@ def _is_distribution(benefit: RandomBenefit, index: int, faults: Faults) -> bool
     pointer = f"/members/{index}/benefit/probabilities"
     if len(benefit.amounts) != len(benefit.probabilities):
         counts = f"{len(benefit.amounts)} amounts and {len(benefit.probabilities)} probabilities"
-        faults.add(pointer, "unequal_lengths", f"There are {counts}. Give one probability for each amount.")
+        faults.add(pointer, "wrong_length", f"There are {counts}. Give one probability for each amount.")
     elif abs((total := math.fsum(benefit.probabilities)) - 1) > SUM_TOLERANCE:
         faults.add(
             pointer,

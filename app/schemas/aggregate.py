@@ -1,11 +1,22 @@
 """The request for the distribution of a portfolio's total claims in one year."""
 
+from contextlib import suppress
 from typing import Annotated, Any, Literal, NotRequired
 
-from pydantic import Discriminator, Field, Strict, with_config
+from pydantic import (
+    Discriminator,
+    FailFast,
+    Field,
+    Strict,
+    TypeAdapter,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    with_config,
+)
 from typing_extensions import TypedDict
 
-from app.schemas.base import WHOLE, Age, Detail, Flag, IsoDate, Money, Name, Number, Probability, Request, tag
+from app.schemas.base import MAX_AGE, WHOLE, Age, Detail, Flag, IsoDate, Money, Name, Number, Probability, Request, tag
 from app.schemas.files import ReadOptions
 from app.schemas.mortality import Mortality, Rating, Sex
 from app.schemas.uploads import File
@@ -64,6 +75,31 @@ class Member(TypedDict):
     """How many such members there are; 1 if absent."""
     class_name: NotRequired[Annotated[Name | None, Field(alias="class")]]
     """The member's class, such as a site or an employer."""
+
+
+# The forms in which a member's value needs no conversion.
+_PLAIN_COLUMNS: dict[str, TypeAdapter[Any]] = {
+    "q": TypeAdapter(Annotated[list[Probability], FailFast()]),
+    "age": TypeAdapter(Annotated[list[Annotated[int, Strict(), Field(ge=0, le=MAX_AGE)]], FailFast()]),
+    "sex": TypeAdapter(Annotated[list[Sex], FailFast()]),
+    "benefit": TypeAdapter(Annotated[list[Money], FailFast()]),
+    "count": TypeAdapter(Annotated[list[Annotated[int, Strict(), Field(ge=1, le=MAX_LIVES)]], FailFast()]),
+}
+_MANY_MEMBERS = 1000
+
+
+def _by_columns(members: Any, one_by_one: ValidatorFunctionWrapHandler) -> Any:
+    """Check a long list of plain members with the same keys a column at a time, which is several times quicker.
+
+    Any other list, and any list with a fault, is checked member by member.
+    """
+    if type(members) is list and _MANY_MEMBERS <= len(members) <= MAX_MEMBER_ROWS and set(map(type, members)) == {dict}:
+        with suppress(KeyError, ValidationError):
+            for key in {"benefit", *members[0]}:
+                _PLAIN_COLUMNS[key].validate_python([member[key] for member in members])
+            if set(map(len, members)) == {len(members[0])}:
+                return members
+    return one_by_one(members)
 
 
 class PartialShock(Request):
@@ -128,7 +164,7 @@ class AggregateTerms(Request):
 class AggregateRequest(AggregateTerms):
     """A portfolio, its shocks, and the figures wanted from the distribution of its total claims S."""
 
-    members: Annotated[list[Member], Field(min_length=1, max_length=MAX_MEMBER_ROWS)]
+    members: Annotated[list[Member], Field(min_length=1, max_length=MAX_MEMBER_ROWS), WrapValidator(_by_columns)]
     """The insured lives."""
 
 

@@ -3,9 +3,11 @@
 import json
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any, TypeVar
 
 import jiter
+import orjson
 from pydantic import BaseModel, ValidationError
 from pydantic_core import to_json
 
@@ -13,6 +15,7 @@ from app.errors import MAX_LISTED_FAULTS, Fault, Refusal, json_pointer
 from app.schemas.messages import fault_of
 
 MAX_NESTING = 200  # jiter's own limit
+_MAX_BYTES_SEARCHED = 1_000_000  # a larger body's fault is placed by line and column alone, which is quick
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -36,12 +39,19 @@ def validate(model: type[Model], document: Any) -> Model:
 
 def encode(answer: Any) -> bytes:
     """The answer as JSON. A figure that overflowed is refused, never sent."""
+    # orjson is the quicker, but it writes NaN as null, and refuses numpy's numbers and very long whole ones.
+    with suppress(TypeError):
+        if b"null" not in (body := orjson.dumps(answer)):
+            return body
     body = to_json(answer)
-    if b"NaN" in body or b"Infinity" in body:  # either may be only part of a user's text
-        for pointer in non_finite(answer):
-            raise Refusal.at(
-                "", "not_finite", f"The result at {pointer} is too large to hold. Use less extreme amounts or rates."
+    if b"NaN" in body or b"Infinity" in body:
+        try:
+            jiter.from_json(body, allow_inf_nan=False)  # either word may be only part of a user's text
+        except ValueError:
+            advice = (
+                f"The result at {next(non_finite(answer))} is too large to hold. Use less extreme amounts or rates."
             )
+            raise Refusal.at("", "not_finite", advice) from None
     return body
 
 
@@ -80,6 +90,9 @@ def _locate_faults(body: bytes, reason: str) -> list[Fault]:
     """Read a rejected body again with a lenient parser, to point at the field where there is one."""
     if "recursion limit" in reason:
         return [Fault("", "nested_too_deep", f"The JSON is nested more than {MAX_NESTING} levels deep. Flatten it.")]
+    invalid = [Fault("", "invalid_json", f"This is not valid JSON in UTF-8: {reason}.")]
+    if len(body) > _MAX_BYTES_SEARCHED:
+        return invalid
     try:
         document = json.loads(body.decode(), object_pairs_hook=_note_repeats)
         faults = [
@@ -91,4 +104,4 @@ def _locate_faults(body: bytes, reason: str) -> list[Fault]:
         "".join(fault.pointer for fault in faults).encode()  # a lone surrogate in a key cannot be sent back
     except (ValueError, RecursionError):
         faults = []
-    return faults or [Fault("", "invalid_json", f"This is not valid JSON in UTF-8: {reason}.")]
+    return faults or invalid

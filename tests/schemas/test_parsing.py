@@ -1,0 +1,42 @@
+import json
+import math
+
+import numpy as np
+import pytest
+
+from app.errors import Refusal
+from app.schemas.parsing import encode, parse_json
+
+
+@pytest.mark.parametrize(
+    ("body", "pointer", "code"),
+    [
+        (b'{"a": [{"b/c": 1, "b/c": 2}]}', "/a/0/b~1c", "duplicate_key"),
+        (b'{"a": [1, NaN]}', "/a/1", "not_finite"),
+        (b'{"a": -Infinity}', "/a", "not_finite"),
+        (b'{"a": ', "", "invalid_json"),
+        (b'{"a": "\xff"}', "", "invalid_json"),
+        (b'{"\\ud800": NaN}', "", "invalid_json"),
+        (b"[" * 300, "", "nested_too_deep"),
+        pytest.param(b"[" + b"0," * 600_000 + b"NaN]", "", "invalid_json", id="too large to search"),
+    ],
+)
+def test_a_body_that_is_not_strict_json_is_refused(body, pointer, code):
+    with pytest.raises(Refusal) as refusal:
+        parse_json(body)
+    assert [fault[:2] for fault in refusal.value.faults] == [(pointer, code)]
+
+
+def test_a_byte_order_mark_is_read_past():
+    assert parse_json(b'\xef\xbb\xbf{"a": 1}') == {"a": 1}
+
+
+@pytest.mark.parametrize("value", [0.1 + 0.2, 5e-324, None, "null", "NaN", "Infinity", 10**30, np.float64(0.5)])
+def test_an_answer_comes_back_whole(value):
+    assert json.loads(encode({"a": [value]})) == {"a": [value]}
+
+
+@pytest.mark.parametrize("value", [math.nan, math.inf, -math.inf, np.float64("nan")])
+def test_a_figure_that_is_not_finite_is_never_sent(value):
+    with pytest.raises(Refusal, match="/a/1"):
+        encode({"a": [1.0, value]})
