@@ -10,13 +10,13 @@ ROUTES: list[Operation] = [
         "/v1/aggregate-claims/distribution",
         calculate=aggregate_claims,
         examples={
-            "Group life at three sites, with shocks and a layer": "aggregate-group-life.json",
-            "Three policies and a global shock (Pramesti and Kartiko, corrected)": "aggregate-three-policies.json",
-            "Random benefits": "aggregate-random-benefits.json",
+            "Group life at three sites, with shocks and a layer": "aggregate/group-life.json",
+            "Three policies and a global shock (Pramesti and Kartiko, corrected)": "aggregate/three-policies.json",
+            "Random benefits": "aggregate/random-benefits.json",
         },
         upload=aggregate_upload,
         upload_example={
-            "file": EXAMPLES / "aggregate-members.csv",
+            "file": EXAMPLES / "aggregate/members.csv",
             "mortality": "tmi-2019",
             "retentions": [100_000_000],
             "levels": [0.995],

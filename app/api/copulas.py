@@ -11,8 +11,8 @@ ROUTES: list[Operation] = [
         "/v1/copulas/convert",
         calculate=convert_copula,
         examples={
-            "Frank, from the literature's alpha": "copula-convert-alpha.json",
-            "Clayton, from Kendall's tau": "copula-convert-tau.json",
+            "Frank, from the literature's alpha": "copulas/convert-alpha.json",
+            "Clayton, from Kendall's tau": "copulas/convert-tau.json",
         },
         tag="Copulas",
         summary="Convert between theta and Kendall's tau",
@@ -22,11 +22,11 @@ ROUTES: list[Operation] = [
         "/v1/copulas/fit",
         calculate=fit_copula,
         examples={
-            "Ages at death of 40 simulated couples": "copula-fit-pairs.json",
-            "A simulated book of 120 couples, observed for 15 years": "copula-fit-couples.json",
+            "Ages at death of 40 simulated couples": "copulas/fit-pairs.json",
+            "A simulated book of 120 couples, observed for 15 years": "copulas/fit-couples.json",
         },
         upload=fit_upload,
-        upload_example={"file": EXAMPLES / "copula-couples.csv"},
+        upload_example={"file": EXAMPLES / "copulas/couples.csv"},
         tag="Copulas",
         summary="Fit copulas to pairs or to a book of couples",
         description=(

@@ -35,6 +35,6 @@ def configure(parser: ArgumentParser) -> None:
 def _upload(arguments: Namespace) -> MemberUpload:
     document = parse_json(read_input(arguments.request))
     if isinstance(document, dict) and "members" in document:
-        raise Refusal.at("/members", "conflict", "The members come from --members. Remove them from the request.")
+        raise Refusal.at("/members", "contradiction", "The members come from --members. Remove them from the request.")
     fields = {**dict(validate(MemberFileTerms, document)), **dict(file_options(arguments, ReadOptions))}
     return MemberUpload.model_construct(file=read_upload(arguments.members), **fields)

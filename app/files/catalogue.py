@@ -17,7 +17,7 @@ from pydantic import RootModel
 from app.engine.mortality import RateTable
 from app.errors import Fault, Refusal
 from app.pricing.catalogue import Catalogue, Table
-from app.pricing.tables import ListedTable, digest
+from app.pricing.tables import digest
 from app.schemas.parsing import validate
 from app.schemas.tables import Provenance
 
@@ -106,4 +106,4 @@ def _read_shipped(file: Traversable) -> dict[str, RateTable]:
 
 def _listed(table_id: str, columns: Mapping[str, RateTable], provenance: Provenance) -> Table:
     described: dict[str, Any] = provenance.model_dump(exclude={"options"}) | {"name": provenance.name or table_id}
-    return ListedTable(id=table_id, sha256=digest(columns), columns=columns, **described)
+    return Table(id=table_id, sha256=digest(columns), columns=columns, **described)

@@ -100,7 +100,7 @@ def _one_layout(columns: list[Column]) -> list[Column]:
     if len(complete) > 1:
         sets = " and ".join(f"({', '.join(field.name for field in layout)})" for layout in complete)
         detail = f"The file has more than one set of columns: {sets}. Set `columns` to HEADING= to leave one alone."
-        raise Refusal.at("/columns", "conflict", detail)
+        raise Refusal.at("/columns", "contradiction", detail)
     if not complete:
         nearest = max(_LAYOUTS, key=lambda layout: len(found & set(layout)))
         missing = ", ".join(field.name for field in nearest if field not in found)

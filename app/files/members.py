@@ -96,7 +96,7 @@ def _needed(columns: list[Column], upload: MemberUpload) -> list[Column]:
         for column in (found[name] for name in rivals):
             reason = "rates from `q` take no rating" if source == "q" else "the rates come from `mortality`"
             advice = f'Remove it, or leave it alone by setting `columns` to "{column.heading}=".'
-            faults.add("/columns", "conflict", f"{column.label} would not be used: {reason}. {advice}")
+            faults.add("/columns", "contradiction", f"{column.label} would not be used: {reason}. {advice}")
     faults.refuse_if_any()
     unused = {"age", "date_of_birth"} - {source} | ({"sex"} if source == "q" else set())
     return [column for column in columns if column.field.name not in unused]

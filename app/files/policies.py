@@ -151,7 +151,7 @@ def _with_term_units(columns: list[Column], given: str | None, decisions: list[C
     if given and terms and not {given, None} & set(stated.values()):
         raise Refusal.at(
             "/term_unit",
-            "conflict",
+            "contradiction",
             f"{terms[0].label} is in {stated[terms[0]]}. Leave out `term_unit`, or correct it.",
         )
     all_in_years = set(stated.values()) - {None} == {"years"}

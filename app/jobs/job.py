@@ -7,6 +7,7 @@ from typing import Any, get_type_hints
 
 from pydantic import BaseModel
 
+from app.errors import Refusal
 from app.pricing.context import Context
 from app.schemas.parsing import encode, parse_json, validate
 
@@ -25,7 +26,15 @@ class Job:
     boundary: bytes | None = None
 
     def run(self, context: Context) -> bytes:
-        answer = self.calculate(self.request(), context)
+        request = self.request()
+        try:
+            answer = self.calculate(request, context)
+        except Refusal as refusal:
+            if self.boundary is None:
+                raise
+            # A reader knows nothing of forms: its faults of the file as a whole have no pointer.
+            faults = (fault._replace(pointer=fault.pointer or "/file") for fault in refusal.faults)
+            raise Refusal(faults, refusal.count) from None
         return answer if isinstance(answer, bytes) else encode(answer)
 
     def request(self) -> BaseModel:

@@ -90,10 +90,7 @@ def _from_json(request: PortfolioRequest, context: Context) -> _Book:
 def _from_file(request: PortfolioUpload, context: Context) -> _Book:
     from app.files.policies import open_policies
 
-    try:
-        file = open_policies(request.file.content, request)
-    except Refusal as refusal:
-        raise Refusal((f._replace(pointer=f.pointer or "/file") for f in refusal.faults), refusal.count) from None
+    file = open_policies(request.file.content, request)
     if file.rows > MAX_UPLOADED_POLICIES:
         raise Refusal.at("/file", "too_many", f"An upload has at most {MAX_UPLOADED_POLICIES:,} policies. {_ADVICE}")
     product = requested_product(request.product, context.tables, dict.fromkeys(file.headings, "/file"))

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from app.engine.mortality import RateTable
+from app.schemas.tables import TableAgeBasis
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,7 @@ class Table:
     source: str = ""
     checked: str = ""
     terms_of_use: str = ""
+    age_basis: TableAgeBasis | None = None
 
 
 Catalogue = Mapping[str, Table]

@@ -33,9 +33,11 @@ def _check(request: FitRequest) -> None:
             faults.add(f"/families/{position}", "duplicate", f"{family} is already in the list. Remove this one.")
     if request.couples is not None:
         if request.x is not None or request.y is not None:
-            faults.add("/couples", "conflict", "Give either `x` and `y`, or `couples`, but not both.")
+            faults.add("/couples", "contradiction", "Give either `x` and `y`, or `couples`, but not both.")
         if request.method is not None:
-            faults.add("/method", "conflict", "Couples are always fitted by maximum likelihood. Leave out `method`.")
+            faults.add(
+                "/method", "contradiction", "Couples are always fitted by maximum likelihood. Leave out `method`."
+            )
     faults.refuse_if_any()
 
 

@@ -53,9 +53,7 @@ def fit_pairs(
 def _check(x: Floats, y: Floats) -> None:
     faults = Faults()
     if len(x) != len(y):
-        faults.add(
-            "/y", "length_mismatch", f"`x` has {len(x):,} values and `y` has {len(y):,}. Give one of each a pair."
-        )
+        faults.add("/y", "wrong_length", f"`x` has {len(x):,} values and `y` has {len(y):,}. Give one of each a pair.")
     for name, column in (("x", x), ("y", y)):
         if column.min() == column.max():
             faults.add(

@@ -30,17 +30,17 @@ def resolve_copula(spec: schemas.CopulaChoice, lives: int, pointer: str) -> Copu
     if spec.family == "independence":
         if given:
             field = given[0][0]
-            raise Refusal.at(f"{pointer}/{field}", "conflict", f"Independence has no parameter. Remove `{field}`.")
+            raise Refusal.at(f"{pointer}/{field}", "contradiction", f"Independence has no parameter. Remove `{field}`.")
         return family(family.neutral)
     if not given:
         raise Refusal.at(f"{pointer}/theta", "missing", "Add `theta` or `tau` to say how strong the dependence is.")
     if len(given) > 1:
         fields = " and ".join(f"`{field}`" for field, _ in given)
-        raise Refusal.at(f"{pointer}/{given[1][0]}", "conflict", f"{fields} each set the strength. Give only one.")
+        raise Refusal.at(f"{pointer}/{given[1][0]}", "contradiction", f"{fields} each set the strength. Give only one.")
     ((field, value),) = given
     if field == "alpha" and spec.family != "frank":
         raise Refusal.at(
-            f"{pointer}/alpha", "conflict", f"Only frank has `alpha`. Give {spec.family} `theta` or `tau`."
+            f"{pointer}/alpha", "contradiction", f"Only frank has `alpha`. Give {spec.family} `theta` or `tau`."
         )
     least = family.neutral if lives > 2 else family.lowest
     if field == "tau":

@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from typing import get_args
 
 from app.engine.mortality import RateTable
@@ -10,7 +9,6 @@ from app.pricing.catalogue import Catalogue, Table
 from app.schemas.tables import (
     Column,
     ColumnSummary,
-    TableAgeBasis,
     TableDescription,
     TableFigures,
     TableList,
@@ -19,13 +17,6 @@ from app.schemas.tables import (
 from app.schemas.workings import Notice
 
 COLUMNS: tuple[Column, ...] = get_args(Column)
-
-
-@dataclass(frozen=True)
-class ListedTable(Table):
-    """A table as a `catalogue.toml` lists it."""
-
-    age_basis: TableAgeBasis | None = None
 
 
 def list_tables(catalogue: Catalogue) -> TableList:
@@ -81,7 +72,7 @@ def _summarise(table: Table) -> TableSummary:
         "id": table.id,
         "name": table.name,
         "sha256": table.sha256,
-        "age_basis": table.age_basis if isinstance(table, ListedTable) else None,
+        "age_basis": table.age_basis,
         "publisher": table.publisher,
         "source": table.source,
         "checked": table.checked,

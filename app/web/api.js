@@ -50,12 +50,7 @@ async function send(route, request, signal) {
   }
   if (response.ok) return response;
   const problem = await response.json().catch(() => ({}));
-  if (problem.errors?.length) {
-    // A fault of a whole upload is a fault of its file.
-    const whole = request && hasFile(request) ? "/file" : "";
-    const faults = problem.errors.map((fault) => ({ ...fault, pointer: fault.pointer || whole }));
-    throw new Refusal(faults, problem.error_count);
-  }
+  if (problem.errors?.length) throw new Refusal(problem.errors, problem.error_count);
   const reference = response.status >= 500 && problem.request_id ? ` The request's id is ${problem.request_id}.` : "";
   throw Refusal.at(null, `${problem.detail ?? `The service answered with status ${response.status}.`}${reference}`);
 }

@@ -22,7 +22,7 @@ def test_a_fitted_book_prices_the_survival_of_the_couples_that_it_came_from(clie
 
 
 def test_an_upload_names_the_line_at_fault(client):
-    lines = (EXAMPLES / "copula-couples.csv").read_text().splitlines()
+    lines = (EXAMPLES / "copulas/couples.csv").read_text().splitlines()
     lines[4] = "70,68,85,15,1,0"
     response = client.post("/v1/copulas/fit", files={"file": ("couples.csv", "\n".join(lines))})
     (fault,) = response.json()["errors"]

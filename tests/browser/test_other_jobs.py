@@ -89,7 +89,7 @@ def test_a_class_shock_shows_its_faults_under_its_name(bench):
 
 
 def test_members_from_a_file(bench, client, tmp_path):
-    content = (EXAMPLES / "aggregate-members.csv").read_bytes()
+    content = (EXAMPLES / "aggregate/members.csv").read_bytes()
     route = "/v1/aggregate-claims/distribution"
     mean = client.post(route, files={"file": content}, data={"mortality": "tmi-2019"}).json()["mean"]
     path = tmp_path / "Jum'at; peserta, 1.csv"
@@ -106,7 +106,7 @@ def test_members_from_a_file(bench, client, tmp_path):
 
 
 def test_a_fitted_dependence_goes_into_the_policy_unchanged(bench, client):
-    path = EXAMPLES / "copula-couples.csv"
+    path = EXAMPLES / "copulas/couples.csv"
     frank = client.post("/v1/copulas/fit", files={"file": path.read_bytes()}).json()["fits"][0]
     bench.tab("Fit a copula")
     bench.enter({"File of pairs or couples": path})

@@ -5,12 +5,12 @@ import pytest
 from app.examples import EXAMPLES
 
 ROUTE = "/v1/aggregate-claims/distribution"
-TERMS, MEMBERS = EXAMPLES / "aggregate-members-terms.json", EXAMPLES / "aggregate-members.csv"
+TERMS, MEMBERS = EXAMPLES / "aggregate/members-terms.json", EXAMPLES / "aggregate/members.csv"
 
 
 @pytest.mark.parametrize("name", ["three-policies", "random-benefits", "group-life"])
 def test_the_command_and_the_route_agree(jiwa, client, name):
-    path = EXAMPLES / f"aggregate-{name}.json"
+    path = EXAMPLES / f"aggregate/{name}.json"
     answer = client.post(ROUTE, json=json.loads(path.read_text())).json()
     assert json.loads(jiwa("aggregate", path).output) == answer
     assert answer["warnings"] == []
@@ -35,7 +35,7 @@ def test_options_reach_the_reader(jiwa, tmp_path):
 @pytest.mark.parametrize(
     ("words", "status", "message"),
     [
-        ([EXAMPLES / "aggregate-group-life.json", "--members", MEMBERS], 3, "The members come from --members"),
+        ([EXAMPLES / "aggregate/group-life.json", "--members", MEMBERS], 3, "The members come from --members"),
         ([TERMS], 3, "/members: Add `members`"),
         ([TERMS, "--delimiter", "comma"], 2, "need --members"),
     ],

@@ -51,7 +51,7 @@ def test_pairs_are_read_from_the_columns_that_are_named():
         (f"{HEADINGS}\n60,58,2,5,1,0\n70,,5,5,0,0\n80,75,1,3,1,1\n", "empty_cell", "Line 3"),
         (f"{BY_TIMES}\n60,58,6,0,5\n70,71,,,5\n80,75,1,3,4\n", "out_of_range", 'Line 2, under "DeathTimeM"'),
         ("entry_age_1,entry_age_2,years_1,years_2\n60,58,2,5\n", "missing_column", "died_1, died_2"),
-        (f"x,y,{HEADINGS}\n1,2,60,58,2,5,1,0\n", "conflict", "more than one set"),
+        (f"x,y,{HEADINGS}\n1,2,60,58,2,5,1,0\n", "contradiction", "more than one set"),
         ("x,y\n1,2\n", "too_few", "fewer than 3 rows"),
     ],
 )
@@ -65,11 +65,11 @@ def test_a_faulty_file_is_refused(file, code, words):
 
 def test_the_command_fits_a_file_as_it_fits_the_request(jiwa):
     families = [word for family in ("frank", "clayton", "independence") for word in ("--families", family)]
-    from_file = jiwa("copula", "fit", EXAMPLES / "copula-couples.csv", *families)
-    from_json = jiwa("copula", "fit", EXAMPLES / "copula-fit-couples.json")
+    from_file = jiwa("copula", "fit", EXAMPLES / "copulas/couples.csv", *families)
+    from_json = jiwa("copula", "fit", EXAMPLES / "copulas/fit-couples.json")
     assert json.loads(from_file.output)["fits"] == json.loads(from_json.output)["fits"]
-    assert jiwa("copula", "fit", EXAMPLES / "copula-fit-couples.json", *families).status == 2
+    assert jiwa("copula", "fit", EXAMPLES / "copulas/fit-couples.json", *families).status == 2
 
 
 def test_the_command_converts(jiwa):
-    assert json.loads(jiwa("copula", "convert", EXAMPLES / "copula-convert-alpha.json").output)["theta"] == 3.367
+    assert json.loads(jiwa("copula", "convert", EXAMPLES / "copulas/convert-alpha.json").output)["theta"] == 3.367

@@ -53,7 +53,7 @@ def test_a_terms_unit(heading, options, name):
 def test_a_terms_unit_is_never_guessed():
     assert refusal(opened, "Masa Asuransi\n120\n").code == "ambiguous_term_unit"
     assert refusal(opened, "Masa Asuransi (bulan),Masa Pembayaran Premi\n120,10\n").code == "ambiguous_term_unit"
-    assert refusal(opened, "Masa Asuransi (bulan)\n120\n", term_unit="years").code == "conflict"
+    assert refusal(opened, "Masa Asuransi (bulan)\n120\n", term_unit="years").code == "contradiction"
     assert read("Masa Asuransi (tahun),Masa Pembayaran Premi\n10,5\n") == {2: ("2", 10, 5)}
 
 

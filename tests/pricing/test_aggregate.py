@@ -17,7 +17,7 @@ from tests.reference.plain_convolution import plain_distribution, tails
 THREE = [{"q": 0.159155, "benefit": 1}, {"q": 0.063662, "benefit": 2}, {"q": 0.031831, "benefit": 3}]
 ONE = {"q": 0.1, "benefit": 1}
 AGED = {"age": 40, "sex": "male", "benefit": 1}
-GROUP_LIFE = json.loads((EXAMPLES / "aggregate-group-life.json").read_text())
+GROUP_LIFE = json.loads((EXAMPLES / "aggregate/group-life.json").read_text())
 
 
 @pytest.fixture
@@ -280,8 +280,8 @@ def test_classes_that_differ_only_in_spelling_are_flagged(answer):
         ({"members": []}, "/members", "too_few"),
         ({"members": [{"benefit": 1}]}, "/members/0/q", "missing"),
         ({"members": [AGED]}, "/members/0/mortality", "missing"),
-        ({"members": [ONE | {"age": 40}]}, "/members/0/age", "conflict"),
-        ({"members": [ONE | {"rating": {"multiplier": 2}}]}, "/members/0/rating", "conflict"),
+        ({"members": [ONE | {"age": 40}]}, "/members/0/age", "contradiction"),
+        ({"members": [ONE | {"rating": {"multiplier": 2}}]}, "/members/0/rating", "contradiction"),
         ({"members": [ONE | {"class_name": "A"}]}, "/members/0/class_name", "unknown_field"),
         ({"members": [ONE | {"benefit": "1"}]}, "/members/0/benefit", "wrong_type"),
         ({"members": [ONE | {"benefit": True}]}, "/members/0/benefit", "wrong_type"),
@@ -294,7 +294,7 @@ def test_classes_that_differ_only_in_spelling_are_flagged(answer):
         (
             {"members": [ONE | {"benefit": {"amounts": [1, 2], "probabilities": [1]}}]},
             "/members/0/benefit/probabilities",
-            "unequal_lengths",
+            "wrong_length",
         ),
         (
             {"members": [ONE | {"benefit": {"amounts": [1, 2], "probabilities": [0.5, 0.499]}}]},

@@ -17,7 +17,7 @@ from tests.engine.copulas.reference import archimedean
 from tests.simulated_couples import DISPERSIONS, MODES, book, draw
 
 THETAS = {"frank": 3.367, "clayton": 1.0, "gumbel": 1.5, "joe": 2.0, "gaussian": 0.5}
-PAIRS = json.loads((EXAMPLES / "copula-fit-pairs.json").read_bytes())
+PAIRS = json.loads((EXAMPLES / "copulas/fit-pairs.json").read_bytes())
 COUPLE = {"entry_ages": [60, 58], "years": [5, 5], "died": [False, False]}
 
 
@@ -169,11 +169,11 @@ def test_the_workings_hang_together(fit, data):
     [
         ({}, "/x", "missing"),
         ({"x": [1, 2, 3]}, "/y", "missing"),
-        ({"x": [1, 2, 3], "y": [1, 2, 3, 4]}, "/y", "length_mismatch"),
+        ({"x": [1, 2, 3], "y": [1, 2, 3, 4]}, "/y", "wrong_length"),
         ({"x": [1, 1, 1], "y": [1, 2, 3]}, "/x", "constant"),
         (PAIRS | {"families": ["joe", "joe"]}, "/families/1", "duplicate"),
-        ({"x": [1, 2, 3], "couples": [COUPLE] * 3}, "/couples", "conflict"),
-        ({"couples": [COUPLE] * 3, "method": "tau"}, "/method", "conflict"),
+        ({"x": [1, 2, 3], "couples": [COUPLE] * 3}, "/couples", "contradiction"),
+        ({"couples": [COUPLE] * 3, "method": "tau"}, "/method", "contradiction"),
         ({"couples": [COUPLE] * 3}, "/couples", "too_few_deaths"),
         ({"couples": [COUPLE | {"died": [True, True]}] * 3}, "/couples", "not_gompertz"),
         ({"couples": [COUPLE, COUPLE, COUPLE | {"years": [5, 95]}]}, "/couples/2/years/1", "out_of_range"),

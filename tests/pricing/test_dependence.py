@@ -12,9 +12,9 @@ from app.schemas.copulas import ConvertRequest, Dependence
     ("spec", "lives", "field", "code", "words"),
     [
         ({"family": "frank"}, 2, "theta", "missing", "`theta` or `tau`"),
-        ({"family": "frank", "theta": 3, "tau": 0.3}, 2, "tau", "conflict", "only one"),
-        ({"family": "independence", "theta": 0}, 2, "theta", "conflict", "no parameter"),
-        ({"family": "clayton", "alpha": -2}, 2, "alpha", "conflict", "Only frank"),
+        ({"family": "frank", "theta": 3, "tau": 0.3}, 2, "tau", "contradiction", "only one"),
+        ({"family": "independence", "theta": 0}, 2, "theta", "contradiction", "no parameter"),
+        ({"family": "clayton", "alpha": -2}, 2, "alpha", "contradiction", "Only frank"),
         ({"family": "gumbel", "theta": 0.5}, 1, "theta", "out_of_range", "from 1 to"),
         ({"family": "joe", "tau": -0.2}, 2, "tau", "out_of_range", "use frank or gaussian"),
         ({"family": "clayton", "theta": -1.5}, 2, "theta", "out_of_range", "from -1 to"),

@@ -116,5 +116,5 @@ def _with_unit(column: Column, rates_are: str | None) -> Column:
     if rates_are is None or column.field.kind is not Kind.RATE:
         return column
     if column.units - {rates_are}:
-        raise Refusal.at("/rates_are", "conflict", f"{column.label} states another unit. Leave out `rates_are`.")
+        raise Refusal.at("/rates_are", "contradiction", f"{column.label} states another unit. Leave out `rates_are`.")
     return replace(column, units=frozenset({rates_are} & SCALES.keys()))

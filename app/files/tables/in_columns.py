@@ -80,7 +80,7 @@ def _rows_by_sex(chunk: Chunk, name: str, count: int) -> Iterator[tuple[schema.C
         yield in_heading, list(range(count))
         return
     if in_heading:
-        raise Refusal.at("/columns", "conflict", "The sex is given both in a heading and in a column. Keep one.")
+        raise Refusal.at("/columns", "contradiction", "The sex is given both in a heading and in a column. Keep one.")
     codes: dict[schema.Column, float] = {"male": MALE, "female": FEMALE}
     for sex, code in codes.items():
         if rows := [row for row in range(count) if chunk.values["sex"][row] == code]:

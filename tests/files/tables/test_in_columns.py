@@ -67,7 +67,7 @@ def test_per_mille_is_never_guessed():
     text = "x,qx\n0,0.53\n1,5.24\n"
     assert "Line 3" in refusal(parse, text).detail
     assert rates(text, rates_are="per_mille") == {None: (0, [0.00053, 0.00524])}
-    assert refusal(parse, "x,qx (%)\n0,5\n", rates_are="per_mille").code == "conflict"
+    assert refusal(parse, "x,qx (%)\n0,5\n", rates_are="per_mille").code == "contradiction"
 
 
 def test_survivors_that_do_not_reach_zero_leave_the_table_open():
