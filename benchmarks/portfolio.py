@@ -72,7 +72,7 @@ class TermCover(heavylight.Model):
 
 
 def by_heavylight(columns):
-    model = TermCover(proj_len=29, **columns)
+    model = TermCover(proj_len=30, **columns)
     return columns["sum_assured"] * model.claims.sum() / model.premiums.sum()
 
 

@@ -1,4 +1,4 @@
-"""Times the policy-file reader alone: `python benchmarks/reading.py plain|indonesian|xlsx ROWS`."""
+"""Times the policy-file reader alone: `python -m benchmarks.reading plain|indonesian|xlsx ROWS`."""
 
 import argparse
 import multiprocessing

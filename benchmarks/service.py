@@ -1,4 +1,4 @@
-"""Measures the HTTP service on loopback, and prints Markdown: `python benchmarks/service.py [PART...]`.
+"""Measures the HTTP service on loopback, and prints Markdown: `python -m benchmarks.service [PART...]`.
 
 Jiwa runs as `jiwa serve` does by default: one server process, with logs and metrics on. This needs wrk and Linux.
 """
@@ -20,9 +20,9 @@ from typing import Any
 
 import httpx2
 import psutil
-from service_load import Call, Load, run_load
-from service_requests import COSTLIEST, HEAVY, PRICE, Body, mixed_calls, quote
 
+from benchmarks.service_load import Call, Load, run_load
+from benchmarks.service_requests import COSTLIEST, HEAVY, PRICE, Body, mixed_calls, quote
 from tests.servers import Server, running_server
 
 PEER = [sys.executable, "-m", "uvicorn", "benchmarks.service_peer:app", "--port", "0", "--no-access-log"]

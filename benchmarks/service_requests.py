@@ -6,13 +6,12 @@ import random
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from service_load import Call
-
 from app.schemas.aggregate import MAX_MEMBER_ROWS
 from app.schemas.copula_fits import MAX_ROWS
 from app.schemas.grid import MAX_CELLS
 from app.schemas.portfolio import MAX_JSON_POLICIES, MAX_UPLOADED_POLICIES
 from app.settings import Settings
+from benchmarks.service_load import Call
 
 PRICE = "/v1/policies/price"
 AGGREGATE = "/v1/aggregate-claims/distribution"

@@ -13,8 +13,9 @@ from typing import Any, TypeVar
 
 from app import __version__
 
-# Starting a process takes about a second, so shorter work stays in threads.
-_SECONDS_WORTH_PROCESSES = 3
+# Starting a process takes a second or two, and an estimate from a few rows overlooks repeated risks. Shorter work
+# stays in threads.
+_SECONDS_WORTH_PROCESSES = 8
 _CONNECT_SECONDS = 20
 
 Tag = TypeVar("Tag")
