@@ -20,7 +20,7 @@ LIMITS = {
     "Memory of a heavy request": [DEFAULTS.job_memory_mb],
     "Heavy requests running and waiting": [DEFAULTS.job_workers, DEFAULTS.job_queue],
     "Time for a heavy request": [DEFAULTS.job_timeout_seconds],
-    "JSON and forms": [parsing.MAX_NESTING, MAX_PARTS],
+    "JSON and forms": [parsing.MAX_NESTING, parsing.MAX_CONTAINERS, MAX_PARTS],
     "Policy": [benefits.MAX_LIVES, policy.MAX_BENEFITS, base.MAX_YEARS, base.MAX_AGE, base.MAX_MONEY],
     "Grid": [MAX_AXES, MAX_CELLS],
     "Portfolio": [portfolio.MAX_JSON_POLICIES, portfolio.MAX_UPLOADED_POLICIES],

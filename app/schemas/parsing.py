@@ -15,6 +15,7 @@ from app.errors import MAX_LISTED_FAULTS, Fault, Refusal, json_pointer
 from app.schemas.messages import fault_of
 
 MAX_NESTING = 200  # jiter's own limit
+MAX_CONTAINERS = 8_000_000  # each takes far more memory parsed than written
 _MAX_BYTES_SEARCHED = 1_000_000  # a larger body's fault is placed by line and column alone, which is quick
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -23,6 +24,8 @@ Model = TypeVar("Model", bound=BaseModel)
 def parse_json(body: bytes) -> Any:
     """Decode strict JSON: UTF-8, with no duplicate key and no NaN or Infinity."""
     body = body.removeprefix(b"\xef\xbb\xbf")
+    if len(body) > MAX_CONTAINERS and body.count(b"{") + body.count(b"[") > MAX_CONTAINERS:
+        raise Refusal.at("", "too_many", f"Give at most {MAX_CONTAINERS:,} objects and lists in one request.")
     try:
         return jiter.from_json(body, allow_inf_nan=False, catch_duplicate_keys=True)
     except ValueError as error:
@@ -33,8 +36,30 @@ def validate(model: type[Model], document: Any) -> Model:
     try:
         return model.model_validate(document)
     except ValidationError as error:
-        listed = error.errors(include_url=False)[:MAX_LISTED_FAULTS]
+        listed = _first_errors(model, document, error).errors(include_url=False)[:MAX_LISTED_FAULTS]
         raise Refusal(map(fault_of, listed), error.error_count()) from None
+
+
+def _first_errors(model: type[BaseModel], document: Any, error: ValidationError) -> ValidationError:
+    """pydantic spells out all its errors or none, and a million rows with the same slip would take gigabytes.
+
+    So the request is checked again with its lists cut short, at the least length that still shows enough of them.
+    """
+    length = 1000
+    while error.error_count() > 20 * length:
+        try:
+            model.model_validate(_shortened(document, length))
+        except ValidationError as shorter:
+            if shorter.error_count() >= MAX_LISTED_FAULTS:
+                return shorter
+        length *= 4
+    return error
+
+
+def _shortened(value: Any, length: int) -> Any:
+    if isinstance(value, dict):
+        return {key: _shortened(item, length) for key, item in value.items()}
+    return [_shortened(item, length) for item in value[:length]] if isinstance(value, list) else value
 
 
 def encode(answer: Any) -> bytes:

@@ -40,3 +40,11 @@ def test_the_answer_does_not_depend_on_how_the_list_was_checked(context, member)
         for last in (member, member | {"class": None})
     )
     assert by_columns == one_by_one
+
+
+@pytest.mark.parametrize("sound", [0, 3000, 30_000])
+def test_a_slip_in_every_row_gives_the_first_faults_and_the_count_of_all(sound):
+    with pytest.raises(Refusal) as refusal:
+        validate(AggregateRequest, {"members": [MEMBER] * sound + [MEMBER | {"q": 5}] * 90_000})
+    assert [fault.pointer for fault in refusal.value.faults] == [f"/members/{sound + n}/q" for n in range(100)]
+    assert refusal.value.count == 90_000

@@ -19,6 +19,7 @@ from app.schemas.parsing import encode, parse_json
         (b'{"\\ud800": NaN}', "", "invalid_json"),
         (b"[" * 300, "", "nested_too_deep"),
         pytest.param(b"[" + b"0," * 600_000 + b"NaN]", "", "invalid_json", id="too large to search"),
+        pytest.param(b"[" + b"{}," * 8_000_000 + b"0]", "", "too_many", id="too many objects"),
     ],
 )
 def test_a_body_that_is_not_strict_json_is_refused(body, pointer, code):
