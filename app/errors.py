@@ -1,6 +1,7 @@
 """How every layer refuses bad input."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple, Self
 
 MAX_LISTED_FAULTS = 100
@@ -12,6 +13,10 @@ class Fault(NamedTuple):
     pointer: str
     code: str
     detail: str
+
+    def within(self, outer: str) -> "Fault":
+        """The same fault, where the input is the part of a larger one at the pointer `outer`."""
+        return self._replace(pointer=outer + self.pointer)
 
 
 class Refusal(Exception):
@@ -54,6 +59,15 @@ class Faults:
         if isinstance(error, Refusal):
             self.found.extend(error.faults)
         return isinstance(error, Refusal)
+
+
+@contextmanager
+def moving_faults(move: Callable[[Fault], Fault]) -> Iterator[None]:
+    """A refusal raised inside has each fault moved to where the user wrote it, and keeps its count."""
+    try:
+        yield
+    except Refusal as refusal:
+        raise Refusal(map(move, refusal.faults), refusal.count) from None
 
 
 def json_pointer(parts: Iterable[str | int]) -> str:

@@ -2,7 +2,7 @@
 
 from app.api.routing import Operation, Post
 from app.examples import EXAMPLES
-from app.files.member_upload import aggregate_upload
+from app.jobs.uploads.members import aggregate_upload
 from app.pricing.aggregate import aggregate_claims
 
 ROUTES: list[Operation] = [

@@ -2,7 +2,7 @@
 
 from app.api.routing import Operation, Post
 from app.examples import EXAMPLES
-from app.jobs.copula_files import fit_upload
+from app.jobs.uploads.couples import fit_upload
 from app.pricing.copula_fits import fit_copula
 from app.pricing.copulas import convert_copula
 

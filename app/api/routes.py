@@ -2,7 +2,7 @@
 
 from starlette.routing import BaseRoute
 
-from app.api import aggregate, copulas, decrements, monitoring, policies, portfolios, table_files, tables
+from app.api import aggregate, copulas, decrements, monitoring, policies, portfolios, tables
 from app.api.routing import Operation
 from app.api.workbench import workbench_routes
 
@@ -13,7 +13,6 @@ OPERATIONS: list[Operation] = [
     *aggregate.ROUTES,
     *copulas.ROUTES,
     *tables.ROUTES,
-    *table_files.ROUTES,
     *monitoring.ROUTES,
 ]
 

@@ -1,8 +1,10 @@
 """The routes of mortality tables."""
 
 from app.api.problems import HttpProblem
-from app.api.routing import Get, Operation
+from app.api.routing import Get, Operation, Post
 from app.errors import Refusal
+from app.examples import EXAMPLES
+from app.jobs.uploads.tables import parse_upload
 from app.pricing.context import Context
 from app.pricing.mortality import find_table
 from app.pricing.tables import describe_table, list_tables
@@ -35,5 +37,17 @@ ROUTES: list[Operation] = [
         tag="Tables",
         summary="Show a table's rates",
         description="Each column comes in the form of an inline table, which you can change and give as `mortality`.",
+    ),
+    Post(
+        "/v1/tables/parse",
+        upload=parse_upload,
+        upload_example={"file": EXAMPLES / "tables" / "own-table.csv"},
+        tag="Tables",
+        summary="Turn a file into an inline table",
+        description=(
+            "Reads CSV, xlsx, the Society of Actuaries' XTbML and CSV export, or a Human Mortality Database life "
+            "table. Give each table's `mortality` as a life's `mortality`. The answer says how the file was read, "
+            "warns of spikes, and lists where it differs from the nearest table of the catalogue. Nothing is stored."
+        ),
     ),
 ]

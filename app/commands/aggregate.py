@@ -6,7 +6,7 @@ from pathlib import Path
 from app.commands.calculation import add_calculation, context_of, read_input, read_upload, write_answer
 from app.commands.file_options import add_file_options, file_options
 from app.errors import Refusal
-from app.files.member_upload import aggregate_upload
+from app.jobs.uploads.members import aggregate_upload
 from app.pricing.aggregate import aggregate_claims
 from app.schemas.aggregate import MemberFileTerms, MemberUpload
 from app.schemas.files import ReadOptions

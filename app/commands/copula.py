@@ -12,7 +12,7 @@ from app.commands.calculation import (
     write_answer,
 )
 from app.commands.file_options import add_file_options, file_options
-from app.jobs.copula_files import fit_upload
+from app.jobs.uploads.couples import fit_upload
 from app.pricing.copula_fits import fit_copula
 from app.pricing.copulas import convert_copula
 from app.schemas.copula_fits import FitFileOptions, FitRequest, FitUpload

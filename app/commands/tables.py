@@ -1,12 +1,15 @@
 """`jiwa tables`: the mortality tables."""
 
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
 
-from app.commands import table_files
-from app.commands.calculation import add_output_option, context_of, write_answer
+from app.commands.calculation import add_output_option, context_of, read_upload, write_answer
+from app.commands.file_options import add_file_options, file_options
 from app.jobs.output import write_output
+from app.jobs.uploads.tables import parse_upload
 from app.pricing.mortality import find_table
 from app.pricing.tables import describe_table, list_tables
+from app.schemas.tables import TableOptions, TableUpload
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -22,7 +25,11 @@ def configure(parser: ArgumentParser) -> None:
     add_output_option(showing)
     showing.set_defaults(run=_show)
 
-    table_files.configure(actions.add_parser("parse", help="turn a file into an inline table, as JSON"))
+    parsing = actions.add_parser("parse", help="turn a file into an inline table, as JSON")
+    parsing.add_argument("file", type=Path, metavar="FILE", help="CSV, xlsx, XTbML or HMD; - reads standard input")
+    add_file_options(parsing, TableOptions)
+    add_output_option(parsing)
+    parsing.set_defaults(run=_parse)
 
 
 def _list(arguments: Namespace) -> None:
@@ -37,3 +44,8 @@ def _list(arguments: Namespace) -> None:
 
 def _show(arguments: Namespace) -> None:
     write_answer(arguments.output, describe_table(find_table(arguments.id, context_of(arguments).tables, "")))
+
+
+def _parse(arguments: Namespace) -> None:
+    request = TableUpload(file=read_upload(arguments.file), **dict(file_options(arguments, TableOptions)))
+    write_answer(arguments.output, parse_upload(request, context_of(arguments)))

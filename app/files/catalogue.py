@@ -3,8 +3,8 @@
 import csv
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from functools import cache
 from importlib.resources import files
 from importlib.resources.abc import Traversable
@@ -15,7 +15,7 @@ import numpy as np
 from pydantic import RootModel
 
 from app.engine.mortality import RateTable
-from app.errors import Fault, Refusal
+from app.errors import Fault, Refusal, moving_faults
 from app.pricing.catalogue import Catalogue, Table
 from app.pricing.tables import digest
 from app.schemas.parsing import validate
@@ -49,13 +49,12 @@ def _is_table_file(path: Path) -> bool:
     return not (aside or path.name == LISTING or path.is_dir())
 
 
-@contextmanager
-def _naming(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except Refusal as refusal:
-        faults = [Fault("", code, f"{path}: {f'{at}: ' if at else ''}{detail}") for at, code, detail in refusal.faults]
-        raise Refusal(faults, refusal.count) from None
+def _naming(path: Path) -> AbstractContextManager[None]:
+    def in_file(fault: Fault) -> Fault:
+        at, code, detail = fault
+        return Fault("", code, f"{path}: {f'{at}: ' if at else ''}{detail}")
+
+    return moving_faults(in_file)
 
 
 def _new_id(path: Path, tables: Catalogue) -> str:

@@ -6,15 +6,13 @@
 """
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from app.engine.arrays import Floats, Ints, Mask
-from app.errors import Fault, Refusal
+from app.errors import Fault, Refusal, moving_faults
 from app.files.fields import Field, Kind
 from app.files.grid import quoted
 from app.files.headings import Column
@@ -61,15 +59,8 @@ class Origin:
     sheet: Sheet
     lines: Ints
 
-    @contextmanager
-    def naming_lines(self) -> Iterator[None]:
-        """Faults in the request's data become faults of the file, at their lines."""
-        try:
-            yield
-        except Refusal as refusal:
-            raise Refusal(map(self._in_file, refusal.faults), refusal.count) from None
-
-    def _in_file(self, fault: Fault) -> Fault:
+    def in_file(self, fault: Fault) -> Fault:
+        """A fault in the request's data as a fault of the file, at its line."""
         if cell := re.fullmatch(r"/couples/(\d+)/(entry_age|years)s?/([01])", fault.pointer):
             life, columns = int(cell[3]) + 1, self.sheet.columns
             column = columns.get(f"{cell[2]}_{life}")
@@ -90,7 +81,7 @@ def read_fit_request(source: Source, options: FitFileOptions) -> tuple[FitReques
     if rows.faults:
         raise Refusal(rows.faults[row] for row in sorted(rows.faults))
     origin = Origin(sheet, rows.chunk.lines)
-    with origin.naming_lines():
+    with moving_faults(origin.in_file):
         return validate(FitRequest, data | options.model_dump(include={"families", "method", "detail"})), origin
 
 

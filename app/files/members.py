@@ -1,6 +1,7 @@
 """Reads a list of members for aggregate claims. A total without some of its members is wrong, so no row may fail."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
@@ -45,6 +46,13 @@ class MemberFile:
     lines: Ints
     report: FileReport
     warnings: list[Notice]
+
+    def in_file(self, fault: Fault) -> Fault:
+        """A fault in the request's members as a fault of the file, at its line."""
+        if member := re.fullmatch(r"/members/(\d+)(?:.*/(\w+))?", fault.pointer):
+            field = f", `{member[2]}`" if member[2] else ""
+            return Fault("/file", fault.code, f"Line {self.lines[int(member[1])]}{field}: {fault.detail}")
+        return fault._replace(pointer="/file") if fault.pointer == "/members" else fault
 
 
 def read_members(upload: MemberUpload, context: Context) -> MemberFile:

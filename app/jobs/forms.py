@@ -9,7 +9,7 @@ from python_multipart import FormParser
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import Field, File
 
-from app.errors import Fault, Faults, Refusal, json_pointer
+from app.errors import Faults, Refusal, json_pointer
 from app.schemas.parsing import parse_json
 from app.schemas.uploads import UploadedFile
 
@@ -29,7 +29,7 @@ def read_form(model: type[BaseModel], body: bytes, boundary: bytes) -> dict[str,
             try:
                 document[name] = _read_part(part, kinds.get(name, {"binary"}))
             except Refusal as refusal:
-                faults.found += [Fault(pointer + fault.pointer, fault.code, fault.detail) for fault in refusal.faults]
+                faults.found += [fault.within(pointer) for fault in refusal.faults]
     faults.refuse_if_any()
     return document
 

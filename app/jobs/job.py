@@ -7,7 +7,7 @@ from typing import Any, get_type_hints
 
 from pydantic import BaseModel
 
-from app.errors import Refusal
+from app.errors import moving_faults
 from app.pricing.context import Context
 from app.schemas.parsing import encode, parse_json, validate
 
@@ -27,14 +27,12 @@ class Job:
 
     def run(self, context: Context) -> bytes:
         request = self.request()
-        try:
+        if self.boundary is None:
             answer = self.calculate(request, context)
-        except Refusal as refusal:
-            if self.boundary is None:
-                raise
+        else:
             # A reader knows nothing of forms: its faults of the file as a whole have no pointer.
-            faults = (fault._replace(pointer=fault.pointer or "/file") for fault in refusal.faults)
-            raise Refusal(faults, refusal.count) from None
+            with moving_faults(lambda fault: fault._replace(pointer=fault.pointer or "/file")):
+                answer = self.calculate(request, context)
         return answer if isinstance(answer, bytes) else encode(answer)
 
     def request(self) -> BaseModel:

@@ -111,7 +111,7 @@ def _about_form(request: Grid, fault: Fault) -> Fault | None:
             return fault._replace(pointer=f"/axes/{index}/path")
         if _is_within(fault.pointer, axis.path) or _is_within(axis.path, fault.pointer):
             return None
-    return fault._replace(pointer=f"/policy{fault.pointer}")
+    return fault.within("/policy")
 
 
 def _row(request: Grid, cell: Cell, context: Context) -> GridRow:

@@ -5,7 +5,7 @@ from typing import cast
 
 from pydantic import BaseModel
 
-from app.errors import Refusal
+from app.errors import moving_faults
 from app.pricing.billing import Prices
 from app.pricing.catalogue import Catalogue
 from app.pricing.columns import product_for
@@ -55,11 +55,8 @@ def priced_policies(ids: Iterable[str], priced: PricedRows) -> list[PricedPolicy
 
 def requested_product(request: Policy, tables: Catalogue, columns: dict[str, str]) -> Product:
     """`product_for`, with faults that point into a request whose `product` it is."""
-    try:
+    with moving_faults(lambda fault: fault if fault.code == "unused_column" else fault.within("/product")):
         return product_for(request, tables, columns)
-    except Refusal as refusal:
-        moved = (f if f.code == "unused_column" else f._replace(pointer=f"/product{f.pointer}") for f in refusal.faults)
-        raise Refusal(moved, refusal.count) from None
 
 
 def portfolio_basis(request: BaseModel, product: Product) -> Basis:

@@ -6,7 +6,7 @@ import pytest
 import xlsxwriter
 
 from app.errors import Refusal
-from app.files.member_upload import aggregate_upload
+from app.jobs.uploads.members import aggregate_upload
 from app.schemas.aggregate import MemberUpload
 from app.schemas.parsing import validate
 from app.schemas.uploads import UploadedFile

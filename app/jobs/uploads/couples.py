@@ -1,15 +1,16 @@
-"""Fits copulas to a user's file."""
+"""The calculation behind an upload of pairs or couples and `jiwa copula fit`."""
 
+from app.errors import moving_faults
 from app.pricing.context import Context
 from app.pricing.copula_fits import fit_copula
 from app.schemas.copula_fits import FitAnswer, FitUpload
 
 
 def fit_upload(request: FitUpload, context: Context) -> FitAnswer:
-    from app.files.couples import read_fit_request  # it brings polars, which the server itself never loads
+    from app.files.couples import read_fit_request
 
     data, origin = read_fit_request(request.file.content, request)
-    with origin.naming_lines():
+    with moving_faults(origin.in_file):
         answer = fit_copula(data, context)
     answer["file"] = origin.sheet.report
     answer["warnings"] += origin.sheet.warnings
