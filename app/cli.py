@@ -68,7 +68,7 @@ def _parser(chosen: Sequence[str]) -> argparse.ArgumentParser:
     for name, summary in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
         if name in chosen:
-            import_module(f"app.commands.{name.replace('-', '_')}").configure(command)
+            import_module(f"app.commands.{name}").configure(command)
     return parser
 
 

@@ -27,7 +27,7 @@ LIMITS = {
     "Multiple decrement": [decrements.MAX_CAUSES, base.MAX_YEARS],
     "Aggregate claims": [
         aggregate.MAX_MEMBER_ROWS,
-        aggregate.MAX_LIVES,
+        aggregate.MAX_TOTAL_LIVES,
         aggregate.MAX_AMOUNTS,
         aggregate.MAX_CLASSES,
         aggregate.MAX_CLASS_SHOCKS,

@@ -11,6 +11,7 @@ from app.commands.calculation import add_output_option, context_of, read_input, 
 from app.commands.file_options import add_file_options, file_options
 from app.commands.status import Exit, printable
 from app.files.policies import open_policies
+from app.files.reader import CHUNK_ROWS
 from app.files.results import FORMATS
 from app.jobs.executors import Workers, cluster_workers, local_workers, usable_cores
 from app.jobs.output import open_output
@@ -23,7 +24,6 @@ from app.schemas.policy import Policy
 from app.schemas.portfolio import Totals
 from app.schemas.workings import Notice
 
-_CHUNK_ROWS = 100_000
 _LEAST_CHUNK_ROWS = 50
 _CHUNK_SECONDS = 2  # a costly product gets smaller chunks, so that all workers have some and progress shows
 
@@ -37,7 +37,7 @@ def configure(parser: ArgumentParser) -> None:
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--workers", type=_positive, metavar="N", help="price on this many cores; default: all")
     where.add_argument("--scheduler", metavar="ADDRESS", help="price on the Dask cluster at this address")
-    parser.add_argument("--chunk-rows", type=_positive, metavar="N", help=f"default: up to {_CHUNK_ROWS:,}")
+    parser.add_argument("--chunk-rows", type=_positive, metavar="N", help=f"default: up to {CHUNK_ROWS:,}")
     add_file_options(parser, ReadOptions)
 
     def run(arguments: Namespace) -> Exit:
@@ -65,7 +65,7 @@ def _run(arguments: Namespace, file_format: str) -> Exit:
     columns = {name: f"the column {heading}" for name, heading in file.headings.items()}
     product = product_for(request, context_of(arguments).tables, columns)
     seconds_per_row = Portfolio(product, next(file.chunks(2000)).rows).seconds_per_row
-    size = arguments.chunk_rows or min(_CHUNK_ROWS, max(_LEAST_CHUNK_ROWS, int(_CHUNK_SECONDS / seconds_per_row)))
+    size = arguments.chunk_rows or min(CHUNK_ROWS, max(_LEAST_CHUNK_ROWS, int(_CHUNK_SECONDS / seconds_per_row)))
     tally = Tally(product, file.warnings)
     with (
         open_output(arguments.output) as output,

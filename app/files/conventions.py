@@ -10,6 +10,7 @@ from app.errors import Refusal
 from app.files.grid import quoted
 from app.files.headings import Column
 from app.schemas.files import Convention
+from app.schemas.mortality import Sex
 
 AMBIGUOUS = "ambiguous"
 
@@ -33,8 +34,8 @@ class Conventions:
 
     decimal_mark: str | None = None
     date_order: str | None = None
-    p_means: str | None = None
-    one_means: str | None = None
+    p_means: Sex | None = None
+    one_means: Sex | None = None
     dates_from_1904: bool = False
     serial_dates: bool = True
 

@@ -69,3 +69,4 @@ ISSUE_DATE = Field(
 MULTIPLIER = Field("multiplier", Kind.RATE, ("rating multiplier",), optional=True)
 PER_MILLE = Field("per_mille", Kind.PER_MILLE, ("rating per mille",), optional=True)
 AGE_SHIFT = Field("age_shift", Kind.YEARS, ("rating age shift",), optional=True)
+RATINGS = (MULTIPLIER, PER_MILLE, AGE_SHIFT)

@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from datetime import date
 from typing import Any
 from unicodedata import normalize
 
@@ -20,7 +19,7 @@ from app.files.headings import Column, squeezed
 from app.files.reader import Chunk, open_sheet
 from app.files.source import too_large
 from app.pricing.context import Context
-from app.pricing.rows import FEMALE, MALE
+from app.pricing.rows import SEX_CODES, day_number
 from app.schemas.aggregate import MAX_MEMBER_ROWS, MemberUpload
 from app.schemas.files import FileReport
 from app.schemas.workings import Notice
@@ -32,10 +31,9 @@ _RATE = Field("q", Kind.RATE, ("qx", "death rate", "mortality rate"), ("tingkat 
 _BENEFIT = replace(fields.SUM_ASSURED, name="benefit", english=("sum assured", *fields.SUM_ASSURED.english))
 _COUNT = Field("count", Kind.WHOLE, ("number of members", "number of lives"), ("jumlah peserta", "jumlah tertanggung"))
 _CLASS = Field("class", Kind.TEXT, (), ("kelas",), optional=True)
-_RATINGS = (fields.MULTIPLIER, fields.PER_MILLE, fields.AGE_SHIFT)
-FIELDS = (_ID, _RATE, fields.AGE, fields.DATE_OF_BIRTH, fields.SEX, _BENEFIT, _COUNT, _CLASS, *_RATINGS)
+FIELDS = (_ID, _RATE, fields.AGE, fields.DATE_OF_BIRTH, fields.SEX, _BENEFIT, _COUNT, _CLASS, *fields.RATINGS)
 
-_SEXES = {MALE: "male", FEMALE: "female"}
+_SEXES = {code: sex for sex, code in SEX_CODES.items()}
 _AGE_AT_ENTRY = ("entry", "issue", "masuk")
 
 
@@ -100,7 +98,7 @@ def _needed(columns: list[Column], upload: MemberUpload) -> list[Column]:
     if "benefit" not in found:
         faults.add("/columns", "missing_column", "No column gives `benefit`. Add one, or name yours with `columns`.")
     if "q" in found:
-        rivals = [rating.name for rating in _RATINGS if rating.name in found] if source == "q" else ["q"]
+        rivals = [rating.name for rating in fields.RATINGS if rating.name in found] if source == "q" else ["q"]
         for column in (found[name] for name in rivals):
             reason = "rates from `q` take no rating" if source == "q" else "the rates come from `mortality`"
             advice = f'Remove it, or leave it alone by setting `columns` to "{column.heading}=".'
@@ -134,7 +132,7 @@ def _members(rows: Chunk, upload: MemberUpload) -> list[dict[str, Any]]:
         name: values[name].tolist() for name in ("q", "age", "benefit", "count") if name in values
     }
     if upload.ages_at and upload.age_basis:
-        born, start = values["date_of_birth"].astype(np.int64), (upload.ages_at - date(1970, 1, 1)).days
+        born, start = values["date_of_birth"].astype(np.int64), int(day_number(upload.ages_at))
         if len(unborn := rows.lines[born > start]):
             words = "the date of birth is after `ages_at`. Check both."
             listed = unborn[:MAX_LISTED_FAULTS]
@@ -144,7 +142,7 @@ def _members(rows: Chunk, upload: MemberUpload) -> list[dict[str, Any]]:
         columns["sex"] = [_SEXES[sex] for sex in values["sex"].tolist()]
     if "class" in rows.texts:
         columns["class"] = rows.texts["class"].to_list()
-    if names := [field.name for field in _RATINGS if field.name in values]:
+    if names := [field.name for field in fields.RATINGS if field.name in values]:
         columns["rating"] = [
             {name: value for name, value in zip(names, row, strict=True) if not math.isnan(value)} or None
             for row in zip(*(values[name].tolist() for name in names), strict=True)

@@ -22,10 +22,9 @@ from app.files.headings import Column
 from app.files.reader import CHUNK_ROWS, Chunk, Sheet, open_sheet
 from app.files.source import Source
 from app.pricing.rows import PolicyRows
+from app.schemas.benefits import MAX_LIVES
 from app.schemas.files import Convention, FileReport, ReadOptions
 from app.schemas.workings import Notice
-
-MAX_LIVES = 8
 
 _TERM = Field(
     "term",
@@ -57,7 +56,7 @@ def _of_life(field: Field, life: int) -> Field:
     return replace(field, name=f"{field.name}_{life}", english=english, indonesian=numbered(field.indonesian))
 
 
-_LIFE_FIELDS = (fields.AGE, fields.SEX, fields.DATE_OF_BIRTH, fields.MULTIPLIER, fields.PER_MILLE, fields.AGE_SHIFT)
+_LIFE_FIELDS = (fields.AGE, fields.SEX, fields.DATE_OF_BIRTH, *fields.RATINGS)
 FIELDS = (
     *(fields.ID, _TERM, _TERM_MONTHS, _PREMIUM_TERM, fields.SUM_ASSURED, _LOAN_RATE, fields.ISSUE_DATE),
     *(_of_life(field, life) for life in range(1, MAX_LIVES + 1) for field in _LIFE_FIELDS),

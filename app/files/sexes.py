@@ -4,7 +4,7 @@ import polars as pl
 
 from app.files.conventions import AMBIGUOUS, Conventions, Evidence
 from app.files.headings import Column
-from app.pricing.rows import FEMALE, MALE
+from app.pricing.rows import FEMALE, MALE, SEX_CODES
 
 _LAKI_LAKI = ["l", "lk", "laki", "lakilaki", "laki2", "lelaki"]
 _WANITA = ["w", "wanita"]
@@ -12,7 +12,6 @@ _P = ["p", "pr"]
 _PLAIN = dict.fromkeys([*_LAKI_LAKI, "pria", "m", "male", "man"], MALE) | dict.fromkeys(
     [*_WANITA, "perempuan", "f", "female", "woman"], FEMALE
 )
-_CODES = {"male": MALE, "female": FEMALE}
 
 _word = pl.col("cell").str.to_lowercase().str.replace_all(r"\b[-–\s]+\b|\.$", "")
 
@@ -32,9 +31,9 @@ def read_sexes(cells: pl.DataFrame, column: Column, conventions: Conventions) ->
     """Adds `value`, and `problem` where there is no value."""
     meanings = dict(_PLAIN)
     if conventions.p_means:
-        meanings |= dict.fromkeys(_P, _CODES[conventions.p_means])
+        meanings |= dict.fromkeys(_P, SEX_CODES[conventions.p_means])
     if conventions.one_means:
-        one = _CODES[conventions.one_means]
+        one = SEX_CODES[conventions.one_means]
         meanings |= {"1": one, "2": FEMALE if one == MALE else MALE}
     problem = "invalid_sex:is not a sex. Write male or female, M or F, L or P, or Pria or Wanita"
     cells = cells.with_columns(value=_word.replace_strict(meanings, default=None, return_dtype=pl.Float64))

@@ -1,6 +1,7 @@
 """The first pass over a file's cells, which settles its conventions before any row is read."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import polars as pl
 
@@ -70,7 +71,7 @@ class Survey:
             if options.one_means or not in_words:
                 self._decide(self.digits, options.one_means)
         faults.refuse_if_any()
-        answers = {decision["name"]: decision["value"] for decision in self.decisions}
+        answers: dict[str, Any] = {decision["name"]: decision["value"] for decision in self.decisions}
         return Conventions(**answers, dates_from_1904=dates_from_1904, serial_dates=not self.six_digit_dates)
 
     def _look_for_swapped_dates(self) -> None:

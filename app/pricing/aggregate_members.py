@@ -14,14 +14,21 @@ from app.engine.arrays import Floats, Ints
 from app.engine.mortality import rated
 from app.errors import MAX_LISTED_FAULTS, Faults, Refusal, json_pointer
 from app.pricing.catalogue import Catalogue, Table
-from app.pricing.mortality import Source, find_table, resolve_mortality
-from app.schemas.aggregate import MAX_CLASSES, MAX_LIVES, AggregateRequest, Member, PartialShock, RandomBenefit, Shocks
+from app.pricing.mortality import UNRATED, Source, find_table, resolve_mortality
+from app.schemas.aggregate import (
+    MAX_CLASSES,
+    MAX_TOTAL_LIVES,
+    AggregateRequest,
+    Member,
+    PartialShock,
+    RandomBenefit,
+    Shocks,
+)
 from app.schemas.mortality import InlineTable, Mortality, PinnedTable, Rating
 from app.schemas.workings import Notice
 
 SUM_TOLERANCE = 1e-9
 _TABLE_FIELDS = ("age", "sex", "mortality", "rating")
-_UNRATED = Rating()
 
 
 @dataclass(frozen=True)
@@ -40,9 +47,9 @@ def resolve_portfolio(request: AggregateRequest, tables: Catalogue) -> Resolved:
     count = np.ones(len(members))
     if "count" in given:
         count = np.array([member.get("count") or 1 for member in members], np.float64)
-    if count.sum() > MAX_LIVES:
+    if count.sum() > MAX_TOTAL_LIVES:
         faults.add(
-            "/members", "too_many", f"The counts add up to {count.sum():,.0f}. Give at most {MAX_LIVES:,} lives."
+            "/members", "too_many", f"The counts add up to {count.sum():,.0f}. Give at most {MAX_TOTAL_LIVES:,} lives."
         )
     numbers: dict[str | None, int] = {None: 0}
     classes = np.zeros(len(members), np.int64)
@@ -118,7 +125,7 @@ class _Rates:
                 if mortality is None and isinstance(chosen, str | PinnedTable):
                     find_table(chosen, self.catalogue, "/mortality")
                 self.sources[source_key] = resolve_mortality(chosen, sex, self.catalogue, f"/members/{index}")
-            self.known[key] = _first_year_rate(self.sources[source_key], age, rating or _UNRATED, index)
+            self.known[key] = _first_year_rate(self.sources[source_key], age, rating or UNRATED, index)
         return self.known[key]
 
 

@@ -15,8 +15,8 @@ from app.pricing.billing import figure_count, unit_prices
 from app.pricing.contract import Plan, joint_law, open_reaches, plan_contract
 from app.pricing.cost import QUOTE_SECONDS, cells, policy_seconds
 from app.pricing.keys import distinct
-from app.pricing.mortality import tabulate
-from app.pricing.product import Product, rate_book
+from app.pricing.mortality import rate_book, tabulate
+from app.pricing.product import Product
 from app.pricing.risks import Risks
 from app.pricing.rows import RowFault, record_faults
 

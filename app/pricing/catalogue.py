@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from app.engine.mortality import RateTable
-from app.schemas.tables import TableAgeBasis
+from app.schemas.base import AgeBasis
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Table:
     source: str = ""
     checked: str = ""
     terms_of_use: str = ""
-    age_basis: TableAgeBasis | None = None
+    age_basis: AgeBasis | None = None
 
 
 Catalogue = Mapping[str, Table]

@@ -10,10 +10,8 @@ from app.engine.mortality import LAW_LAST_AGE
 from app.engine.survival import Lives
 from app.errors import Faults, Refusal
 from app.pricing.context import Context
-from app.pricing.mortality import Source, resolve_mortality
-from app.pricing.product import rate_book
+from app.pricing.mortality import UNRATED, Source, rate_book, resolve_mortality
 from app.schemas.decrements import CauseForce, CauseMortality, DecrementTable
-from app.schemas.mortality import Rating
 
 # The years that are shown of a table without end.
 ENDLESS_YEARS = 100
@@ -91,7 +89,7 @@ def _check_names(request: DecrementTable, faults: Faults) -> None:
 
 
 def _table(rates: CauseMortality, age: int, pointer: str, context: Context) -> tuple[Source, Lives]:
-    source, rating = resolve_mortality(rates.mortality, rates.sex, context.tables, pointer), rates.rating or Rating()
+    source, rating = resolve_mortality(rates.mortality, rates.sex, context.tables, pointer), rates.rating or UNRATED
     age += rating.age_shift
     if age not in source.rates.issue_ages:
         raise Refusal.at("/age", "age_outside_table", source.outside(age))

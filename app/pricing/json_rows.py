@@ -9,7 +9,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from app.errors import json_pointer
 from app.pricing.columns import field_of
-from app.pricing.rows import FEMALE, LIFE_FIELDS, MALE, POLICY_FIELDS, PolicyRows, RowFault, day_number
+from app.pricing.rows import FEMALE, LIFE_FIELDS, MALE, POLICY_FIELDS, RATING_FIELDS, PolicyRows, RowFault, day_number
 from app.schemas.base import IsoDate
 from app.schemas.benefits import MAX_LIVES
 
@@ -17,7 +17,7 @@ _DATE = TypeAdapter(IsoDate)
 _COLUMNS = {name: name for name in POLICY_FIELDS} | {
     f"{prefix}{field}{suffix}": f"{field}_{life}"
     for field in LIFE_FIELDS
-    for prefix in (("", "rating_") if field in ("multiplier", "per_mille", "age_shift") else ("",))
+    for prefix in (("", "rating_") if field in RATING_FIELDS else ("",))
     for life in range(1, MAX_LIVES + 1)
     for suffix in ((f"_{life}", "") if life == 1 else (f"_{life}",))
 }

@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from app.engine.mortality import LAW_LAST_AGE, RateTable, heligman_pollard, makeham
+from app.engine.survival import RateBook
 from app.errors import Refusal
 from app.pricing.catalogue import Catalogue, Table
 from app.schemas.mortality import (
@@ -18,8 +19,11 @@ from app.schemas.mortality import (
     Makeham,
     Mortality,
     PinnedTable,
+    Rating,
     Sex,
 )
+
+UNRATED = Rating()
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,3 +105,8 @@ def tabulate(law: Law, last_age: int = LAW_LAST_AGE) -> RateTable:
         case HeligmanPollard():
             rates = heligman_pollard(ages, **law.model_dump(exclude={"type"}))
     return RateTable(0, np.append(rates, 1.0))
+
+
+@lru_cache(maxsize=64)
+def rate_book(*tables: RateTable) -> RateBook:
+    return RateBook(tables)

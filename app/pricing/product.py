@@ -2,13 +2,11 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 from app.engine.copulas.joint import INDEPENDENT, Dependence
 from app.engine.interest import DiscountCurve
 from app.engine.joint_law import Status
-from app.engine.mortality import RateTable
 from app.engine.survival import RateBook
 from app.engine.timetable import years_begun
 from app.errors import Faults
@@ -16,7 +14,7 @@ from app.pricing.benefits import Cover, cover_of
 from app.pricing.catalogue import Catalogue
 from app.pricing.dependence import resolve_dependence
 from app.pricing.interest import resolve_interest
-from app.pricing.mortality import Source, resolve_mortality
+from app.pricing.mortality import Source, rate_book, resolve_mortality
 from app.pricing.premium import check_premium
 from app.pricing.statuses import check_life, resolve_status
 from app.schemas.policy import Life, Policy
@@ -103,11 +101,6 @@ def resolve_product(request: Policy, tables: Catalogue, columns: Collection[str]
         )
     faults.refuse_if_any()
     return product
-
-
-@lru_cache(maxsize=64)
-def rate_book(*tables: RateTable) -> RateBook:
-    return RateBook(tables)
 
 
 def _sources(life: Life, index: int, either_sex: bool, tables: Catalogue) -> list[Source]:

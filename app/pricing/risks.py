@@ -11,12 +11,10 @@ from app.engine.arrays import Floats, Ints
 from app.engine.survival import Lives
 from app.pricing.benefits import DeathCover
 from app.pricing.checks import Reject
+from app.pricing.mortality import UNRATED
 from app.pricing.product import Product
-from app.pricing.rows import FEMALE, MALE, day_number
+from app.pricing.rows import SEX_CODES, day_number
 from app.schemas.base import MAX_AGE
-from app.schemas.mortality import Rating
-
-_UNRATED = Rating()
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,7 +84,7 @@ def rated_loans(product: Product) -> list[DeathCover]:
 
 def _lives(product: Product, index: int, values: RowValues) -> Lives:
     life, pointer, number = product.request.lives[index], f"/lives/{index}", index + 1
-    rating, book, sources = life.rating or _UNRATED, product.books[index], product.sources[index]
+    rating, book, sources = life.rating or UNRATED, product.books[index], product.sources[index]
     age, age_pointer = _ages(product, index, values)
     shift = values.get(f"age_shift_{number}", rating.age_shift)
     if isinstance(shift, np.ndarray) or shift:
@@ -95,7 +93,7 @@ def _lives(product: Product, index: int, values: RowValues) -> Lives:
     fits = entry == age
     sex = None
     if len(sources) > 1:
-        default = None if life.sex is None else MALE if life.sex == "male" else FEMALE
+        default = None if life.sex is None else SEX_CODES[life.sex]
         sex = values.whole(values.get(f"sex_{number}", default, f"{pointer}/sex"))
         entry = entry + sex * book.ages
     outside = ~(fits & book.enters[entry])

@@ -8,11 +8,14 @@ import numpy as np
 
 from app.engine.arrays import Floats, Ints, Mask
 from app.pricing.checks import Wording
+from app.schemas.mortality import Sex
 
 MALE, FEMALE = 0.0, 1.0
+SEX_CODES: dict[Sex, float] = {"male": MALE, "female": FEMALE}
 
 POLICY_FIELDS = ("term", "term_months", "premium_term", "sum_assured", "loan_rate", "issue_date")
-LIFE_FIELDS = ("age", "sex", "date_of_birth", "multiplier", "per_mille", "age_shift")
+RATING_FIELDS = ("multiplier", "per_mille", "age_shift")
+LIFE_FIELDS = ("age", "sex", "date_of_birth", *RATING_FIELDS)
 
 
 class RowFault(NamedTuple):

@@ -1,7 +1,7 @@
 """The request for the distribution of a portfolio's total claims in one year."""
 
 from contextlib import suppress
-from typing import Annotated, Any, Literal, NotRequired
+from typing import Annotated, Any, NotRequired
 
 from pydantic import (
     Discriminator,
@@ -16,13 +16,27 @@ from pydantic import (
 )
 from typing_extensions import TypedDict
 
-from app.schemas.base import MAX_AGE, WHOLE, Age, Detail, Flag, IsoDate, Money, Name, Number, Probability, Request, tag
+from app.schemas.base import (
+    MAX_AGE,
+    WHOLE,
+    Age,
+    AgeBasis,
+    Detail,
+    Flag,
+    IsoDate,
+    Money,
+    Name,
+    Number,
+    Probability,
+    Request,
+    tag,
+)
 from app.schemas.files import ReadOptions
 from app.schemas.mortality import Mortality, Rating, Sex
 from app.schemas.uploads import File
 
 MAX_MEMBER_ROWS = 2_000_000
-MAX_LIVES = 100_000_000
+MAX_TOTAL_LIVES = 100_000_000
 MAX_AMOUNTS = 10_000
 MAX_CLASSES = 100_000
 MAX_CLASS_SHOCKS = 2_000
@@ -71,7 +85,7 @@ class Member(TypedDict):
     """Extra mortality on the rate from `mortality`."""
     benefit: Benefit
     """What a claim costs."""
-    count: NotRequired[Annotated[int, Strict(), Field(ge=1, le=MAX_LIVES), WHOLE] | None]
+    count: NotRequired[Annotated[int, Strict(), Field(ge=1, le=MAX_TOTAL_LIVES), WHOLE] | None]
     """How many such members there are; 1 if absent."""
     class_name: NotRequired[Annotated[Name | None, Field(alias="class")]]
     """The member's class, such as a site or an employer."""
@@ -83,7 +97,7 @@ _PLAIN_COLUMNS: dict[str, TypeAdapter[Any]] = {
     "age": TypeAdapter(Annotated[list[Annotated[int, Strict(), Field(ge=0, le=MAX_AGE)]], FailFast()]),
     "sex": TypeAdapter(Annotated[list[Sex], FailFast()]),
     "benefit": TypeAdapter(Annotated[list[Money], FailFast()]),
-    "count": TypeAdapter(Annotated[list[Annotated[int, Strict(), Field(ge=1, le=MAX_LIVES)]], FailFast()]),
+    "count": TypeAdapter(Annotated[list[Annotated[int, Strict(), Field(ge=1, le=MAX_TOTAL_LIVES)]], FailFast()]),
 }
 _MANY_MEMBERS = 1000
 
@@ -173,7 +187,7 @@ class MemberFileTerms(AggregateTerms):
 
     ages_at: IsoDate | None = None
     """The day on which the year of cover starts. With it, ages come from the file's dates of birth."""
-    age_basis: Literal["last_birthday", "nearest_birthday", "next_birthday"] | None = None
+    age_basis: AgeBasis | None = None
     """Required with `ages_at`: how a date of birth gives an age."""
 
 

@@ -54,6 +54,7 @@ GrowthRate = Annotated[Number, Field(gt=-1, lt=1)]
 Age = Annotated[int, Strict(), Field(ge=0, le=MAX_AGE), WHOLE]
 Years = Annotated[int, Strict(), Field(ge=1, le=MAX_YEARS), WHOLE]
 IsoDate = Annotated[date, BeforeValidator(_iso_date)]
+AgeBasis = Literal["last_birthday", "nearest_birthday", "next_birthday"]
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 Detail = Annotated[
     Literal["full", "summary"], Field(description="`summary` gives the same headline figures without the workings.")

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, Strict
 
-from app.schemas.base import MAX_YEARS, WHOLE, Age, Detail, IsoDate, Request, Years
+from app.schemas.base import MAX_YEARS, WHOLE, Age, AgeBasis, Detail, IsoDate, Request, Years
 from app.schemas.benefits import MAX_LIVES, Benefit, LifeNumber, Status
 from app.schemas.copulas import Dependence
 from app.schemas.interest import Interest
@@ -72,7 +72,7 @@ class Policy(Request):
     """How each life's deaths fall within a year of age."""
     issue_date: IsoDate | None = None
     """The day on which ages are taken from dates of birth."""
-    age_basis: Literal["last_birthday", "nearest_birthday", "next_birthday"] | None = None
+    age_basis: AgeBasis | None = None
     """How they are taken."""
     deaths: Annotated[list[Death], Field(max_length=MAX_LIVES)] | None = None
     """Deaths on which the reserves are conditional. They do not change the premium."""

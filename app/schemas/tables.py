@@ -5,13 +5,12 @@ from typing import Annotated, Literal, NotRequired
 from pydantic import Field, Strict, with_config
 from typing_extensions import TypedDict
 
-from app.schemas.base import ANSWER, WHOLE, Name, Request
+from app.schemas.base import ANSWER, WHOLE, AgeBasis, Name, Request
 from app.schemas.files import Convention, FileOptions
 from app.schemas.uploads import File
 from app.schemas.workings import Notice
 
 Column = Literal["male", "female", "unisex"]
-TableAgeBasis = Literal["last_birthday", "nearest_birthday", "next_birthday"]
 
 
 class TableOptions(FileOptions):
@@ -37,7 +36,7 @@ class Provenance(Request):
 
     options: TableOptions = TableOptions()
     name: Name | None = None
-    age_basis: TableAgeBasis | None = None
+    age_basis: AgeBasis | None = None
     publisher: str = ""
     source: str = ""
     checked: str = ""
@@ -68,7 +67,7 @@ class TableSummary(TypedDict):
     """The table's full name."""
     sha256: str
     """The SHA-256 of the table's figures."""
-    age_basis: TableAgeBasis | None
+    age_basis: AgeBasis | None
     """How the table counts ages; null where its source does not say."""
     publisher: str
     """Who made the table."""

@@ -20,7 +20,7 @@ from app.files.tables.rates import (
     rates_from_survivors,
     read_age,
 )
-from app.pricing.rows import FEMALE, MALE
+from app.pricing.rows import SEX_CODES
 from app.schemas import tables as schema
 from app.schemas.workings import Notice
 
@@ -81,8 +81,7 @@ def _rows_by_sex(chunk: Chunk, name: str, count: int) -> Iterator[tuple[schema.C
         return
     if in_heading:
         raise Refusal.at("/columns", "contradiction", "The sex is given both in a heading and in a column. Keep one.")
-    codes: dict[schema.Column, float] = {"male": MALE, "female": FEMALE}
-    for sex, code in codes.items():
+    for sex, code in SEX_CODES.items():
         if rows := [row for row in range(count) if chunk.values["sex"][row] == code]:
             yield sex, rows
 
