@@ -15,13 +15,17 @@ from app.api.middleware import Observe, ReportProblems
 from app.api.routes import OPERATIONS, PAGES
 from app.api.routing import Operation
 from app.api.service import Service
-from app.api.specification import build_specification
+from app.api.specification import Document, build_specification
 from app.api.swagger import documentation_routes
 from app.files.catalogue import load_catalogue
 from app.settings import Settings
 
 
 class Application(FastAPI):
+    def openapi(self) -> Document:
+        """Built from the routes' declarations, which FastAPI's own generator knows nothing of."""
+        return self.state.specification()
+
     def build_middleware_stack(self) -> ASGIApp:
         """Only our own middleware. FastAPI's five layers for errors and clean-up would be idle on every request."""
         stack: ASGIApp = self.router
@@ -50,7 +54,7 @@ def create_app(settings: Settings, operations: Sequence[Operation] = OPERATIONS)
         telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
     )
     app.state.service = service
-    app.openapi = specification  # type: ignore[method-assign]
+    app.state.specification = specification
     app.router.routes += [Route(operation.path, operation, methods=[operation.method]) for operation in operations]
     app.router.routes += [*documentation_routes(specification), *PAGES]
     return app

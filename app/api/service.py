@@ -59,16 +59,6 @@ class Body:
             )
 
 
-class _InlineContext(Context):
-    """Says how long a calculation is, when it is too long for the event loop."""
-
-    def afford(self, seconds: float, pointer: str, advice: str) -> None:
-        try:
-            super().afford(seconds, pointer, advice)
-        except NeedsWorker:
-            raise NeedsWorker(seconds) from None
-
-
 class Service:
     """What the routes of one server process share."""
 
@@ -77,7 +67,7 @@ class Service:
         self.keys = ApiKeys(settings.api_keys)
         limit = settings.max_cost_seconds
         allowance = Allowance(settings.job_timeout_seconds, settings.job_memory_mb * MEGABYTE)
-        self.context = _InlineContext(tables, limit, INLINE_SECONDS)
+        self.context = Context(tables, limit, INLINE_SECONDS)
         self._light = WorkerPool(Context(tables, limit, LIGHT_SECONDS), allowance, workers=1, queue=LIGHT_QUEUE)
         self._heavy = WorkerPool(
             Context(tables, limit),
@@ -100,7 +90,7 @@ class Service:
             try:
                 return job.run(self.context)
             except NeedsWorker as estimate:
-                heavy = estimate.args[0] > LIGHT_SECONDS
+                heavy = estimate.seconds > LIGHT_SECONDS
         try:
             if not heavy and body.size <= LIGHT_BYTES:
                 with self._light.place():

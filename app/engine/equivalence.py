@@ -31,6 +31,10 @@ class Pattern:
     unending: bool = False
 
     @property
+    def stepped(self) -> bool:
+        return bool(self.step or self.step_share)
+
+    @property
     def years(self) -> float:
         return np.inf if self.unending else len(self.shape)
 
@@ -91,7 +95,7 @@ class Valuation:
                 cost[flow.leg.unit] += flow.value
         pattern, step = self.contract.pattern, np.zeros(cost.shape)
         with np.errstate(all="ignore"):
-            if not (pattern.step or pattern.step_share):
+            if not pattern.stepped:
                 return Solution(cost, margin, cost / margin[SHAPE], step)
             step += pattern.step_share * cost / margin[LEVEL]
             step[Unit.MONEY] += pattern.step

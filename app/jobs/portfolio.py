@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from io import BytesIO
 
 from app.errors import Refusal
-from app.pricing.context import Context
+from app.pricing.context import Context, Meter
 from app.pricing.json_rows import read_json_rows
 from app.pricing.portfolio import Portfolio
 from app.pricing.portfolio_answer import (
@@ -40,13 +40,12 @@ class _Book:
     report: FileReport | None = None
 
     def planned(self, context: Context, seconds_per_row: float) -> list[tuple[list[str], Portfolio]]:
-        seconds, planned = self.count * seconds_per_row, []
+        meter, planned = Meter(context, self.pointer, _ADVICE), []
+        meter.spend(self.count * seconds_per_row)
         for ids, rows in self.chunks:
-            context.afford(seconds, self.pointer, _ADVICE)
             portfolio = Portfolio(self.product, rows)
-            seconds += portfolio.seconds
+            meter.spend(portfolio.seconds)
             planned.append((ids, portfolio))
-        context.afford(seconds, self.pointer, _ADVICE)
         return planned
 
 

@@ -15,7 +15,7 @@ from app.engine.aggregate.window import SMALLEST_TAIL
 from app.errors import Refusal
 from app.pricing.aggregate_members import resolve_portfolio
 from app.pricing.aggregate_workings import class_shares, columns, parts, steps
-from app.pricing.context import Context
+from app.pricing.context import Context, Meter
 from app.pricing.workings import basis
 from app.schemas.aggregate import AggregateRequest, Layer
 from app.schemas.aggregate_answer import AggregateAnswer, AggregateComparisons, Figures, RiskMeasure, StopLoss
@@ -29,17 +29,6 @@ SECONDS_PER_ROW_SHOWN = 1e-6
 ADVICE = "Give a larger `unit`, merge equal members with `count`, use fewer class shocks, or ask for a summary."
 
 
-class _Meter:
-    """Adds up the estimates of each stage, so that the limit holds for all of them together."""
-
-    def __init__(self, context: Context, pointer: str) -> None:
-        self.context, self.pointer, self.seconds = context, pointer, 0.0
-
-    def spend(self, seconds: float) -> None:
-        self.seconds += seconds
-        self.context.afford(self.seconds, self.pointer, ADVICE)
-
-
 @dataclass(frozen=True)
 class _Task:
     """One portfolio, planned and ready to run."""
@@ -51,7 +40,7 @@ class _Task:
 
 
 def aggregate_claims(request: AggregateRequest, context: Context) -> AggregateAnswer:
-    meter = _Meter(context, "/members" if request.unit is None else "/unit")
+    meter = Meter(context, "/members" if request.unit is None else "/unit", ADVICE)
     meter.spend(SECONDS_PER_MEMBER[request.detail] * len(request.members))
     resolved = resolve_portfolio(request, context.tables)
     task = _plan(resolved.portfolio, request.unit, meter)
@@ -86,7 +75,7 @@ def aggregate_claims(request: AggregateRequest, context: Context) -> AggregateAn
     return answer
 
 
-def _plan(portfolio: Portfolio, unit: float | None, meter: _Meter) -> _Task:
+def _plan(portfolio: Portfolio, unit: float | None, meter: Meter) -> _Task:
     exact = moments(portfolio)
     if unit is None:
         return _Task(portfolio, exact, *choose_unit(portfolio, exact, meter.spend))
@@ -102,12 +91,12 @@ def _plan(portfolio: Portfolio, unit: float | None, meter: _Meter) -> _Task:
         ) from None
 
 
-def _plan_comparison(portfolio: Portfolio, unit: Fraction, meter: _Meter) -> _Task:
+def _plan_comparison(portfolio: Portfolio, unit: Fraction, meter: Meter) -> _Task:
     exact = moments(portfolio)
     return _Task(portfolio, exact, *plan_comparison(portfolio, exact, unit, meter.spend))
 
 
-def _run(task: _Task, request: AggregateRequest, meter: _Meter) -> tuple[Figures, Distribution]:
+def _run(task: _Task, request: AggregateRequest, meter: Meter) -> tuple[Figures, Distribution]:
     distribution = Distribution(task.plan.run(meter.spend), task.lattice.unit)
     figures: Figures = {
         "mean": task.moments.mean,

@@ -6,6 +6,7 @@ from app.engine.amounts import Series, loan_balances
 from app.engine.arrays import Floats
 from app.errors import Faults, Refusal
 from app.schemas.amounts import Amount, ArithmeticAmount, GeometricAmount, Loan
+from app.schemas.premium import Timing
 
 
 def series_of(amount: Amount) -> Series:
@@ -41,6 +42,10 @@ def yearly_amounts(amount: Amount, years: int, open_ended: bool, pointer: str, d
             f"This step takes the amount below 0 before the cover ends. Use a step of {least:.10g} or more.",
         )
     return np.maximum(amounts, 0)  # 0.3 − 3·0.1 is 0, but for rounding
+
+
+def claim_timing(given: Timing | None, is_loan: bool) -> Timing:
+    return given or ("end_of_month" if is_loan else "end_of_year")
 
 
 def check_loan(loan: Loan, as_share: bool, rate_in_rows: bool, pointer: str, faults: Faults) -> None:

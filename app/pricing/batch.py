@@ -1,7 +1,7 @@
 """Values many risks of one product: those that share their dates go through the engine together, in blocks."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -9,13 +9,11 @@ import numpy as np
 from app.engine.arrays import Floats, Ints
 from app.engine.equivalence import Valuation
 from app.engine.joint_law import Status
-from app.engine.mortality import LAW_LAST_AGE
 from app.errors import Refusal
 from app.pricing.billing import figure_count, unit_prices
 from app.pricing.contract import Plan, joint_law, open_reaches, plan_contract
 from app.pricing.cost import QUOTE_SECONDS, cells, policy_seconds
 from app.pricing.keys import distinct
-from app.pricing.mortality import rate_book, tabulate
 from app.pricing.product import Product
 from app.pricing.risks import Risks
 from app.pricing.rows import RowFault, record_faults
@@ -93,23 +91,3 @@ class Batch:
                 yield _Group(rows, *dates, reach, plan_contract(self._product, *dates, reach))
             except Refusal as refusal:
                 record_faults(self.faults, np.ones(len(rows), bool), *refusal.faults[0], among=rows)
-
-
-def moved_by_closure(product: Product, risks: Risks, years: Ints | int, figures: Floats) -> bool:
-    """Whether any premium would differ by more than 1e-9 if the laws ran on past the age that closes them."""
-    if not any(sources[0].law for sources in product.sources):
-        return False
-    suspect, lives = np.zeros(len(risks), bool), list(risks.lives)
-    for index, life in enumerate(risks.lives):
-        if law := product.sources[index][0].law:
-            lives[index] = replace(life, book=rate_book(tabulate(law, 2 * LAW_LAST_AGE)))
-            rows = np.flatnonzero((life.age + years >= LAW_LAST_AGE) & ~np.isnan(figures[0]))
-            for block in np.array_split(rows, len(rows) // 2000 + 1):
-                old = life.take(block)
-                before = np.arange(LAW_LAST_AGE) < LAW_LAST_AGE - old.age[:, None]
-                suspect[block] |= np.prod(1 - old.rates(LAW_LAST_AGE), axis=1, where=before) > 1e-30
-    if not suspect.any():
-        return False
-    rows = np.flatnonzero(suspect)
-    extended = Batch(product, replace(risks, lives=lives).take(rows)).value()[:6]
-    return not np.allclose(extended, figures[:6, rows], rtol=1e-9, atol=0)

@@ -13,7 +13,7 @@ from app.engine.cash_flows import Leg, Unit
 from app.engine.joint_law import Status, Widowed
 from app.engine.timetable import at_maturity, in_advance, in_arrears, on_exit, years_begun
 from app.errors import Faults, Refusal
-from app.pricing.amounts import check_loan, loan_amounts, yearly_amounts
+from app.pricing.amounts import check_loan, claim_timing, loan_amounts, yearly_amounts
 from app.pricing.premium import refund_amounts
 from app.pricing.statuses import check_life, resolve_status
 from app.schemas import benefits as schemas
@@ -133,7 +133,7 @@ class DeathCover(_Cover[schemas.DeathBenefit]):
 
     @property
     def _timing(self) -> Timing:
-        return self.spec.timing or ("end_of_month" if self.loan else "end_of_year")
+        return claim_timing(self.spec.timing, self.loan is not None)
 
     def check(self, columns: Collection[str], faults: Faults) -> None:
         super().check(columns, faults)

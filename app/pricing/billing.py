@@ -46,7 +46,7 @@ def unit_prices(valuation: Valuation, reject: Reject) -> Floats:
         )
     figures = [valuation.single, net.first, gross.first]
     pattern = valuation.contract.pattern
-    if pattern.step or pattern.step_share:
+    if pattern.stepped:
         with np.errstate(all="ignore"):
             mean_years = np.array([solution.margin[STEP] / solution.margin[LEVEL] for solution in (net, gross)])
             levels = [solution.cost / solution.margin[LEVEL] for solution in (net, gross)]

@@ -93,10 +93,10 @@ def _why_unused(product: Product, column: str, columns: Mapping[str, str]) -> st
 
 
 def _follows_term(product: Product, columns: Mapping[str, str]) -> bool:
-    request, expenses = product.request, product.request.expenses
+    request = product.request
     return (
         (request.premium.term is None and "premium_term" not in columns)
-        or bool(expenses and (expenses.per_policy or expenses.per_mille))
+        or product.has_yearly_expenses
         or any(cover.last_month(1) != cover.last_month(2) for cover in product.covers)
         or any(getattr(benefit, "starts", None) == "end_of_term" for benefit in request.benefits)
     )

@@ -10,6 +10,10 @@ from app.pricing.catalogue import Catalogue
 class NeedsWorker(Exception):
     """The calculation is too long for the thread that it was started on. Start it again in a worker."""
 
+    def __init__(self, seconds: float) -> None:
+        super().__init__(seconds)
+        self.seconds = seconds
+
 
 @dataclass(frozen=True)
 class Context:
@@ -29,4 +33,16 @@ class Context:
                 f"This would take about {seconds:,.3g} seconds, and the limit is {self.max_seconds:g}. {advice}",
             )
         if seconds > self.inline_seconds:
-            raise NeedsWorker
+            raise NeedsWorker(seconds)
+
+
+class Meter:
+    """Adds up the estimates of a calculation's stages, so that the limit holds for all of them together."""
+
+    def __init__(self, context: Context, pointer: str, advice: str) -> None:
+        self._context, self._pointer, self._advice = context, pointer, advice
+        self._seconds = 0.0
+
+    def spend(self, seconds: float) -> None:
+        self._seconds += seconds
+        self._context.afford(self._seconds, self._pointer, self._advice)

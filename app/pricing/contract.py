@@ -127,7 +127,8 @@ def _check_rates(product: Product, plan: Plan, lives: list[Lives], reject: Rejec
     reaches = [life.reach() for life in lives]
     needed = np.zeros((len(lives), len(reaches[0])))
     for leg in plan.contract.legs:
-        for status, month in _observed(leg.state, leg.timetable.last_month):  # type: ignore[arg-type]
+        assert isinstance(leg.state, State)
+        for status, month in _observed(leg.state, leg.timetable.last_month):
             years = np.minimum(status.reach(reaches), years_begun(month))
             needed[list(status.lives)] = np.maximum(needed[list(status.lives)], years)
     for index, life in enumerate(lives):

@@ -3,7 +3,7 @@
 import math
 
 from app.engine.immediate import NODES
-from app.engine.joint_law import Status, Widowed
+from app.engine.joint_law import State, Widowed
 from app.pricing.contract import Plan
 from app.pricing.product import Product
 
@@ -14,11 +14,11 @@ _PER_TERM_SHOWN = 3e-6
 _PANELS = 3  # into how many pieces a period is cut, on average, for a payment at once
 
 
-def cells(plan: Plan) -> dict[Status | Widowed, int]:
+def cells(plan: Plan) -> dict[State, int]:
     """The number of times at which each state is evaluated, for one policy."""
-    grids: dict[Status | Widowed, tuple[int, int, int]] = {}
+    grids: dict[State, tuple[int, int, int]] = {}
     for state, timetable in {(leg.state, leg.timetable) for leg in plan.contract.legs}:
-        assert isinstance(state, Status | Widowed)
+        assert isinstance(state, State)
         step, last, nodes = grids.get(state, (12, 0, 0))
         nodes += NODES * _PANELS * len(timetable.paid) * timetable.at_once
         dates = timetable.observed
@@ -32,8 +32,7 @@ def policy_seconds(product: Product, plan: Plan, workings: bool = False) -> floa
     price = sum(count * _seconds(product, state, product.from_birth) for state, count in grids.items())
     if not workings:
         return price
-    lives, legs = len(product.books), plan.contract.legs
-    everyone = Status(tuple(range(lives)), lives)
+    everyone, legs = product.everyone, plan.contract.legs
     # Given that all are alive, the joint-life status needs no conditional law.
     conditional = {state: count for state, count in grids.items() if product.request.deaths or state != everyone}
     reserves = sum(count * _seconds(product, state, True) for state, count in conditional.items())
@@ -42,7 +41,7 @@ def policy_seconds(product: Product, plan: Plan, workings: bool = False) -> floa
     return plan.years * (reserves + 2 * statuses) + shown * _PER_TERM_SHOWN + 4 * price
 
 
-def _seconds(product: Product, state: Status | Widowed, conditional: bool) -> float:
+def _seconds(product: Product, state: State, conditional: bool) -> float:
     everyone = len(product.books)
     if isinstance(state, Widowed):
         counted = least = len(state.others)

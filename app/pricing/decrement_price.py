@@ -12,7 +12,7 @@ from app.engine.immediate import NODES
 from app.engine.reserves import LEAST_PROBABILITY, SeenLater
 from app.engine.timetable import at_maturity, on_exit
 from app.errors import Faults
-from app.pricing.amounts import check_loan, loan_amounts, yearly_amounts
+from app.pricing.amounts import check_loan, claim_timing, loan_amounts, yearly_amounts
 from app.pricing.causes import has_no_end, resolve_causes
 from app.pricing.context import Context
 from app.pricing.decrement_table import table_answer
@@ -93,15 +93,13 @@ def _contract(request: DecrementCover, years: int, decay: float | None) -> Contr
     benefits, claim_expenses = [], []
     for index, cause in enumerate(request.causes):
         is_loan = isinstance(cause.benefit, Loan)
-        timing = request.timing or ("end_of_month" if is_loan else "end_of_year")
-        timetable = on_exit(0, end, MONTHS_TO_PAY[timing], 1 if is_loan else 12)
+        timetable = on_exit(0, end, MONTHS_TO_PAY[claim_timing(request.timing, is_loan)], 1 if is_loan else 12)
         with faults:
             if isinstance(cause.benefit, Loan):
                 amounts = loan_amounts(cause.benefit, end)
             else:
-                amounts = yearly_amounts(cause.benefit, years, by_table, f"/causes/{index}/benefit", decay)[
-                    timetable.year
-                ]
+                yearly = yearly_amounts(cause.benefit, years, by_table, f"/causes/{index}/benefit", decay)
+                amounts = yearly[timetable.year]
             benefits.append(Leg(index, timetable, amounts))
         if cause.claim_expense:
             expense = Series((cause.claim_expense,)).yearly(years, decay)[timetable.year]

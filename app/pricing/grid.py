@@ -8,7 +8,7 @@ from typing import Any, cast
 
 from app.errors import Fault, Faults, Refusal
 from app.pricing.catalogue import Table
-from app.pricing.context import Context
+from app.pricing.context import Context, Meter
 from app.pricing.cost import QUOTE_SECONDS
 from app.pricing.policy import summary
 from app.pricing.quote import draft_policy, value_draft
@@ -80,8 +80,8 @@ def _survey(request: Grid, context: Context) -> list[Table | None]:
     """Cost every cell before any is priced, and refuse a request whose own form spoils them all."""
     count = math.prod(len(axis.values) for axis in request.axes)
     size = _size(request.policy) + sum(_size(axis.values) / len(axis.values) for axis in request.axes)
-    seconds = count * (QUOTE_SECONDS + size * _SECONDS_PER_VALUE)
-    context.afford(seconds, "/axes", _ADVICE)
+    meter = Meter(context, "/axes", _ADVICE)
+    meter.spend(count * (QUOTE_SECONDS + size * _SECONDS_PER_VALUE))
     tables: dict[str, Table] = {}
     common: list[Fault] | None = None
     for cell in cells(request):
@@ -96,9 +96,8 @@ def _survey(request: Grid, context: Context) -> list[Table | None]:
             draft = draft_policy(policy, context)
         except Refusal:
             continue
-        seconds += draft.seconds
-        context.afford(seconds, "/axes", _ADVICE)
-        tables.update((source.table.id, source.table) for (source,) in draft.product.sources if source.table)
+        meter.spend(draft.seconds)
+        tables.update((table.id, table) for table in draft.product.tables)
     if common:
         raise Refusal(common)
     return list(tables.values())

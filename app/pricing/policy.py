@@ -50,7 +50,7 @@ def explain(quote: Quote, context: Context) -> PolicyAnswer:
     if dates := date_rows(quote.statement):
         answer["cash_flows"] = dates
     answer["reserves"] = policy_reserves(quote, answer["warnings"])
-    answer["basis"] = basis(product.filled_request(), (sources[0].table for sources in product.sources))
+    answer["basis"] = basis(product.filled_request(), product.tables)
     return answer
 
 

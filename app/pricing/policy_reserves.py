@@ -3,7 +3,7 @@
 import numpy as np
 
 from app.engine.arrays import Mask
-from app.engine.joint_law import Status, Widowed
+from app.engine.joint_law import Widowed
 from app.engine.reserves import LEAST_PROBABILITY, SeenLater
 from app.errors import Refusal
 from app.pricing.quote import Quote
@@ -23,7 +23,7 @@ def policy_reserves(quote: Quote, warnings: list[Notice]) -> list[Reserve]:
     last = int(min([wanted, *(life.known.item() for index, life in enumerate(lives) if index not in deaths)]))
     _check_deaths(quote, last)
     times = np.arange(max(deaths.values(), default=0), last + 1)
-    everyone = Status(tuple(range(len(lives))), len(lives))
+    everyone = quote.product.everyone
     if deaths:
         given = law.later(times, deaths).given.holds[:, 0]
         probability = np.broadcast_to(

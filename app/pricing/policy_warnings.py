@@ -1,16 +1,10 @@
 """What a user should know about a policy's price."""
 
-from app.pricing.batch import moved_by_closure
+from app.pricing.closure import CLOSURE, moved_by_closure
 from app.pricing.dependence import strength_warnings
 from app.pricing.product import Product
 from app.pricing.quote import Quote
 from app.schemas.workings import Notice
-
-CLOSURE: Notice = {
-    "code": "law_closed_at_130",
-    "detail": "A law is closed with a rate of 1 at age 130, and enough lives reach that age to move the premium by "
-    "more than 1e-9 of itself. Check the law's parameters, or end the cover earlier.",
-}
 
 
 def product_warnings(product: Product) -> list[Notice]:

@@ -6,9 +6,10 @@ from functools import partial
 import numpy as np
 
 from app.engine.arrays import Ints, Mask
-from app.pricing.batch import Batch, moved_by_closure
+from app.pricing.batch import Batch
 from app.pricing.billing import Prices, bill
 from app.pricing.checks import Wording
+from app.pricing.closure import moved_by_closure
 from app.pricing.columns import checked_columns, column_at
 from app.pricing.keys import codes, distinct
 from app.pricing.product import Product

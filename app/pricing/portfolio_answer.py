@@ -3,13 +3,15 @@
 from collections.abc import Iterable
 from typing import cast
 
+import numpy as np
 from pydantic import BaseModel
 
 from app.errors import moving_faults
 from app.pricing.billing import Prices
 from app.pricing.catalogue import Catalogue
+from app.pricing.closure import CLOSURE
 from app.pricing.columns import product_for
-from app.pricing.policy_warnings import CLOSURE, product_warnings
+from app.pricing.policy_warnings import product_warnings
 from app.pricing.portfolio import PricedRows
 from app.pricing.product import Product
 from app.pricing.workings import basis
@@ -32,7 +34,7 @@ class Tally:
         totals["rows"] += rows
         totals["failed"] += len(priced.faults)
         totals["priced"] += rows - len(priced.faults)
-        sound = priced.prices.net_single == priced.prices.net_single  # not NaN
+        sound = ~np.isnan(priced.prices.net_single)
         for name in ("net_single", "net_annual", "gross_annual"):
             totals[name] += float(getattr(priced.prices, name)[sound].sum())
         if priced.moved_by_closure and CLOSURE not in self._warnings:
@@ -61,4 +63,4 @@ def requested_product(request: Policy, tables: Catalogue, columns: dict[str, str
 
 def portfolio_basis(request: BaseModel, product: Product) -> Basis:
     """Defaults that follow the term stay open, because each row has a term of its own."""
-    return basis(request, (source.table for life in product.sources for source in life))
+    return basis(request, product.tables)

@@ -11,7 +11,7 @@ from app.engine.survival import RateBook
 from app.engine.timetable import years_begun
 from app.errors import Faults
 from app.pricing.benefits import Cover, cover_of
-from app.pricing.catalogue import Catalogue
+from app.pricing.catalogue import Catalogue, Table
 from app.pricing.dependence import resolve_dependence
 from app.pricing.interest import resolve_interest
 from app.pricing.mortality import Source, rate_book, resolve_mortality
@@ -29,6 +29,8 @@ class Product:
     dependence: Dependence
     from_birth: bool
     curve: DiscountCurve
+    everyone: Status
+    """All the lives are alive."""
     status: Status
     premium_status: Status
     covers: list[Cover]
@@ -43,12 +45,22 @@ class Product:
         expenses = self.request.expenses
         return any(cover.uses_sum_assured for cover in self.covers) or bool(expenses and expenses.per_mille)
 
+    @property
+    def has_yearly_expenses(self) -> bool:
+        """Whether any expense falls due for as long as the policy is in force."""
+        expenses = self.request.expenses
+        return bool(expenses and (expenses.per_policy or expenses.per_mille))
+
+    @property
+    def tables(self) -> list[Table]:
+        """Those of the catalogue that the lives use, with repeats."""
+        return [source.table for life in self.sources for source in life if source.table]
+
     def open_statuses(self, whole_life: bool) -> list[Status]:
         """The statuses whose lifetime sets the length of some leg."""
         statuses = [status for cover in self.covers if (status := cover.open_status(whole_life))]
         if whole_life:
-            expenses = self.request.expenses
-            statuses += [self.status] if expenses and (expenses.per_policy or expenses.per_mille) else []
+            statuses += [self.status] if self.has_yearly_expenses else []
             statuses.append(self.premium_status)
         return list(dict.fromkeys(statuses))
 
@@ -92,7 +104,7 @@ def resolve_product(request: Policy, tables: Catalogue, columns: Collection[str]
     from_birth = bool(request.dependence and request.dependence.measured_from == "birth" and not dependence.independent)
     books = [rate_book(*(source.rates for source in life)) for life in sources]
     curve = resolve_interest(request.interest)
-    product = Product(request, sources, books, dependence, from_birth, curve, status, premium_status, covers)
+    product = Product(request, sources, books, dependence, from_birth, curve, everyone, status, premium_status, covers)
     if request.sum_assured is None and "sum_assured" not in columns and product.uses_sum_assured:
         faults.add(
             "/sum_assured",

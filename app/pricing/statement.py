@@ -1,6 +1,7 @@
 """One valuation in money: the premiums, present values and reserves that an answer shows."""
 
 from functools import reduce
+from typing import cast
 
 import numpy as np
 
@@ -78,7 +79,7 @@ class Statement:
         if self.expense_values:
             total = self.expense_values["total"]
             scale = (gross.first - net.first) / total if total else 0.0
-            answer["loadings"] = {kind: value * scale for kind, value in self.expense_values.items()}  # type: ignore[operator,typeddict-item]
+            answer["loadings"] = cast(ByExpense, {kind: value * scale for kind, value in self.expense_values.items()})
         return answer
 
     def level(self) -> NetAndGross | None:
@@ -96,7 +97,7 @@ class Statement:
             "premiums": {"net": self.net.value(premium), "gross": self.gross.value(premium)},
         }
         if self.expense_values:
-            answer["expenses"] = self.expense_values
+            answer["expenses"] = cast(ByExpense, self.expense_values)
         return answer
 
     def reserves(self, later: SeenLater) -> list[Reserve]:
@@ -123,12 +124,13 @@ class Statement:
             for time, row in zip(later.times.tolist(), columns, strict=True)
         ]
 
-    def _expense_values(self) -> ByExpense:
+    def _expense_values(self) -> dict[str, float]:
+        """With the keys of `ByExpense`."""
         values = dict.fromkeys(("per_policy", "per_mille", "premium_share", "per_claim"), 0.0)
         for kind, flow in self.valuation.expenses:
             values[kind] += self.gross.value(flow)
         values["refund"] = sum((self.gross.value(flow) - self.net.value(flow) for flow in self.refunds), 0.0)
-        return values | {"total": sum(values.values())}  # type: ignore[return-value]
+        return values | {"total": sum(values.values())}
 
 
 def negative_reserves(reserves: list[Reserve]) -> list[Notice]:

@@ -23,9 +23,8 @@ _EXPENSES = {
 def premium_steps(statement: Statement, labels: Sequence[str]) -> list[Step]:
     """`labels` says what each benefit is. A formula that starts with Σ sums the schedule; the others are arithmetic."""
     valuation, pattern = statement.valuation, statement.valuation.contract.pattern
-    stepped = bool(pattern.step or pattern.step_share)
     main = SHAPE if statement.terms.pattern.type in ("geometric", "weights") else LEVEL
-    ways = [main, STEP] if stepped else [main]
+    ways = [main, STEP] if pattern.stepped else [main]
     steps = [
         step(f"B{index}", f"Present value of {label}", _column(f"benefits/{index}"), value)
         for index, (label, flow, value) in enumerate(
@@ -93,7 +92,7 @@ def _solve(
 
     pattern, description = statement.valuation.contract.pattern, f"The {basis} premium of the first year"
     cost, divisor, uses = joined(costs, " + "), joined(margin(main), " - "), costs + margin(main)
-    if not (pattern.step or pattern.step_share):
+    if not pattern.stepped:
         return [step(symbol, description, f"{cost} / {divisor}", money.first, *uses)]
     name, change = f"step_{symbol}", f"The yearly change of the {basis} premium"
     formula = f"({cost} - {name} * {joined(margin(STEP), ' - ')}) / {divisor}"

@@ -52,8 +52,8 @@ class Members:
         return cls(rate, 1 - rate, ones, np.zeros(len(rate), np.int64), benefit[None], ones[None])
 
     def take(self, chosen: Ints | Mask | slice) -> "Members":
-        by_member = (self.rate, self.spared, self.count, self.classes, self.amounts, self.weights)
-        return Members(*(column[..., chosen] for column in by_member))  # type: ignore[arg-type]
+        by_member = (self.rate[chosen], self.spared[chosen], self.count[chosen], self.classes[chosen])
+        return Members(*by_member, self.amounts[:, chosen], self.weights[:, chosen])
 
     def struck(self, severity: Floats | float) -> Self:
         """The same members, who also claim from another cause with probability `severity`."""
