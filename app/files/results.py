@@ -1,5 +1,6 @@
 """Writes a portfolio's prices, chunk by chunk, as plain CSV or as a workbook."""
 
+from collections.abc import Sequence
 from typing import BinaryIO, Protocol
 
 import polars as pl
@@ -16,13 +17,15 @@ HEADINGS = ["id", *Prices._fields, "error", "error_code", "error_field"]
 _FORMULA = r"^\s*[=+\-@]"
 _SIGNED_NUMBER = r"^[+\-][0-9]*$"
 
+Ids = pl.Series | Sequence[str]
+
 
 class Results(Protocol):
     seconds_per_row: float
 
     def __init__(self, output: BinaryIO, rows: int) -> None: ...
 
-    def write(self, ids: pl.Series, priced: PricedRows) -> None: ...
+    def write(self, ids: Ids, priced: PricedRows) -> None: ...
 
     def close(self) -> list[Notice]: ...
 
@@ -36,7 +39,8 @@ class CsvResults:
         self._output, self._guarded = output, 0
         output.write(",".join(HEADINGS).encode() + b"\n")
 
-    def write(self, ids: pl.Series, priced: PricedRows) -> None:
+    def write(self, ids: Ids, priced: PricedRows) -> None:
+        ids = pl.Series(ids, dtype=pl.String)
         risky = ids.str.contains(_FORMULA)
         if risky.any():
             risky &= ~ids.str.contains(_SIGNED_NUMBER)
@@ -61,8 +65,8 @@ class XlsxResults:
         self._output, self._book = output, Book()
         self._page = self._book.sheet("Policies", HEADINGS, [22, 20, 20, 20, 20, 70, 22], "#,##0.00")
 
-    def write(self, ids: pl.Series, priced: PricedRows) -> None:
-        self._page.extend(_frame(ids, priced).iter_rows())
+    def write(self, ids: Ids, priced: PricedRows) -> None:
+        self._page.extend(_frame(pl.Series(ids, dtype=pl.String), priced).iter_rows())
 
     def close(self) -> list[Notice]:
         self._output.write(self._book.close())

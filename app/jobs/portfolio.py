@@ -113,13 +113,11 @@ def _as_json(request: PortfolioRequest | PortfolioUpload, book: _Book, context: 
 
 
 def _as_file(file_format: str, book: _Book, context: Context) -> bytes:
-    import polars as pl
-
     from app.files.results import FORMATS
 
     planned, output = book.planned(context, FORMATS[file_format].seconds_per_row), BytesIO()
     results = FORMATS[file_format](output, book.count)
     for ids, portfolio in planned:
-        results.write(pl.Series(ids, dtype=pl.String), portfolio.price())
+        results.write(ids, portfolio.price())
     results.close()
     return output.getvalue()

@@ -10,13 +10,13 @@ _STRONG_TAU = 0.8
 _OTHER_FAMILIES = " For negative dependence, use frank or gaussian."
 
 
-def resolve_dependence(spec: schemas.Dependence | None, lives: int, pointer: str = "/dependence") -> Dependence:
+def resolve_dependence(spec: schemas.Dependence | None, lives: int) -> Dependence:
     if spec is None:
         return INDEPENDENT
-    copula = resolve_copula(spec, lives, pointer)
+    copula = resolve_copula(spec, lives, "/dependence")
     if spec.applied_to is None and lives > copula.symmetric_up_to and not copula.independent:
         raise Refusal.at(
-            f"{pointer}/applied_to",
+            "/dependence/applied_to",
             "missing",
             f"Add `applied_to` as deaths or survival: for {copula.name} on {lives} lives they give different prices.",
         )
