@@ -23,9 +23,9 @@ class Refusal(Exception):
     """Input that cannot be calculated. It is a 422 over HTTP, and a message on the command line."""
 
     def __init__(self, faults: Iterable[Fault], count: int | None = None) -> None:
-        found = list(dict.fromkeys(faults))
-        self.faults = found[:MAX_LISTED_FAULTS]
-        self.count = len(found) if count is None else count
+        self.found = list(dict.fromkeys(faults))  # those beyond the list too, so that `Faults` can count them
+        self.faults = self.found[:MAX_LISTED_FAULTS]
+        self.count = len(self.found) if count is None else count
         super().__init__("\n".join(f"{f.pointer}: {f.detail}" if f.pointer else f.detail for f in self.faults))
 
     @classmethod
@@ -57,7 +57,7 @@ class Faults:
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
         if isinstance(error, Refusal):
-            self.found.extend(error.faults)
+            self.found.extend(error.found)
         return isinstance(error, Refusal)
 
 

@@ -29,7 +29,7 @@ def read_form(model: type[BaseModel], body: bytes, boundary: bytes) -> dict[str,
             try:
                 document[name] = _read_part(part, kinds.get(name, {"binary"}))
             except Refusal as refusal:
-                faults.found += [fault.within(pointer) for fault in refusal.faults]
+                faults.found += [fault.within(pointer) for fault in refusal.found]
     faults.refuse_if_any()
     return document
 

@@ -1,5 +1,6 @@
 import pytest
 
+from app.errors import MAX_LISTED_FAULTS, Refusal
 from tests.files.reading import refusal
 from tests.files.tables.parsing import parse, rates, warnings
 from tests.files.workbooks import Formatted, workbook
@@ -110,3 +111,10 @@ def test_the_user_can_pick_a_column():
 
 def test_an_option_of_another_format_is_refused():
     assert refusal(parse, "x,qx\n0,1\n", year="2020").code == "not_applicable"
+
+
+def test_faults_beyond_those_listed_are_counted_once():
+    every_age_twice = "".join(f"{age},0.1,0.2\n" * 2 for age in range(120))
+    with pytest.raises(Refusal) as refused:
+        parse(f"age,male,female\n{every_age_twice}")
+    assert (len(refused.value.faults), refused.value.count) == (MAX_LISTED_FAULTS, 120)
