@@ -17,7 +17,7 @@ from app.jobs.executors import Workers, cluster_workers, local_workers, usable_c
 from app.jobs.output import open_output
 from app.pricing.columns import product_for
 from app.pricing.portfolio import Portfolio, price_rows
-from app.pricing.portfolio_answer import Tally, portfolio_basis
+from app.pricing.portfolio_answer import Tally, inherited, portfolio_basis
 from app.schemas.files import FileReport, ReadOptions
 from app.schemas.parsing import parse_json, validate
 from app.schemas.policy import Policy
@@ -66,7 +66,7 @@ def _run(arguments: Namespace, file_format: str) -> Exit:
     product = product_for(request, context_of(arguments).tables, columns)
     seconds_per_row = Portfolio(product, next(file.chunks(2000)).rows).seconds_per_row
     size = arguments.chunk_rows or min(CHUNK_ROWS, max(_LEAST_CHUNK_ROWS, int(_CHUNK_SECONDS / seconds_per_row)))
-    tally = Tally(product, file.warnings)
+    tally = Tally(product, file.warnings + inherited(product, columns, file.report["other_columns"]))
     with (
         open_output(arguments.output) as output,
         _workers(arguments, file.rows * seconds_per_row) as workers,

@@ -76,10 +76,12 @@ def _read_listing(file: Traversable) -> dict[str, Provenance]:
 
 
 def _read_own(path: Path, provenance: Provenance) -> dict[str, RateTable]:
+    from app.files.tables.rates import sex_named_in
     from app.files.tables.reading import read_tables  # brings polars
 
     found = read_tables(path, provenance.options).tables
-    columns: dict[str, RateTable] = {table.sex or "unisex": table.rates for table in found}
+    unstated = (len(found) == 1 and sex_named_in(path.stem)) or "unisex"  # as in one file for each sex
+    columns: dict[str, RateTable] = {table.sex or unstated: table.rates for table in found}
     if len(columns) < len(found) or ("unisex" in columns and len(columns) > 1):
         raise Refusal.at(
             "", "mixed_columns", "Give rates for each sex or one column for both, but not the two together."

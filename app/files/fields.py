@@ -38,6 +38,8 @@ class Field:
     """One of these marks the file as Indonesian, so its dates are day first unless it shows otherwise."""
     fallback: tuple[str, ...] = ()
     """Headings that yield to any other heading of this field."""
+    hints: tuple[str, ...] = ()
+    """Headings that may mean this field, or something else. Such a column is left alone, with a warning."""
     optional: bool = False
     """Whether a cell may be empty. It is then NaN, or null for text, and not the row's error."""
     other_units: tuple[str, ...] = ()
@@ -52,7 +54,7 @@ ID = Field(
     fallback=("no", "nomor", "no urut", "nomor urut"),
 )
 AGE = Field("age", Kind.YEARS, ("entry age", "issue age", "age at entry"), ("usia", "usia masuk", "umur", "umur masuk"))
-SEX = Field("sex", Kind.SEX, ("gender",), ("jenis kelamin", "jns kelamin", "kelamin", "jk", "l/p"))
+SEX = Field("sex", Kind.SEX, ("gender",), ("jenis kelamin", "jns kelamin", "jns kel", "kelamin", "jk", "l/p"))
 DATE_OF_BIRTH = Field("date_of_birth", Kind.DATE, ("birth date", "dob"), ("tanggal lahir", "tgl lahir"))
 SUM_ASSURED = Field(
     "sum_assured",
@@ -62,11 +64,19 @@ SUM_ASSURED = Field(
         *("uang pertanggungan", "up", "jumlah uang pertanggungan", "plafond kredit", "plafon kredit"),
         *("nilai manfaat asuransi", "santunan asuransi"),
     ),
+    fallback=("plafond", "plafon", "santunan"),
+    hints=("pinjaman", "pokok pinjaman", "jumlah pinjaman", "manfaat", "sa", "amount", "principal", "loan amount"),
 )
 ISSUE_DATE = Field(
     "issue_date", Kind.DATE, ("date of issue",), ("mulai asuransi", "tanggal mulai asuransi", "tgl mulai asuransi")
 )
-MULTIPLIER = Field("multiplier", Kind.RATE, ("rating multiplier",), optional=True)
+MULTIPLIER = Field(
+    "multiplier",
+    Kind.RATE,
+    ("rating multiplier",),
+    hints=("rating", "extra mortality", "extra mortalita", "ekstra mortalita", "em"),
+    optional=True,
+)
 PER_MILLE = Field("per_mille", Kind.PER_MILLE, ("rating per mille",), optional=True)
 AGE_SHIFT = Field("age_shift", Kind.YEARS, ("rating age shift",), optional=True)
 RATINGS = (MULTIPLIER, PER_MILLE, AGE_SHIFT)

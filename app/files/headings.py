@@ -164,7 +164,10 @@ class Vocabulary:
         close += [alias for alias in self._aliases if len(alias) > 2 and sorted(alias) == sorted("".join(words))]
         runs = ("".join(words[start:stop]) for start in range(len(words)) for stop in range(len(words), start, -1))
         close += [run for run in runs if run in self._aliases and self._aliases[run][0].kind is not Kind.TEXT]
-        return self._aliases[close[0]][0] if close else None
+        if close:
+            return self._aliases[close[0]][0]
+        plain = "".join(word for word in words if not word.isdigit() and word not in _UNITS)
+        return next((field for field in self.fields if plain in map(squeezed, field.hints)), None)
 
 
 def _suits(field: Field, units: frozenset[str]) -> bool:

@@ -29,7 +29,13 @@ SECONDS_PER_ROW = 4e-6
 _ID = replace(fields.ID, optional=True)
 _RATE = Field("q", Kind.RATE, ("qx", "death rate", "mortality rate"), ("tingkat mortalita", "peluang meninggal"))
 _BENEFIT = replace(fields.SUM_ASSURED, name="benefit", english=("sum assured", *fields.SUM_ASSURED.english))
-_COUNT = Field("count", Kind.WHOLE, ("number of members", "number of lives"), ("jumlah peserta", "jumlah tertanggung"))
+_COUNT = Field(
+    "count",
+    Kind.WHOLE,
+    ("number of members", "number of lives"),
+    ("jumlah peserta", "jumlah tertanggung", "jumlah orang"),
+    hints=("jumlah", "jml", "banyaknya", "number", "lives", "members", "headcount"),
+)
 _CLASS = Field("class", Kind.TEXT, (), ("kelas",), optional=True)
 FIELDS = (_ID, _RATE, fields.AGE, fields.DATE_OF_BIRTH, fields.SEX, _BENEFIT, _COUNT, _CLASS, *fields.RATINGS)
 
@@ -134,20 +140,25 @@ def _members(rows: Chunk, upload: MemberUpload) -> list[dict[str, Any]]:
     if upload.ages_at and upload.age_basis:
         born, start = values["date_of_birth"].astype(np.int64), int(day_number(upload.ages_at))
         if len(unborn := rows.lines[born > start]):
-            words = "the date of birth is after `ages_at`. Check both."
-            listed = unborn[:MAX_LISTED_FAULTS]
-            raise Refusal((Fault("/file", "born_after_start", f"Line {line}: {words}") for line in listed), len(unborn))
+            _refuse_lines(unborn, "born_after_start", "the date of birth is after `ages_at`. Check both.")
         columns["age"] = age_at(born, np.full(len(born), start), upload.age_basis).tolist()
     if "sex" in values:
         columns["sex"] = [_SEXES[sex] for sex in values["sex"].tolist()]
     if "class" in rows.texts:
         columns["class"] = rows.texts["class"].to_list()
+    if "multiplier" in values and len(immortal := rows.lines[values["multiplier"] == 0]):
+        words = "a multiplier of 0 would remove all mortality. For no rating, write 1 or leave the cell empty."
+        _refuse_lines(immortal, "out_of_range", words)
     if names := [field.name for field in fields.RATINGS if field.name in values]:
         columns["rating"] = [
             {name: value for name, value in zip(names, row, strict=True) if not math.isnan(value)} or None
             for row in zip(*(values[name].tolist() for name in names), strict=True)
         ]
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def _refuse_lines(lines: Ints, code: str, words: str) -> None:
+    raise Refusal((Fault("/file", code, f"Line {line}: {words}") for line in lines[:MAX_LISTED_FAULTS]), len(lines))
 
 
 def _doubts(rows: Chunk, columns: dict[str, Column]) -> Iterator[Notice]:

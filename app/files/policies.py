@@ -31,6 +31,7 @@ _TERM = Field(
     Kind.YEARS,
     ("policy term", "loan term", "tenor"),
     ("masa asuransi", "masa pertanggungan", "jangka waktu", "jangka waktu asuransi"),
+    hints=("lama kredit", "masa kredit", "duration"),
     other_units=("months",),
 )
 _TERM_MONTHS = Field("term_months", Kind.MONTHS)

@@ -23,7 +23,7 @@ def rate_card(request: Grid, context: Context) -> bytes:
     rows, (down, across) = answer["rows"], request.axes
     priced = next((cell.policy() for cell, row in zip(cells(request), rows, strict=True) if "premium" in row), None)
     sums = [cell.document.get("sum_assured") for cell in cells(request)]
-    if (priced and not resolve_product(priced, context.tables).uses_sum_assured) or any(
+    if (priced and not resolve_product(priced, context.tables).pays_sum_assured) or any(
         "premium" in row and not amount for row, amount in zip(rows, sums, strict=True)
     ):
         raise Refusal.at(

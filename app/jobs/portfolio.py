@@ -14,6 +14,7 @@ from app.pricing.portfolio import Portfolio
 from app.pricing.portfolio_answer import (
     JSON_SECONDS_PER_ROW,
     Tally,
+    inherited,
     portfolio_basis,
     priced_policies,
     requested_product,
@@ -77,7 +78,7 @@ def _from_json(request: PortfolioRequest, context: Context) -> _Book:
     context.afford(len(request.policies) * _SECONDS_TO_READ_JSON_ROW, "/policies", _ADVICE)
     read = read_json_rows(request.policies)
     product = requested_product(request.product, context.tables, read.pointers)
-    warnings: list[Notice] = []
+    warnings = inherited(product, read.pointers, read.other_keys)
     if read.other_keys:
         listed = ", ".join(f"`{key[:60]}`" for key in read.other_keys[:20])
         warnings.append(
@@ -94,7 +95,8 @@ def _from_file(request: PortfolioUpload, context: Context) -> _Book:
         raise Refusal.at("/file", "too_many", f"An upload has at most {MAX_UPLOADED_POLICIES:,} policies. {_ADVICE}")
     product = requested_product(request.product, context.tables, dict.fromkeys(file.headings, "/file"))
     chunks = ((chunk.ids.to_list(), chunk.rows) for chunk in file.chunks())
-    return _Book(product, file.rows, chunks, "/file", file.warnings, file.report)
+    warnings = file.warnings + inherited(product, file.headings, file.report["other_columns"])
+    return _Book(product, file.rows, chunks, "/file", warnings, file.report)
 
 
 def _as_json(request: PortfolioRequest | PortfolioUpload, book: _Book, context: Context) -> PortfolioAnswer:

@@ -31,7 +31,9 @@ def _between(least: int, most: int, whole: bool = True) -> _Range:
 _RANGES = {
     "age": _between(0, MAX_AGE),
     "age_shift": _between(-MAX_AGE, MAX_AGE),
-    "multiplier": _between(0, MAX_MULTIPLIER, whole=False),
+    "multiplier": _Range(
+        np.nextafter(0, 1), MAX_MULTIPLIER, f"a number above 0 and at most {MAX_MULTIPLIER} (1 is no rating)"
+    ),
     "per_mille": _between(0, MAX_PER_MILLE, whole=False),
     "term": _between(1, MAX_YEARS),
     "term_months": _between(1, 12 * MAX_YEARS),
@@ -66,7 +68,7 @@ def product_for(request: Policy, tables: Catalogue, columns: Mapping[str, str]) 
             faults.add(
                 pointer,
                 "unused_column",
-                f"`{column}` would change nothing: {reason}. Change the product, or leave the column out.",
+                f"`{column}` would not change the cover: {reason}. Change the product, or leave the column out.",
             )
     faults.refuse_if_any()
     return product
@@ -78,7 +80,7 @@ def _why_unused(product: Product, column: str, columns: Mapping[str, str]) -> st
         return f"the product has no life {life + 1}"
     if life is not None and field == "sex" and len({id(source.rates) for source in product.sources[life]}) == 1:
         return "that life's mortality is the same for both sexes"
-    if field == "sum_assured" and not product.uses_sum_assured:
+    if field == "sum_assured" and not product.pays_sum_assured:
         return "the product's benefits are fixed amounts, not shares of the sum assured"
     if field == "loan_rate" and not rated_loans(product):
         return "no benefit follows a loan with level instalments"

@@ -2,17 +2,20 @@
 
 import math
 from dataclasses import dataclass
+from difflib import get_close_matches
+from itertools import islice
 from typing import Any
 
 import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
-from app.errors import json_pointer
+from app.errors import Faults, json_pointer
 from app.pricing.columns import field_of
 from app.pricing.rows import FEMALE, LIFE_FIELDS, MALE, POLICY_FIELDS, RATING_FIELDS, PolicyRows, RowFault, day_number
 from app.schemas.base import IsoDate
 from app.schemas.benefits import MAX_LIVES
 
+_MAX_KEYS_COMPARED = 500
 _DATE = TypeAdapter(IsoDate)
 _COLUMNS = {name: name for name in POLICY_FIELDS} | {
     f"{prefix}{field}{suffix}": f"{field}_{life}"
@@ -35,7 +38,7 @@ class JsonRows:
 def read_json_rows(policies: list[dict[str, Any]]) -> JsonRows:
     rows, ids = PolicyRows(len(policies), {}), []
     pointers: dict[str, str] = {}
-    others: dict[str, None] = {}
+    others: dict[str, int] = {}
     for position, policy in enumerate(policies):
         own_id = policy.get("id")
         if own_id is not None and type(own_id) not in (str, int):
@@ -43,7 +46,7 @@ def read_json_rows(policies: list[dict[str, Any]]) -> JsonRows:
         ids.append(str(own_id if type(own_id) in (str, int) else position + 1))
         for key, value in policy.items():
             if (name := _COLUMNS.get(key)) is None:
-                others[key] = None
+                others.setdefault(key, position)
             elif value is not None:
                 if name not in pointers:
                     pointers[name] = json_pointer(["policies", position, key])
@@ -55,7 +58,19 @@ def read_json_rows(policies: list[dict[str, Any]]) -> JsonRows:
                     rows.faults.setdefault(position, RowFault(name, "duplicate_key", f"Give `{name}` under one key."))
                 else:
                     column[position] = cell
+    _refuse_near_misses(others)
     return JsonRows(ids, rows, pointers, [key for key in others if key != "id"])
+
+
+def _refuse_near_misses(others: dict[str, int]) -> None:
+    """A misspelt field would leave its row priced at the product's value. `others` has each key's first row."""
+    faults = Faults()
+    for key, position in islice(others.items(), _MAX_KEYS_COMPARED):
+        close = get_close_matches(key[:100].lower(), _COLUMNS, n=1, cutoff=0.85)
+        if close or key.partition("_")[0] == "rating":
+            advice = f"Did you mean `{close[0]}`?" if close else "Give `multiplier`, `per_mille` or `age_shift`."
+            faults.add(json_pointer(["policies", position, key]), "unknown_field", f"A row has no such field. {advice}")
+    faults.refuse_if_any()
 
 
 # Each gives the cell as a float, or else says what was wanted.

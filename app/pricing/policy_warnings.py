@@ -1,10 +1,22 @@
 """What a user should know about a policy's price."""
 
+import numpy as np
+
+from app.pricing.billing import Prices
 from app.pricing.closure import CLOSURE, moved_by_closure
 from app.pricing.dependence import strength_warnings
 from app.pricing.product import Product
 from app.pricing.quote import Quote
 from app.schemas.workings import Notice
+
+ROUNDED_AWAY: Notice = {
+    "code": "bill_rounded_to_zero",
+    "detail": "`round_to` takes a premium's instalment down to 0. Use a smaller multiple, or round up.",
+}
+
+
+def rounds_away(prices: Prices) -> bool:
+    return bool(np.count_nonzero((prices.instalment == 0) & (prices.gross_annual > 0)))
 
 
 def product_warnings(product: Product) -> list[Notice]:
@@ -19,6 +31,8 @@ def quote_warnings(quote: Quote) -> list[Notice]:
     warnings = product_warnings(product)
     if moved_by_closure(product, quote.risks, quote.plan.years, statement.figures):
         warnings.append(CLOSURE)
+    if product.request.premium.round_to and rounds_away(statement.prices):
+        warnings.append(ROUNDED_AWAY)
     error = quote.law.error.item()
     for index, (flow, value) in enumerate(zip(statement.valuation.benefits, statement.benefit_values, strict=True)):
         if error and error > 1e-7 * flow.probability.sum():

@@ -1,6 +1,6 @@
 """A portfolio's totals and warnings, and its answer as JSON."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import cast
 
 import numpy as np
@@ -11,7 +11,7 @@ from app.pricing.billing import Prices
 from app.pricing.catalogue import Catalogue
 from app.pricing.closure import CLOSURE
 from app.pricing.columns import product_for
-from app.pricing.policy_warnings import product_warnings
+from app.pricing.policy_warnings import ROUNDED_AWAY, product_warnings, rounds_away
 from app.pricing.portfolio import PricedRows
 from app.pricing.product import Product
 from app.pricing.workings import basis
@@ -39,12 +39,30 @@ class Tally:
             totals[name] += float(getattr(priced.prices, name)[sound].sum())
         if priced.moved_by_closure and CLOSURE not in self._warnings:
             self._warnings.append(CLOSURE)
+        if ROUNDED_AWAY not in self._warnings and rounds_away(priced.prices):
+            self._warnings.append(ROUNDED_AWAY)
 
     @property
     def warnings(self) -> list[Notice]:
         failed, rows = self.totals["failed"], self.totals["rows"]
         detail = f"{failed:,} of {rows:,} rows have errors. They have no price, and are in none of the sums."
         return self._warnings + [Notice(code="rows_failed", detail=detail)] * bool(failed)
+
+
+def inherited(product: Product, columns: Collection[str], others: Collection[str]) -> list[Notice]:
+    """Where some columns were left alone, one of them may have been meant for a field that no column gives."""
+    request, taken = product.request, []
+    for number, life in enumerate(request.lives, 1):
+        if not {f"age_{number}", f"date_of_birth_{number}"} & {*columns}:
+            taken.append(f"age_{number} ({life.date_of_birth or life.age})")
+        if life.sex and f"sex_{number}" not in columns:
+            taken.append(f"sex_{number} ({life.sex})")
+    if product.term_months and not {"term", "term_months"} & {*columns}:
+        taken.append(f"term ({product.term_months / 12:g} years)")
+    if product.pays_sum_assured and "sum_assured" not in columns:
+        taken.append(f"sum_assured ({request.sum_assured:,.15g})")
+    detail = f"Every row takes the product's {', '.join(taken)}. Check that no column left alone was meant for these."
+    return [{"code": "taken_from_product", "detail": detail}] if taken and others else []
 
 
 def priced_policies(ids: Iterable[str], priced: PricedRows) -> list[PricedPolicy]:

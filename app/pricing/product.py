@@ -41,9 +41,9 @@ class Product:
         return self.request.term_months or 12 * (self.request.term or 0)
 
     @property
-    def uses_sum_assured(self) -> bool:
-        expenses = self.request.expenses
-        return any(cover.uses_sum_assured for cover in self.covers) or bool(expenses and expenses.per_mille)
+    def pays_sum_assured(self) -> bool:
+        """Whether any benefit is a share of it."""
+        return any(cover.uses_sum_assured for cover in self.covers)
 
     @property
     def has_yearly_expenses(self) -> bool:
@@ -105,7 +105,8 @@ def resolve_product(request: Policy, tables: Catalogue, columns: Collection[str]
     books = [rate_book(*(source.rates for source in life)) for life in sources]
     curve = resolve_interest(request.interest)
     product = Product(request, sources, books, dependence, from_birth, curve, everyone, status, premium_status, covers)
-    if request.sum_assured is None and "sum_assured" not in columns and product.uses_sum_assured:
+    per_mille = request.expenses and request.expenses.per_mille
+    if request.sum_assured is None and "sum_assured" not in columns and (per_mille or product.pays_sum_assured):
         faults.add(
             "/sum_assured",
             "missing",

@@ -38,7 +38,10 @@ def _explain(error: ErrorDetails, field: str) -> tuple[str, str]:
     if kind == "missing":
         return "missing", f"Add `{field}`: it is required."
     if kind == "extra_forbidden":
-        close = get_close_matches(field[:100], _field_names(Request) - {field}, n=1, cutoff=0.8)
+        known = _field_names(Request)
+        if field in known:
+            return "unknown_field", "This field belongs to another kind of object, and has no meaning here. Remove it."
+        close = get_close_matches(field[:100], known, n=1, cutoff=0.8)
         advice = f"Did you mean `{close[0]}`?" if close else "Remove it."
         return "unknown_field", f"There is no such field here. {advice}"
     if kind == "finite_number" or (kind == "float_type" and type(value) is int):
@@ -54,6 +57,8 @@ def _explain(error: ErrorDetails, field: str) -> tuple[str, str]:
         return "too_few", f"Give at least {context['min_length']} here."
     if kind == "too_long":
         return "too_many", f"Give at most {context['max_length']:,} here."
+    if kind == "string_pattern_mismatch" and context["pattern"] == "^/":
+        return "invalid_text", "Give a JSON Pointer, which starts with a slash: /lives/0/age."
     if kind.startswith("string_"):
         return "invalid_text", f"{error['msg']}."
     return kind, error["msg"]

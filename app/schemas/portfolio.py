@@ -25,7 +25,7 @@ class PortfolioRequest(Request):
 
     It may have `id`, `term`, `term_months`, `premium_term`, `sum_assured`, `loan_rate` and `issue_date`; and for each
     life, numbered from 1, `age_1`, `sex_1`, `date_of_birth_1`, `multiplier_1`, `per_mille_1` and `age_shift_1`.
-    The first life's number may be left out. Other keys are left alone.
+    The first life's number may be left out. Other keys are left alone, unless they are nearly one of these.
     """
     detail: Detail = "full"
 

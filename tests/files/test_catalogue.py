@@ -68,3 +68,9 @@ def test_a_faulty_own_table_is_refused_with_its_file(tmp_path, name, text, words
     detail = refusal(load_catalogue, tmp_path).detail
     assert detail.startswith(f"{tmp_path / name}: ")
     assert words in detail
+
+
+@pytest.mark.parametrize(("name", "column"), [("tmi_wanita", "female"), ("own-male", "male"), ("group", "unisex")])
+def test_a_file_for_one_sex_serves_only_that_sex(tmp_path, name, column):
+    (tmp_path / f"{name}.csv").write_text("x,qx\n98,0.4\n99,1\n")
+    assert list(load_catalogue(tmp_path)[name].columns) == [column]

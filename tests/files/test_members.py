@@ -109,3 +109,13 @@ def test_the_basis_is_a_request_with_the_same_answer(upload, client):
     answer = upload("age,sex,benefit,class\n40,M,100,A\n50,F,250,B\n", **TABLE, retentions=[100])
     again = client.post("/v1/aggregate-claims/distribution", json=answer["basis"]["request"]).json()
     assert again | {"file": answer["file"]} == json.loads(json.dumps(answer))
+
+
+def test_a_column_of_counts_is_read_or_warned_of(upload):
+    assert upload("q;UP;Jumlah Orang\n0,01;5000;100\n")["mean"] == pytest.approx(5000)
+    assert [notice["code"] for notice in upload("q;UP;Jumlah\n0,01;5000;100\n")["warnings"]] == ["column_not_read"]
+
+
+def test_a_multiplier_of_zero_is_not_taken_for_a_life_that_cannot_die(upload):
+    with pytest.raises(Refusal, match="Line 3: a multiplier of 0"):
+        upload("age,sex,benefit,multiplier\n40,M,5000,1\n40,M,5000,0\n", **TABLE)

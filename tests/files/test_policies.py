@@ -69,3 +69,13 @@ def test_the_number_of_rows_is_known_before_the_first_chunk():
     policies = opened("age\n" + "40\n\n" * 25 + "Total\n")
     assert policies.rows == 25
     assert sum(chunk.rows.count for chunk in policies.chunks(10)) == 25
+
+
+@pytest.mark.parametrize("heading", ["Pinjaman (Rp)", "Extra Mortalita", "rating_1", "Lama Kredit (bulan)", "amount"])
+def test_a_heading_that_may_be_a_field_is_warned_of(heading):
+    assert [notice["code"] for notice in opened(f"id;age;{heading}\na;40;5\n").warnings] == ["column_not_read"]
+
+
+@pytest.mark.parametrize(("headings", "read"), [("Plafond;Cabang", "Plafond"), ("Plafond;UP", "UP")])
+def test_a_short_heading_for_the_sum_yields_to_a_plain_one(headings, read):
+    assert opened(f"Usia;{headings}\n40;5000000;4000000\n").headings["sum_assured"] == read

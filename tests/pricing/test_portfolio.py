@@ -157,6 +157,7 @@ def test_many_rows_cross_block_boundaries_unchanged(context):
         ({"age_2": 120}, "age_2", "age_outside_table"),
         ({"age": 40, "age_1": 41}, "age_1", "duplicate_key"),
         ({"sex_1": "L"}, "sex_1", "wrong_type"),
+        ({"multiplier_2": 0}, "multiplier_2", "out_of_range"),
         ({"sum_assured": 0}, "sum_assured", "out_of_range"),
         ({"term": 2, "term_months": 25}, "term_months", "contradiction"),
         ({"premium_term": 11}, "premium_term", "premium_beyond_term"),
@@ -190,6 +191,7 @@ def test_a_row_must_give_what_the_product_lacks(context):
     ("changes", "row"),
     [
         ({"benefits": [{"type": "death", "amount": 1e6}]}, {"sum_assured": 5e6}),
+        ({"benefits": [{"type": "death", "amount": 1e6}], "expenses": {"per_mille": [1]}}, {"sum_assured": 5e6}),
         ({}, {"age_3": 30}),
         ({}, {"loan_rate": 0.1}),
         ({}, {"issue_date": "2026-01-01"}),
@@ -209,9 +211,26 @@ def test_a_fault_of_the_product_points_into_it(context):
 
 
 def test_other_keys_are_left_alone_and_named(context):
-    answer = portfolio(context, TERM, [{"branch": "Medan", "sum_asured": 5}])
+    answer = portfolio(context, TERM, [{"name": "A", "status": "active", "age_1": 30, "term": 5, "plafond": 5}])
+    taken, others = (warning["detail"] for warning in answer["warnings"])
     assert answer["totals"]["priced"] == 1
-    assert "`branch`, `sum_asured`" in answer["warnings"][0]["detail"]
+    assert "product's sex_1 (male), age_2 (38), sex_2 (female), sum_assured (100,000,000)." in taken
+    assert "`name`, `status`, `plafond`" in others
+
+
+@pytest.mark.parametrize("key", ["sum_asured", "Term", "age2", "rating", "rating_1"])
+def test_a_key_that_is_nearly_ours_is_refused(context, key):
+    with pytest.raises(Refusal) as refusal:
+        portfolio(context, TERM, [{}, {key: 5}])
+    assert [fault[:2] for fault in refusal.value.faults] == [(f"/policies/1/{key}", "unknown_field")]
+
+
+def test_a_bill_that_is_rounded_to_zero_is_warned_of(context):
+    product = TERM | {"premium": {"round_to": 1000}}
+    assert portfolio(context, product, [{}])["warnings"] == []
+    single = price_policy(validate(Policy, product | {"sum_assured": 1000, "detail": "summary"}), context)
+    assert portfolio(context, product, [{}, {"sum_assured": 1000}])["warnings"] == single["warnings"]
+    assert single["warnings"][0]["code"] == "bill_rounded_to_zero"
 
 
 def test_a_law_that_reaches_its_closure_is_warned_of(context):
