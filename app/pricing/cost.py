@@ -2,6 +2,7 @@
 
 import math
 
+from app.engine.copulas.archimedean import Archimedean
 from app.engine.immediate import NODES
 from app.engine.joint_law import State, Widowed
 from app.pricing.contract import Plan
@@ -11,6 +12,7 @@ from app.pricing.product import Product
 QUOTE_SECONDS = 3e-4
 _PER_LIFE_AND_DATE = 3e-8
 _PER_TERM_SHOWN = 3e-6
+_FRAILTY_SECONDS = 0.03
 _PANELS = 3  # into how many pieces a period is cut, on average, for a payment at once
 
 
@@ -24,6 +26,11 @@ def cells(plan: Plan) -> dict[State, int]:
         dates = timetable.observed
         grids[state] = math.gcd(step, dates.start, dates.step), max(last, timetable.last_month), nodes
     return {state: last // step + 1 + nodes for state, (step, last, nodes) in grids.items()}
+
+
+def setup_seconds(product: Product) -> float:
+    """Tabulating a copula's frailty, which three or more lives may need once, however many policies follow."""
+    return _FRAILTY_SECONDS if len(product.books) > 2 and isinstance(product.dependence.copula, Archimedean) else 0.0
 
 
 def policy_seconds(product: Product, plan: Plan, workings: bool = False) -> float:

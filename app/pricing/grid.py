@@ -1,15 +1,17 @@
 """Prices one policy for every combination of some axes' values."""
 
 import math
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
 from typing import Any, cast
 
+from app.engine.copulas.archimedean import FRAILTIES_KEPT
 from app.errors import Fault, Faults, Refusal
 from app.pricing.catalogue import Table
 from app.pricing.context import Context, Meter
-from app.pricing.cost import QUOTE_SECONDS
+from app.pricing.cost import QUOTE_SECONDS, setup_seconds
 from app.pricing.policy import summary
 from app.pricing.quote import draft_policy, value_draft
 from app.pricing.workings import basis
@@ -83,6 +85,7 @@ def _survey(request: Grid, context: Context) -> list[Table | None]:
     meter = Meter(context, "/axes", _ADVICE)
     meter.spend(count * (QUOTE_SECONDS + size * _SECONDS_PER_VALUE))
     tables: dict[str, Table] = {}
+    tabulated: deque[object] = deque(maxlen=FRAILTIES_KEPT)
     common: list[Fault] | None = None
     for cell in cells(request):
         try:
@@ -97,6 +100,9 @@ def _survey(request: Grid, context: Context) -> list[Table | None]:
         except Refusal:
             continue
         meter.spend(draft.seconds)
+        if (setup := setup_seconds(draft.product)) and draft.product.dependence.copula not in tabulated:
+            tabulated.append(draft.product.dependence.copula)
+            meter.spend(setup)
         tables.update((table.id, table) for table in draft.product.tables)
     if common:
         raise Refusal(common)

@@ -7,7 +7,7 @@ from app.engine.joint_law import JointLaw
 from app.pricing.checks import QuoteFaults
 from app.pricing.context import Context
 from app.pricing.contract import Plan, joint_law, open_reaches, plan_contract
-from app.pricing.cost import QUOTE_SECONDS, policy_seconds
+from app.pricing.cost import QUOTE_SECONDS, policy_seconds, setup_seconds
 from app.pricing.product import Product, resolve_product
 from app.pricing.risks import Risks, RowValues, resolve_risks
 from app.pricing.statement import Statement
@@ -59,7 +59,7 @@ def value_draft(draft: Draft) -> Quote:
 def quote_policy(request: Policy, context: Context) -> Quote:
     draft = draft_policy(request, context)
     context.afford(
-        draft.seconds,
+        draft.seconds + setup_seconds(draft.product),
         "/detail" if request.detail == "full" else "/benefits",
         "Ask for `detail`: summary, which leaves out the reserves, or use fewer lives, years or payment dates.",
     )

@@ -21,6 +21,8 @@ from app.engine.copulas.events import Cut, Split, Window
 from app.engine.copulas.frailty import SATURATED, STEP, Frailty
 from app.engine.copulas.logs import rise
 
+FRAILTIES_KEPT = 8
+
 _TOLERANCE = 1e-11  # inclusion-exclusion stands where its error bound is below this share of each part
 _SECONDS_PER_CORNER = 1e-7
 _SECONDS_PER_NODE_AND_CUT = 2e-8
@@ -171,7 +173,7 @@ class _GivenFrailty:
         return split_count(counted, self.k, factors)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=FRAILTIES_KEPT)
 def _frailty_of(copula: Archimedean) -> Frailty:
     return copula.frailty()
 
