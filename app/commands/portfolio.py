@@ -17,7 +17,8 @@ from app.jobs.executors import Workers, cluster_workers, local_workers, usable_c
 from app.jobs.output import open_output
 from app.pricing.columns import product_for
 from app.pricing.portfolio import Portfolio, price_rows
-from app.pricing.portfolio_answer import Tally, inherited, portfolio_basis
+from app.pricing.portfolio_answer import Tally, inherited
+from app.pricing.workings import basis
 from app.schemas.files import FileReport, ReadOptions
 from app.schemas.parsing import parse_json, validate
 from app.schemas.policy import Policy
@@ -82,7 +83,7 @@ def _run(arguments: Namespace, file_format: str) -> Exit:
     _tell(file.report, tally.totals, warnings)
     if arguments.report:
         report = {"totals": tally.totals, "warnings": warnings, "file": file.report}
-        write_answer(arguments.report, report | {"basis": portfolio_basis(request, product)})
+        write_answer(arguments.report, report | {"basis": basis(request, product.tables)})
     return Exit.SOME_ROWS_FAILED if tally.totals["failed"] else Exit.DONE
 
 

@@ -21,8 +21,9 @@ def rate_card(request: Grid, context: Context) -> bytes:
         raise Refusal.at("/axes", "needs_two_axes", "A rate card has one axis down and one across. Give exactly two.")
     answer = price_grid(request.model_copy(update={"detail": "full"}), context)
     rows, (down, across) = answer["rows"], request.axes
-    priced = next((cell.policy() for cell, row in zip(cells(request), rows, strict=True) if "premium" in row), None)
-    sums = [cell.document.get("sum_assured") for cell in cells(request)]
+    grid = list(cells(request))
+    priced = next((cell.policy() for cell, row in zip(grid, rows, strict=True) if "premium" in row), None)
+    sums = [cell.document.get("sum_assured") for cell in grid]
     if (priced and not resolve_product(priced, context.tables).pays_sum_assured) or any(
         "premium" in row and not amount for row, amount in zip(rows, sums, strict=True)
     ):
@@ -32,13 +33,14 @@ def rate_card(request: Grid, context: Context) -> bytes:
             "A rate card is per mille of the sum assured. Add `sum_assured`, and give benefits as a `share` of it.",
         )
     book, width = Book(), len(across.values)
+    top, side = [f"{down.path} \\ {across.path}", *_headings(across.values)], _headings(down.values)
     for title, figure in _FIGURES.items():
-        page = book.sheet(title, [f"{down.path} \\ {across.path}", *_headings(across.values)], [24, 13], "0.000000")
+        page = book.sheet(title, top, [24, 13], "0.000000")
         rates = [
             1000 * row["premium"][figure] / amount if "premium" in row else "error"
             for row, amount in zip(rows, sums, strict=True)
         ]
-        page.extend([name, *rates[at * width : (at + 1) * width]] for at, name in enumerate(_headings(down.values)))
+        page.extend([name, *rates[at * width : (at + 1) * width]] for at, name in enumerate(side))
         if title == "Rate card":
             book.basis_sheet(_NOTES, answer["basis"], answer["warnings"])
     if failed := [row for row in rows if "errors" in row]:

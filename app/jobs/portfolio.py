@@ -15,12 +15,12 @@ from app.pricing.portfolio_answer import (
     JSON_SECONDS_PER_ROW,
     Tally,
     inherited,
-    portfolio_basis,
     priced_policies,
     requested_product,
 )
 from app.pricing.product import Product
 from app.pricing.rows import PolicyRows
+from app.pricing.workings import basis
 from app.schemas.files import FileReport
 from app.schemas.portfolio import MAX_UPLOADED_POLICIES, PortfolioAnswer, PortfolioRequest, PortfolioUpload
 from app.schemas.workings import Notice
@@ -110,7 +110,7 @@ def _as_json(request: PortfolioRequest | PortfolioUpload, book: _Book, context: 
         answer["file"] = book.report
     if request.detail == "full":
         without_file = request.model_copy(update={"file": None}) if book.report else request
-        answer["basis"] = portfolio_basis(without_file, book.product)
+        answer["basis"] = basis(without_file, book.product.tables)
     return answer
 
 

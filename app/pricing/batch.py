@@ -66,11 +66,8 @@ class Batch:
             size = max(1, _BLOCK_CELLS // max(cells(group.plan).values()))
             for start in range(0, len(group.rows), size):
                 rows = group.rows[start : start + size]
-                block, plan, reject = (
-                    self._risks.take(rows),
-                    group.plan,
-                    partial(record_faults, self.faults, among=rows),
-                )
+                block, plan = self._risks.take(rows), group.plan
+                reject = partial(record_faults, self.faults, among=rows)
                 if block.loan_rate is not None:
                     plan = plan_contract(product, group.term, group.premium_term, group.reach, block.loan_rate)
                 law = joint_law(product, plan, block.lives, reject)

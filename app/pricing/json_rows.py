@@ -11,7 +11,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from app.errors import Faults, json_pointer
 from app.pricing.columns import field_of
-from app.pricing.rows import FEMALE, LIFE_FIELDS, MALE, POLICY_FIELDS, RATING_FIELDS, PolicyRows, RowFault, day_number
+from app.pricing.rows import LIFE_FIELDS, POLICY_FIELDS, RATING_FIELDS, SEX_CODES, PolicyRows, RowFault, day_number
 from app.schemas.base import IsoDate
 from app.schemas.benefits import MAX_LIVES
 
@@ -51,7 +51,7 @@ def read_json_rows(policies: list[dict[str, Any]]) -> JsonRows:
                 if name not in pointers:
                     pointers[name] = json_pointer(["policies", position, key])
                     rows.columns[name] = np.full(rows.count, np.nan)
-                cell, column = _READERS.get(field_of(name)[0], _number)(value), rows.columns[name]
+                cell, column = _READER_OF[name](value), rows.columns[name]
                 if isinstance(cell, str):
                     rows.faults.setdefault(position, RowFault(name, "wrong_type", f"Give `{key}` as {cell}."))
                 elif not math.isnan(column[position]):
@@ -81,7 +81,7 @@ def _number(value: Any) -> float | str:
 
 
 def _sex(value: Any) -> float | str:
-    return MALE if value == "male" else FEMALE if value == "female" else '"male" or "female"'
+    return SEX_CODES[value] if isinstance(value, str) and value in SEX_CODES else '"male" or "female"'
 
 
 def _date(value: Any) -> float | str:
@@ -92,3 +92,4 @@ def _date(value: Any) -> float | str:
 
 
 _READERS = {"sex": _sex, "date_of_birth": _date, "issue_date": _date}
+_READER_OF = {name: _READERS.get(field_of(name)[0], _number) for name in _COLUMNS.values()}

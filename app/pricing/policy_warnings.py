@@ -7,6 +7,7 @@ from app.pricing.closure import CLOSURE, moved_by_closure
 from app.pricing.dependence import strength_warnings
 from app.pricing.product import Product
 from app.pricing.quote import Quote
+from app.schemas.premium import PremiumTerms
 from app.schemas.workings import Notice
 
 ROUNDED_AWAY: Notice = {
@@ -15,8 +16,8 @@ ROUNDED_AWAY: Notice = {
 }
 
 
-def rounds_away(prices: Prices) -> bool:
-    return bool(np.count_nonzero((prices.instalment == 0) & (prices.gross_annual > 0)))
+def rounds_away(premium: PremiumTerms, prices: Prices) -> bool:
+    return bool(premium.round_to and np.count_nonzero((prices.instalment == 0) & (prices.gross_annual > 0)))
 
 
 def product_warnings(product: Product) -> list[Notice]:
@@ -31,7 +32,7 @@ def quote_warnings(quote: Quote) -> list[Notice]:
     warnings = product_warnings(product)
     if moved_by_closure(product, quote.risks, quote.plan.years, statement.figures):
         warnings.append(CLOSURE)
-    if product.request.premium.round_to and rounds_away(statement.prices):
+    if rounds_away(product.request.premium, statement.prices):
         warnings.append(ROUNDED_AWAY)
     error = quote.law.error.item()
     for index, (flow, value) in enumerate(zip(statement.valuation.benefits, statement.benefit_values, strict=True)):

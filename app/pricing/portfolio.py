@@ -91,6 +91,8 @@ def price_rows(product: Product, rows: PolicyRows) -> PricedRows:
 
 def _distinct_risks(risks: Risks) -> tuple[Risks, Ints]:
     """The distinct risks, and which of them each row is."""
+    if not len(risks):
+        return risks, np.arange(0)
     measures = [risks.loan_rate, *(rating for life in risks.lives for rating in (life.multiplier, life.per_mille))]
     keys = [risks.term, risks.premium_term, *(life.entry for life in risks.lives)]
     for column in measures:
@@ -98,7 +100,5 @@ def _distinct_risks(risks: Risks) -> tuple[Risks, Ints]:
             if (numbers := codes(column)) is None:
                 return risks, np.arange(len(risks))
             keys.append(numbers)
-    if not len(risks):
-        return risks, np.arange(0)
     examples, risk_of = distinct(keys)
     return risks.take(examples), risk_of

@@ -4,7 +4,6 @@ from collections.abc import Collection, Iterable
 from typing import cast
 
 import numpy as np
-from pydantic import BaseModel
 
 from app.errors import moving_faults
 from app.pricing.billing import Prices
@@ -14,10 +13,9 @@ from app.pricing.columns import product_for
 from app.pricing.policy_warnings import ROUNDED_AWAY, product_warnings, rounds_away
 from app.pricing.portfolio import PricedRows
 from app.pricing.product import Product
-from app.pricing.workings import basis
 from app.schemas.policy import Policy
 from app.schemas.portfolio import PricedPolicy, Totals
-from app.schemas.workings import Basis, Notice
+from app.schemas.workings import Notice
 
 JSON_SECONDS_PER_ROW = 5e-6
 
@@ -27,6 +25,7 @@ class Tally:
 
     def __init__(self, product: Product, warnings: Iterable[Notice] = ()) -> None:
         self.totals = Totals(rows=0, priced=0, failed=0, net_single=0.0, net_annual=0.0, gross_annual=0.0)
+        self._premium = product.request.premium
         self._warnings = [*product_warnings(product), *warnings]
 
     def add(self, priced: PricedRows) -> None:
@@ -39,7 +38,7 @@ class Tally:
             totals[name] += float(getattr(priced.prices, name)[sound].sum())
         if priced.moved_by_closure and CLOSURE not in self._warnings:
             self._warnings.append(CLOSURE)
-        if ROUNDED_AWAY not in self._warnings and rounds_away(priced.prices):
+        if ROUNDED_AWAY not in self._warnings and rounds_away(self._premium, priced.prices):
             self._warnings.append(ROUNDED_AWAY)
 
     @property
@@ -77,8 +76,3 @@ def requested_product(request: Policy, tables: Catalogue, columns: dict[str, str
     """`product_for`, with faults that point into a request whose `product` it is."""
     with moving_faults(lambda fault: fault if fault.code == "unused_column" else fault.within("/product")):
         return product_for(request, tables, columns)
-
-
-def portfolio_basis(request: BaseModel, product: Product) -> Basis:
-    """Defaults that follow the term stay open, because each row has a term of its own."""
-    return basis(request, product.tables)
