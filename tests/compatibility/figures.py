@@ -5,6 +5,10 @@ from pathlib import Path
 
 SAVED = Path(__file__).parent / "saved"
 TOLERANCE = 1e-9
+# A likelihood is flat at its top, so rounding moves an estimate by the square root of its own size. A standard error
+# divides that rounding by the square of a small step. Both differ from one processor to the next.
+ESTIMATE_TOLERANCE = 1e-6
+STANDARD_ERROR_TOLERANCE = 1e-5
 
 # Wording, the version, the request's echo and estimates of rounding error may change.
 NOT_PROMISED = frozenset({"description", "detail", "formula", "version", "request", "request_id", "accuracy"})
@@ -26,13 +30,19 @@ def changes(saved, current):
         noise = largest * 1e-13 if "reserve" in pointer else 0
         if pointer not in found:
             yield f"{pointer} is gone"
-        elif not _same(value, found[pointer], noise):
+        elif not _same(value, found[pointer], _tolerance(pointer), noise):
             yield f"{pointer} was {value!r} and is {found[pointer]!r}"
 
 
-def _same(saved, current, noise):
+def _tolerance(pointer):
+    if not pointer.startswith("/fits/") or pointer.endswith(("/log_likelihood", "/aic")):
+        return TOLERANCE
+    return STANDARD_ERROR_TOLERANCE if pointer.endswith("standard_error") else ESTIMATE_TOLERANCE
+
+
+def _same(saved, current, tolerance, noise):
     if {type(saved), type(current)} <= {int, float}:
-        return math.isclose(saved, current, rel_tol=TOLERANCE, abs_tol=noise)
+        return math.isclose(saved, current, rel_tol=tolerance, abs_tol=noise)
     return type(saved) is type(current) and saved == current
 
 

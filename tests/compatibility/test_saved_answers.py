@@ -37,3 +37,13 @@ def test_there_are_saved_answers():
 )
 def test_fields_may_be_added_but_no_figure_may_move(current, expected):
     assert list(changes({"net": 1e6, "rates": [1e-12], "reserves": [0.0]}, current)) == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "kept", "moved"), [("aic", 1e-10, 1e-8), ("theta", 1e-7, 1e-5), ("standard_error", 1e-6, 1e-4)]
+)
+def test_a_fitted_figure_is_held_to_the_accuracy_of_its_method(name, kept, moved):
+    def is_changed(change):
+        return bool(list(changes({"fits": [{name: 1.0}]}, {"fits": [{name: 1 + change}]})))
+
+    assert (is_changed(kept), is_changed(moved)) == (False, True)
