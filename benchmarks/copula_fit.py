@@ -16,8 +16,8 @@ import numpy as np
 import pyvinecopulib as peer
 
 from app.pricing.context import Context
-from app.pricing.copula_fits import fit_copula
-from app.schemas.copula_fits import FitRequest
+from app.pricing.copulas.fits import fit_copula
+from app.schemas.copulas.fits import FitRequest
 from tests.simulated_couples import book, draw
 
 PAIRS = 15_000

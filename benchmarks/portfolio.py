@@ -19,12 +19,12 @@ import psutil
 from lifeActuary import life_2heads
 from lifeActuary.mortality_table import MortalityTable
 
-from app.files.catalogue import load_catalogue
-from app.pricing.columns import product_for
-from app.pricing.portfolio import price_rows
-from app.pricing.rows import PolicyRows
+from app.files.inputs.catalogue import load_catalogue
+from app.pricing.policies.columns import product_for
+from app.pricing.policies.rows import PolicyRows
+from app.pricing.portfolio.portfolio import price_rows
 from app.schemas.parsing import validate
-from app.schemas.policy import Policy
+from app.schemas.policies.policy import Policy
 from benchmarks.timing import best_times
 from tests.servers import ROOT
 

@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 import xlsxwriter
 
-from app.files.policies import open_policies
+from app.files.inputs.policies import open_policies
 
 BLOCK_ROWS = 500_000
 

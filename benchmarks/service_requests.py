@@ -6,10 +6,10 @@ import random
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from app.schemas.aggregate import MAX_MEMBER_ROWS
-from app.schemas.copula_fits import MAX_ROWS
-from app.schemas.grid import MAX_CELLS
-from app.schemas.portfolio import MAX_JSON_POLICIES, MAX_UPLOADED_POLICIES
+from app.schemas.aggregate.request import MAX_MEMBER_ROWS
+from app.schemas.copulas.fits import MAX_ROWS
+from app.schemas.policies.grid import MAX_CELLS
+from app.schemas.policies.portfolio import MAX_JSON_POLICIES, MAX_UPLOADED_POLICIES
 from app.settings import Settings
 from benchmarks.service_load import Call
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pytest
 from hypothesis import HealthCheck, settings
 
-from app.files.catalogue import load_catalogue
+from app.files.inputs.catalogue import load_catalogue
 from app.pricing.context import Context
 from tests.servers import running_server
 

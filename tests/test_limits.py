@@ -5,11 +5,15 @@ import re
 import pytest
 
 from app.engine.aggregate.plan import MAX_POINTS
-from app.files import csv_grid, grid, source, xlsx_grid, xlsx_package
-from app.files.tables.reading import MAX_TABLE_BYTES
+from app.files.grids import csv_grid, grid, source, xlsx_grid, xlsx_package
+from app.files.inputs.tables.reading import MAX_TABLE_BYTES
 from app.jobs.forms import MAX_PARTS
-from app.schemas import aggregate, base, benefits, copula_fits, decrements, parsing, policy, portfolio
-from app.schemas.grid import MAX_AXES, MAX_CELLS
+from app.schemas import base, decrements, parsing
+from app.schemas.aggregate import request as aggregate
+from app.schemas.copulas import fits as copula_fits
+from app.schemas.policies import policy, portfolio
+from app.schemas.policies.grid import MAX_AXES, MAX_CELLS
+from app.schemas.product import benefits
 from app.settings import MEGABYTE, Settings
 from tests.servers import ROOT
 

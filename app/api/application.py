@@ -12,12 +12,12 @@ from starlette.types import ASGIApp
 
 from app import __version__
 from app.api.middleware import Observe, ReportProblems
+from app.api.pages.swagger import documentation_routes
 from app.api.routes import OPERATIONS, PAGES
 from app.api.routing import Operation
 from app.api.service import Service
 from app.api.specification import Document, build_specification
-from app.api.swagger import documentation_routes
-from app.files.catalogue import load_catalogue
+from app.files.inputs.catalogue import load_catalogue
 from app.settings import Settings
 
 

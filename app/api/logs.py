@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic_core import to_json
 
-from app.jobs.failures import trace
+from app.jobs.workers.failures import trace
 
 
 def log(level: str, event: str, **fields: Any) -> None:

@@ -18,7 +18,7 @@ from app.api.logs import log
 from app.api.metrics import request_durations
 from app.api.problems import HttpProblem, problem_response
 from app.errors import Refusal
-from app.jobs.failures import trace
+from app.jobs.workers.failures import trace
 
 CLIENT_LEFT = 499  # nginx's status for it; it appears only in the log and the metrics
 

@@ -2,9 +2,9 @@
 
 from starlette.routing import BaseRoute
 
-from app.api import aggregate, copulas, decrements, monitoring, policies, portfolios, tables
+from app.api.pages.workbench import workbench_routes
+from app.api.routers import aggregate, copulas, decrements, monitoring, policies, portfolios, tables
 from app.api.routing import Operation
-from app.api.workbench import workbench_routes
 
 OPERATIONS: list[Operation] = [
     *policies.ROUTES,

@@ -9,10 +9,10 @@ from app.api.access import ApiKeys
 from app.api.metrics import JOB_WAITS, JOBS
 from app.api.problems import HttpProblem
 from app.errors import Refusal
-from app.jobs.failures import DeadlinePassed, MemoryExceeded, QueueFull, WorkerDied
 from app.jobs.job import Calculation, Job
-from app.jobs.pool import Allowance, WorkerPool
-from app.pricing.catalogue import Catalogue
+from app.jobs.workers.failures import DeadlinePassed, MemoryExceeded, QueueFull, WorkerDied
+from app.jobs.workers.pool import Allowance, WorkerPool
+from app.pricing.basis.catalogue import Catalogue
 from app.pricing.context import Context, NeedsWorker
 from app.settings import MEGABYTE, Settings
 

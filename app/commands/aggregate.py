@@ -7,8 +7,8 @@ from app.commands.calculation import add_calculation, context_of, read_input, re
 from app.commands.file_options import add_file_options, file_options
 from app.errors import Refusal
 from app.jobs.uploads.members import aggregate_upload
-from app.pricing.aggregate import aggregate_claims
-from app.schemas.aggregate import MemberFileTerms, MemberUpload
+from app.pricing.aggregate.claims import aggregate_claims
+from app.schemas.aggregate.request import MemberFileTerms, MemberUpload
 from app.schemas.files import ReadOptions
 from app.schemas.parsing import parse_json, validate
 

@@ -10,10 +10,10 @@ from typing import Any
 from pydantic_core import from_json, to_json
 
 from app.errors import Refusal
-from app.files.catalogue import load_catalogue
+from app.files.inputs.catalogue import load_catalogue
 from app.jobs.job import Calculation, FileMaker, Job
 from app.jobs.output import write_output
-from app.pricing.catalogue import Catalogue
+from app.pricing.basis.catalogue import Catalogue
 from app.pricing.context import Context
 from app.schemas.parsing import encode
 from app.schemas.uploads import UploadedFile

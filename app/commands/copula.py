@@ -13,9 +13,9 @@ from app.commands.calculation import (
 )
 from app.commands.file_options import add_file_options, file_options
 from app.jobs.uploads.couples import fit_upload
-from app.pricing.copula_fits import fit_copula
-from app.pricing.copulas import convert_copula
-from app.schemas.copula_fits import FitFileOptions, FitRequest, FitUpload
+from app.pricing.copulas.convert import convert_copula
+from app.pricing.copulas.fits import fit_copula
+from app.schemas.copulas.fits import FitFileOptions, FitRequest, FitUpload
 from app.schemas.parsing import parse_json, validate
 
 

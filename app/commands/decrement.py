@@ -3,8 +3,8 @@
 from argparse import ArgumentParser
 
 from app.commands.calculation import add_calculation
-from app.pricing.decrement_price import price_decrements
-from app.pricing.decrement_table import decrement_table
+from app.pricing.decrements.price import price_decrements
+from app.pricing.decrements.table import decrement_table
 
 
 def configure(parser: ArgumentParser) -> None:

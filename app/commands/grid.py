@@ -4,7 +4,7 @@ from argparse import ArgumentParser
 
 from app.commands.calculation import add_calculation
 from app.jobs.downloads import rate_card_xlsx
-from app.pricing.grid import price_grid
+from app.pricing.grid.grid import price_grid
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -10,19 +10,19 @@ from tqdm import tqdm
 from app.commands.calculation import add_output_option, context_of, read_input, write_answer
 from app.commands.file_options import add_file_options, file_options
 from app.commands.status import Exit, printable
-from app.files.policies import open_policies
-from app.files.reader import CHUNK_ROWS
-from app.files.results import FORMATS
-from app.jobs.executors import Workers, cluster_workers, local_workers, usable_cores
+from app.files.inputs.policies import open_policies
+from app.files.outputs.results import FORMATS
+from app.files.sheets.reader import CHUNK_ROWS
 from app.jobs.output import open_output
-from app.pricing.columns import product_for
-from app.pricing.portfolio import Portfolio, price_rows
-from app.pricing.portfolio_answer import Tally, inherited
-from app.pricing.workings import basis
+from app.jobs.workers.executors import Workers, cluster_workers, local_workers, usable_cores
+from app.pricing.explain.workings import basis
+from app.pricing.policies.columns import product_for
+from app.pricing.portfolio.portfolio import Portfolio, price_rows
+from app.pricing.portfolio.totals import Tally, inherited
 from app.schemas.files import FileReport, ReadOptions
 from app.schemas.parsing import parse_json, validate
-from app.schemas.policy import Policy
-from app.schemas.portfolio import Totals
+from app.schemas.policies.policy import Policy
+from app.schemas.policies.portfolio import Totals
 from app.schemas.workings import Notice
 
 _LEAST_CHUNK_ROWS = 50

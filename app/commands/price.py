@@ -4,7 +4,7 @@ from argparse import ArgumentParser
 
 from app.commands.calculation import add_calculation
 from app.jobs.downloads import quote_xlsx
-from app.pricing.policy import price_policy
+from app.pricing.quote.answer import price_policy
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -7,8 +7,8 @@ from app.commands.calculation import add_output_option, context_of, read_upload,
 from app.commands.file_options import add_file_options, file_options
 from app.jobs.output import write_output
 from app.jobs.uploads.tables import parse_upload
-from app.pricing.mortality import find_table
-from app.pricing.tables import describe_table, list_tables
+from app.pricing.basis.mortality import find_table
+from app.pricing.tables.describe import describe_table, list_tables
 from app.schemas.tables import TableOptions, TableUpload
 
 

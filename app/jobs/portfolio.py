@@ -9,20 +9,20 @@ from io import BytesIO
 
 from app.errors import Refusal
 from app.pricing.context import Context, Meter
-from app.pricing.json_rows import read_json_rows
-from app.pricing.portfolio import Portfolio
-from app.pricing.portfolio_answer import (
+from app.pricing.explain.workings import basis
+from app.pricing.policies.json_rows import read_json_rows
+from app.pricing.policies.rows import PolicyRows
+from app.pricing.portfolio.portfolio import Portfolio
+from app.pricing.portfolio.totals import (
     JSON_SECONDS_PER_ROW,
     Tally,
     inherited,
     priced_policies,
     requested_product,
 )
-from app.pricing.product import Product
-from app.pricing.rows import PolicyRows
-from app.pricing.workings import basis
+from app.pricing.product.product import Product
 from app.schemas.files import FileReport
-from app.schemas.portfolio import MAX_UPLOADED_POLICIES, PortfolioAnswer, PortfolioRequest, PortfolioUpload
+from app.schemas.policies.portfolio import MAX_UPLOADED_POLICIES, PortfolioAnswer, PortfolioRequest, PortfolioUpload
 from app.schemas.workings import Notice
 
 _ADVICE = "Send the policies in parts, or use `jiwa portfolio`, which has no such limit."
@@ -88,7 +88,7 @@ def _from_json(request: PortfolioRequest, context: Context) -> _Book:
 
 
 def _from_file(request: PortfolioUpload, context: Context) -> _Book:
-    from app.files.policies import open_policies
+    from app.files.inputs.policies import open_policies
 
     file = open_policies(request.file.content, request)
     if file.rows > MAX_UPLOADED_POLICIES:
@@ -115,7 +115,7 @@ def _as_json(request: PortfolioRequest | PortfolioUpload, book: _Book, context: 
 
 
 def _as_file(file_format: str, book: _Book, context: Context) -> bytes:
-    from app.files.results import FORMATS
+    from app.files.outputs.results import FORMATS
 
     planned, output = book.planned(context, FORMATS[file_format].seconds_per_row), BytesIO()
     results = FORMATS[file_format](output, book.count)

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from app.errors import Refusal
-from app.pricing.catalogue import Catalogue
+from app.pricing.basis.catalogue import Catalogue
 
 
 class NeedsWorker(Exception):

@@ -5,7 +5,6 @@ from typing import Annotated, Literal, NotRequired
 from pydantic import Field, with_config
 from typing_extensions import TypedDict
 
-from app.schemas.amounts import DeathAmount
 from app.schemas.base import (
     ANSWER,
     MAX_MONEY,
@@ -22,9 +21,10 @@ from app.schemas.base import (
     choose,
     tag,
 )
-from app.schemas.interest import Interest
-from app.schemas.mortality import Force, Mortality, Rating, Sex
-from app.schemas.premium import PremiumTerms, RunningExpenses, SumAssured, Timing
+from app.schemas.basis.interest import Interest
+from app.schemas.basis.mortality import Force, Mortality, Rating, Sex
+from app.schemas.product.amounts import DeathAmount
+from app.schemas.product.premium import PremiumTerms, RunningExpenses, SumAssured, Timing
 from app.schemas.valuation import CommonValues, DatedTerms, Premiums, Reserve, YearTerms
 from app.schemas.workings import Basis, Notice, Step
 

@@ -6,7 +6,7 @@ from pydantic import Field, with_config
 from typing_extensions import TypedDict
 
 from app.schemas.base import ANSWER, Name, Request
-from app.schemas.mortality import Sex
+from app.schemas.basis.mortality import Sex
 
 DecimalMark = Literal["point", "comma"]
 DateOrder = Literal["day_first", "month_first"]

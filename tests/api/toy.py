@@ -8,7 +8,7 @@ from typing import Literal
 from typing_extensions import TypedDict
 
 from app.api.application import create_app
-from app.api.monitoring import ROUTES as MONITORING
+from app.api.routers.monitoring import ROUTES as MONITORING
 from app.api.routing import Post
 from app.pricing.context import Context
 from app.schemas.base import Number, Request

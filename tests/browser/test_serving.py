@@ -6,7 +6,7 @@ import sys
 
 import httpx2
 
-from app.api.workbench import WEB
+from app.api.pages.workbench import WEB
 from tests.servers import ROOT
 
 

@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 from app.examples import EXAMPLES
-from app.jobs import executors
+from app.jobs.workers import executors
 from tests.servers import ROOT, wait_for
 from tests.tools import require_module
 

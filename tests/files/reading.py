@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 
 from app.errors import Refusal
-from app.files.policies import open_policies
+from app.files.inputs.policies import open_policies
 from app.schemas.files import ReadOptions
 
 

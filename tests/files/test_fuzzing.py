@@ -11,12 +11,12 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from app.errors import Refusal
-from app.files import csv_grid
-from app.schemas.mortality import InlineTable
+from app.files.grids import csv_grid
+from app.schemas.basis.mortality import InlineTable
 from app.schemas.parsing import encode
+from tests.files.inputs.tables.parsing import parse
+from tests.files.inputs.tables.test_publishers import HMD, SELECT, ULTIMATE, export, xtbml
 from tests.files.reading import column, days, opened, read
-from tests.files.tables.parsing import parse
-from tests.files.tables.test_publishers import HMD, SELECT, ULTIMATE, export, xtbml
 from tests.files.workbooks import Formatted, Formula, edited, workbook
 
 POLICIES = b'Data\nNo;Tgl Lahir;JK;UP (Rp);loan_rate\n1;17/08/1985;L;Rp 1.500.000;12,5%\n"2";31276;P;2.000;0,1\n'

@@ -7,16 +7,16 @@ import pytest
 
 from app.errors import Refusal
 from app.examples import EXAMPLES
-from app.files.catalogue import load_catalogue
+from app.files.inputs.catalogue import load_catalogue
 from app.pricing.context import Context
-from app.pricing.decrement_price import price_decrements
-from app.pricing.decrement_table import decrement_table
-from app.pricing.grid import price_grid
-from app.pricing.policy import price_policy
+from app.pricing.decrements.price import price_decrements
+from app.pricing.decrements.table import decrement_table
+from app.pricing.grid.grid import price_grid
+from app.pricing.quote.answer import price_policy
 from app.schemas.decrements import DecrementCover, DecrementTable
-from app.schemas.grid import Grid
 from app.schemas.parsing import validate
-from app.schemas.policy import Policy
+from app.schemas.policies.grid import Grid
+from app.schemas.policies.policy import Policy
 
 HUSBAND = {"age": 60, "sex": "male", "mortality": "tmi-2019"}
 WIFE = {"age": 55, "sex": "female", "mortality": "tmi-2019"}

@@ -3,8 +3,8 @@
 import pytest
 
 from app.errors import Refusal
-from app.pricing.aggregate import aggregate_claims
-from app.schemas.aggregate import AggregateRequest
+from app.pricing.aggregate.claims import aggregate_claims
+from app.schemas.aggregate.request import AggregateRequest
 from app.schemas.parsing import validate
 
 MEMBER = {"q": 0.01, "benefit": 3, "count": 2}

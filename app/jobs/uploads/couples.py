@@ -2,12 +2,12 @@
 
 from app.errors import moving_faults
 from app.pricing.context import Context
-from app.pricing.copula_fits import fit_copula
-from app.schemas.copula_fits import FitAnswer, FitUpload
+from app.pricing.copulas.fits import fit_copula
+from app.schemas.copulas.fits import FitAnswer, FitUpload
 
 
 def fit_upload(request: FitUpload, context: Context) -> FitAnswer:
-    from app.files.couples import read_fit_request
+    from app.files.inputs.couples import read_fit_request
 
     data, origin = read_fit_request(request.file.content, request)
     with moving_faults(origin.in_file):

@@ -1,16 +1,16 @@
 """The calculation behind an upload of members and `jiwa aggregate --members`."""
 
 from app.errors import moving_faults
-from app.pricing.aggregate import aggregate_claims
+from app.pricing.aggregate.claims import aggregate_claims
 from app.pricing.context import Context
-from app.schemas.aggregate import AggregateRequest, AggregateTerms, MemberUpload
-from app.schemas.aggregate_answer import AggregateAnswer
+from app.schemas.aggregate.answer import AggregateAnswer
+from app.schemas.aggregate.request import AggregateRequest, AggregateTerms, MemberUpload
 from app.schemas.parsing import validate
 
 
 def aggregate_upload(request: MemberUpload, context: Context) -> AggregateAnswer:
     """The rows become the members of an ordinary request, so they meet the same rules and give the same answer."""
-    from app.files.members import read_members
+    from app.files.inputs.members import read_members
 
     file = read_members(request, context)
     terms = {name: getattr(request, name) for name in AggregateTerms.model_fields}

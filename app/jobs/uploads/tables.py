@@ -5,6 +5,6 @@ from app.schemas.tables import ParsedTables, TableUpload
 
 
 def parse_upload(request: TableUpload, context: Context) -> ParsedTables:
-    from app.files.tables.reading import parse_tables
+    from app.files.inputs.tables.reading import parse_tables
 
     return parse_tables(request.file.content, request.file.name, request, context.tables)

@@ -11,8 +11,8 @@ from app.engine.aggregate import convolution, plan
 from app.engine.aggregate.distribution import Distribution
 from app.engine.aggregate.moments import moments, probability_of_no_claim
 from app.engine.aggregate.units import plan_on
-from app.pricing.aggregate_members import resolve_portfolio
-from app.schemas.aggregate import AggregateRequest
+from app.pricing.aggregate.members import resolve_portfolio
+from app.schemas.aggregate.request import AggregateRequest
 from app.schemas.parsing import validate
 from tests.reference.plain_convolution import plain_distribution, tails
 

@@ -1,0 +1,1 @@
+"""Swagger UI and the workbench, which need no key."""

@@ -1,0 +1,1 @@
+"""One life's age, death rates and survival."""

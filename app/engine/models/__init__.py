@@ -1,0 +1,1 @@
+"""The sources of probabilities that a valuation can use."""

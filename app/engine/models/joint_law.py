@@ -1,0 +1,175 @@
+"""The joint law of a policy's lives, and the states that benefits depend on."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from app.engine.arrays import Floats, Ints
+from app.engine.copulas.events import Cut, Split, Window
+from app.engine.copulas.joint import Dependence
+from app.engine.lives.survival import SurvivalCurve
+from app.engine.valuation.immediate import mean_discounts
+from app.engine.valuation.interest import DiscountCurve
+
+
+class Status(NamedTuple):
+    """At least `least` of `lives` are alive."""
+
+    lives: tuple[int, ...]
+    least: int
+
+    def reach(self, reaches: Sequence[Floats]) -> Floats:
+        """The years by which the status has surely failed, from the years by which each life has surely died."""
+        return np.sort([reaches[life] for life in self.lives], axis=0)[-self.least]
+
+
+class Widowed(NamedTuple):
+    """`life` is alive, and the first death among `others` has come after month `start` and by month `end`."""
+
+    life: int
+    others: tuple[int, ...]
+    start: int
+    end: float
+
+
+State = Status | Widowed
+
+
+@dataclass(eq=False)
+class JointLaw:
+    """Survival curves tied by a copula, given that the lives are alive at `since`, but for known `deaths`.
+
+    Each row of a result is for one entry of `policy`, a column of indices into the curves. `since` is a column too,
+    or None where the curves start at issue and nothing more is known. `deaths` gives a life's policy year of death,
+    which is never after `since`.
+    """
+
+    curves: Sequence[SurvivalCurve]
+    dependence: Dependence
+    policy: Ints
+    since: Floats | None = None
+    deaths: Mapping[int, int] | None = None
+    _answers: dict[State, tuple[range, Split]] = field(default_factory=dict, init=False)
+
+    @cached_property
+    def given(self) -> Split:
+        """In `holds`, a column with the probability of what is known."""
+        return self.dependence.split([self._known(life) for life in range(len(self.curves))], 0)
+
+    @property
+    def error(self) -> Floats:
+        """By row, a bound on the absolute error that cancellation left in any probability worked out so far."""
+        errors = [split.error.max(axis=1) for _, split in self._answers.values() if isinstance(split.error, np.ndarray)]
+        return np.max(errors, axis=0) if errors else np.zeros(len(self.policy))
+
+    def error_from(self, status: Status, times: Ints) -> Floats:
+        """For one policy: the same bound for one status, over the dates from each of `times` on."""
+        grid, split = self._answers[status]
+        if not isinstance(split.error, np.ndarray):
+            return np.zeros(len(times))
+        return np.maximum.accumulate(split.error[0, ::-1])[::-1][times * 12 // grid.step]
+
+    def in_force(self, state: State, months: range) -> Floats:
+        return self._on_dates(state, months).holds
+
+    def exits(self, state: Status, edges: range) -> Floats:
+        holds, fails, _ = self._on_dates(state, edges)
+        return _exited(holds[:, :-1], fails[:, :-1], holds[:, 1:], fails[:, 1:])
+
+    def exit_discounts(self, state: Status, edges: range, curve: DiscountCurve) -> Floats:
+        holds, fails, error = self._on_dates(state, edges)
+
+        def exited_by(row: Ints, period: Ints, times: Floats) -> Floats:
+            law = replace(self, policy=self.policy[row], since=None if self.since is None else self.since[row])
+            later = law._split(state, times)
+            return _exited(holds[row, period, None], fails[row, period, None], later.holds, later.fails)
+
+        noise = 1e-13 * np.minimum(holds[:, :-1], fails[:, 1:]) + np.broadcast_to(error, holds.shape)[:, 1:] + 1e-290
+        return mean_discounts(exited_by, self.exits(state, edges), noise, np.array(edges) / 12, curve)
+
+    def later(self, times: Ints, deaths: Mapping[int, int]) -> "JointLaw":
+        """For one policy: a row for each time, given those deaths and that all other lives are alive then."""
+        since = times[:, None].astype(np.float64)
+        return JointLaw(self.curves, self.dependence, np.zeros(since.shape, np.int64), since, deaths)
+
+    def _on_dates(self, state: State, months: range) -> Split:
+        """Each state is evaluated on one grid from issue, which is refined only if a leg needs more."""
+        months = months or range(0, 0, 12)
+        step, last = math.gcd(months.start, months.step), months[-1] if months else 0
+        grid, split = self._answers.get(state, (range(0, 0, step), None))
+        if split is None or step % grid.step or last > grid[-1]:
+            grid = range(0, max(last + 1, grid.stop), math.gcd(step, grid.step))
+            split = self._split_on_grid(state, grid)
+            self._answers[state] = grid, split
+        dates = slice(months.start // grid.step, last // grid.step + bool(months), months.step // grid.step)
+        error = split.error[:, dates] if isinstance(split.error, np.ndarray) else split.error
+        return Split(split.holds[:, dates], split.fails[:, dates], error)
+
+    def _split_on_grid(self, state: State, grid: range) -> Split:
+        if self.since is None and isinstance(state, Status):
+            return self._status(state, lambda life: self.curves[life].on_grid(grid))
+        return self._split(state, np.array(grid)[None, :] / 12)
+
+    def _split(self, state: State, times: Floats) -> Split:
+        if self.since is not None:
+            times = np.maximum(times, self.since)
+        if isinstance(state, Widowed):
+            return self._widowed(state, times)
+        counted = tuple(life for life in state.lives if life not in (self.deaths or ()))
+        if len(counted) < state.least:
+            return _never(times)
+        return self._status(Status(counted, state.least), lambda life: self._cut(life, times))
+
+    def _status(self, status: Status, cut: Callable[[int], Cut]) -> Split:
+        windows = [self._known(life) for life in range(len(self.curves))]
+        for life in status.lives:
+            windows[life] = Window(cut(life), windows[life].low)
+        return self._conditional(self.dependence.split(windows, status.least))
+
+    def _widowed(self, state: Widowed, times: Floats) -> Split:
+        """The others were all alive at `start`, and are not all alive at `end` or now, whichever comes first."""
+        if state.life in (self.deaths or ()):
+            return _never(times)
+        windows = [Window(low=self._cut(state.life, times))]
+        for life in state.others:
+            year = self.deaths.get(life) if self.deaths else None
+            earliest, latest = (year - 1, year) if year else (0 if self.since is None else self.since, math.inf)
+            start = np.clip(np.full((1, 1), state.start / 12), earliest, latest)
+            end = np.clip(np.minimum(times, state.end / 12), start, latest)
+            low = None if self.since is None and state.start == 0 else self._cut(life, start)
+            windows.append(Window(self._cut(life, end), low, self._known(life).high))
+        # Every family treats its lives alike, so the order of the windows does not matter.
+        still_together, widowed, error = self._conditional(self.dependence.split(windows, len(state.others)))
+        return Split(widowed, still_together, error)
+
+    def _known(self, life: int) -> Window:
+        if self.deaths and life in self.deaths:
+            year = np.full((1, 1), float(self.deaths[life]))
+            return Window(low=self._cut(life, year - 1), high=self._cut(life, year))
+        return Window() if self.since is None else Window(low=self._cut(life, self.since))
+
+    def _cut(self, life: int, times: Floats) -> Cut:
+        return self.curves[life].at(self.policy, times)
+
+    def _conditional(self, split: Split) -> Split:
+        exact = not isinstance(split.error, np.ndarray) and split.error == 0
+        if self.since is None:
+            return split if exact else split._replace(error=np.broadcast_to(split.error, split.holds.shape))
+        given = np.maximum(self.given.holds, 1e-300)
+        error = np.broadcast_to((split.error + self.given.error) / given, split.holds.shape)
+        return Split(split.holds / given, split.fails / given, error)
+
+
+def _never(times: Floats) -> Split:
+    return Split(np.zeros(times.shape), np.ones(times.shape))
+
+
+def _exited(holds: Floats, fails: Floats, holds_later: Floats, fails_later: Floats) -> Floats:
+    """The difference is taken on the side where both terms are small. Only rounding can make it negative."""
+    exits = fails_later - fails
+    np.subtract(holds, holds_later, out=exits, where=holds < 0.5)
+    return np.maximum(exits, 0, out=exits)

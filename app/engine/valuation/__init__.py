@@ -1,0 +1,1 @@
+"""Dates, amounts and probabilities to present values, premiums and reserves."""

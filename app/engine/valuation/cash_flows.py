@@ -1,0 +1,90 @@
+"""A cash flow: amounts on dates, each with its probability and its discount factor."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import Any, Protocol
+
+import numpy as np
+
+from app.engine.arrays import Floats
+from app.engine.valuation.interest import DiscountCurve
+from app.engine.valuation.timetable import Timetable
+
+
+class Risk(Protocol):
+    """A source of in-force and exit probabilities: lives under a copula, or competing causes.
+
+    Each result has one row per policy, or one per reserve date. What a state is depends on the source.
+    """
+
+    def in_force(self, state: Any, months: range) -> Floats:
+        """The probability that the state holds at each date."""
+
+    def exits(self, state: Any, edges: range) -> Floats:
+        """The probability of leaving the state between consecutive dates."""
+
+    def exit_discounts(self, state: Any, edges: range, curve: DiscountCurve) -> Floats:
+        """The mean discount factor at the moment of such an exit."""
+
+
+class Unit(IntEnum):
+    """What a leg's amounts are multiples of."""
+
+    MONEY = 0
+    SUM_ASSURED = 1
+    PREMIUM = 2
+
+
+@dataclass(slots=True)
+class Leg:
+    """One promise of a contract, before any probability is known.
+
+    `amounts` has one entry per payment, or one row of them per policy. A leg in units of the premium has one row
+    for each way of paying (see `app.engine.valuation.equivalence`).
+    """
+
+    state: Hashable
+    timetable: Timetable
+    amounts: Floats
+    unit: Unit = Unit.MONEY
+
+
+@dataclass(slots=True)
+class Flow:
+    """A leg with the probability of each payment at [row, payment], and its discount factor."""
+
+    leg: Leg
+    probability: Floats
+    discount: Floats
+    value: Floats = field(init=False)
+    """Σ amount·probability·discount in the leg's unit: by row, or at [way of paying, row]."""
+
+    def __post_init__(self) -> None:
+        weights = self.leg.amounts * self.discount
+        if self.leg.unit is Unit.PREMIUM:
+            self.value = weights @ self.probability.T
+        elif weights.ndim == 1:
+            self.value = self.probability @ weights
+        else:
+            self.value = np.einsum("ij,ij->i", self.probability, weights)
+
+
+class Projector:
+    """Turns legs into flows. Legs with the same state and timetable share their probabilities."""
+
+    def __init__(self, risk: Risk, curve: DiscountCurve) -> None:
+        self._risk, self._curve = risk, curve
+        self._known: dict[tuple[Hashable, Timetable], tuple[Floats, Floats]] = {}
+
+    def __call__(self, leg: Leg) -> Flow:
+        key = leg.state, leg.timetable
+        if key not in self._known:
+            self._known[key] = self._project(*key)
+        return Flow(leg, *self._known[key])
+
+    def _project(self, state: Hashable, timetable: Timetable) -> tuple[Floats, Floats]:
+        probability = (self._risk.exits if timetable.on_exit else self._risk.in_force)(state, timetable.observed)
+        if timetable.at_once:
+            return probability, self._risk.exit_discounts(state, timetable.observed, self._curve)
+        return probability, self._curve.discount(timetable.times)

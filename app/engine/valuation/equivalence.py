@@ -1,0 +1,135 @@
+"""The equivalence principle: premiums are worth as much as what they pay for.
+
+The premium for year k is P_k = first·shape_k + step·(k − 1). Premiums, refunds and commission are linear in it, so
+each is valued once for four ways of paying, and `first` follows without iteration. Results are linear in the sum
+assured too, and keep that as a leading axis: [fixed money, per unit of sum assured].
+"""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from app.engine.arrays import Floats, Mask
+from app.engine.valuation.cash_flows import Flow, Leg, Projector, Risk, Unit
+from app.engine.valuation.interest import DiscountCurve
+
+# The ways of paying: 1 a year; the pattern's shape; 0, 1, 2, … a year; and 1 at issue.
+LEVEL, SHAPE, STEP, SINGLE = range(4)
+
+Rounding = Literal["half_up", "down", "up"]
+
+
+@dataclass(frozen=True, slots=True)
+class Pattern:
+    """`shape` by premium year, starting at 1. The step is money plus a share of the level premium."""
+
+    shape: Floats
+    step: float = 0.0
+    step_share: float = 0.0
+    unending: bool = False
+
+    @property
+    def stepped(self) -> bool:
+        return bool(self.step or self.step_share)
+
+    @property
+    def years(self) -> float:
+        return np.inf if self.unending else len(self.shape)
+
+
+@dataclass(frozen=True, slots=True)
+class Contract:
+    """Everything that is paid. Refunds are among the benefits, and each expense is named by its kind."""
+
+    benefits: list[Leg]
+    premium: Leg
+    pattern: Pattern
+    expenses: list[tuple[str, Leg]] = field(default_factory=list)
+
+    @property
+    def legs(self) -> list[Leg]:
+        return [*self.benefits, self.premium, *(leg for _, leg in self.expenses)]
+
+
+class Solution(NamedTuple):
+    """The equation for the net or the gross premium, and its solution."""
+
+    cost: Floats
+    """The value of all outgo that does not depend on the premium, at [unit, row]."""
+    margin: Floats
+    """The value of the premiums less the outgo that does depend on them, at [way of paying, row]."""
+    first: Floats
+    step: Floats
+
+
+class Valuation:
+    """A contract's flows under one risk and curve, with the premiums that balance them.
+
+    Where a margin is not positive the premium means nothing: see `unpayable`.
+    """
+
+    def __init__(self, contract: Contract, risk: Risk, curve: DiscountCurve) -> None:
+        project = Projector(risk, curve)
+        self.contract = contract
+        self.benefits = [project(leg) for leg in contract.benefits]
+        self.premium = project(contract.premium)
+        self.expenses = [(kind, project(leg)) for kind, leg in contract.expenses]
+        self.income = self.premium.value
+        self.net = self.gross = self._solve(np.zeros((2, self.income.shape[1])), self.income, self.benefits)
+        if self.expenses:
+            self.gross = self._solve(self.net.cost.copy(), self.net.margin, [flow for _, flow in self.expenses])
+        with np.errstate(all="ignore"):
+            self.single = self.net.cost / self.net.margin[SINGLE]
+
+    def unpayable(self, solution: Solution, way: int) -> Mask:
+        """Whether each further rupiah of premium goes out again, to within rounding."""
+        return solution.margin[way] <= 1e-11 * self.income[way]
+
+    def _solve(self, cost: Floats, margin: Floats, outgo: list[Flow]) -> Solution:
+        for flow in outgo:
+            if flow.leg.unit is Unit.PREMIUM:
+                margin = margin - flow.value
+            else:
+                cost[flow.leg.unit] += flow.value
+        pattern, step = self.contract.pattern, np.zeros(cost.shape)
+        with np.errstate(all="ignore"):
+            if not pattern.stepped:
+                return Solution(cost, margin, cost / margin[SHAPE], step)
+            step += pattern.step_share * cost / margin[LEVEL]
+            step[Unit.MONEY] += pattern.step
+            return Solution(cost, margin, (cost - step * margin[STEP]) / margin[SHAPE], step)
+
+
+def in_money(figure: Floats | tuple[Floats, Floats], sum_assured: Floats | float) -> Floats:
+    """A figure at [unit, …], for the given sum assured."""
+    return figure[0] + figure[1] * sum_assured
+
+
+def workable_steps(level: float, mean_year: float, years: float) -> tuple[float, float]:
+    """The range of steps that leaves no premium negative.
+
+    P_k = level + step·(k − 1 − mean_year), where `mean_year` is margin[STEP]/margin[LEVEL].
+
+    >>> workable_steps(10, 1, 5)
+    (-3.3333333333333335, 10.0)
+    """
+    slopes = (-mean_year, years - 1 - mean_year)
+    return (
+        max((-level / slope for slope in slopes if slope > 0), default=-np.inf),
+        min((-level / slope for slope in slopes if slope < 0), default=np.inf),
+    )
+
+
+def round_bill(amount: Floats, multiple: float, rounding: Rounding) -> Floats:
+    """Round to a multiple. An amount within float noise of a boundary counts as on it.
+
+    >>> round_bill(np.array([112999.99999999999, 112999.9]), 1, "down")
+    array([113000., 112999.])
+    """
+    count = amount / multiple
+    noise = np.minimum(1e-12 * count, 1e-3)
+    count = np.ceil(count - noise) if rounding == "up" else np.floor(count + noise + 0.5 * (rounding == "half_up"))
+    exact = Fraction(repr(multiple))  # so that 7 times 0.01 is 0.07
+    return count * float(exact.numerator) / float(exact.denominator)

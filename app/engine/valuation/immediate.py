@@ -1,0 +1,63 @@
+"""The value of a payment at the moment of exit.
+
+With D(t) the probability of an exit in (a, t], integration by parts gives
+
+    E[v(T); a < T ≤ b] = v(b)·D(b) + ∫ₐᵇ D(t)·δ(t)·v(t) dt,
+
+so no density is needed. D can have corners (strong dependence), infinite slopes (tail dependence) and jumps (a rate
+of 1 under constant force). Each period is therefore cut into quarters, again and again, until two rules agree.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from app.engine.arrays import Floats, Ints
+from app.engine.valuation.interest import DiscountCurve
+
+NODES = 13
+_TOLERANCE = 1e-10
+_MAX_DEPTH = 16
+
+
+def _clenshaw_curtis(nodes: int) -> tuple[Floats, Floats]:
+    """Nodes and weights on [0, 1]. They include both ends, so that no corner can hide beside one."""
+    angles = np.linspace(np.pi, 0, nodes)
+    moments = [1 / (1 - k * k) if k % 2 == 0 else 0 for k in range(nodes)]
+    return (1 + np.cos(angles)) / 2, np.linalg.solve(np.cos(np.outer(np.arange(nodes), angles)), moments)
+
+
+_POINTS, _FINE = _clenshaw_curtis(NODES)
+_COARSE = _clenshaw_curtis(NODES // 2 + 1)[1]
+
+
+def mean_discounts(
+    exited_by: Callable[[Ints, Ints, Floats], Floats],
+    exits: Floats,
+    noise: Floats,
+    edges: Floats,
+    curve: DiscountCurve,
+) -> Floats:
+    """E[v(T) | the exit falls in the period], at [row, period].
+
+    `exits` is the probability of an exit between consecutive `edges`, and `noise` its absolute error.
+    `exited_by(row, period, times)` is D, at one row of times for each pair of row and period.
+    """
+    result = np.tile(curve.discount(edges[1:]), (len(exits), 1))
+    row, period = np.nonzero(exits > noise)
+    tolerance = (_TOLERANCE + noise[row, period] / exits[row, period]) * result[row, period]
+    cell, left, width = np.arange(len(row)), edges[period], np.diff(edges)[period]
+    for depth in range(_MAX_DEPTH + 1):
+        if not len(cell):
+            break
+        rows, periods = row[cell], period[cell]
+        times = np.minimum(left[:, None] + width[:, None] * _POINTS, edges[periods + 1, None])
+        inside = np.minimum(times, edges[periods + 1, None] - 1e-12)  # the force may jump at the year's end
+        share = exited_by(rows, periods, times) / exits[rows, periods, None]
+        values = share * curve.force(inside) * curve.discount(times)
+        fine, coarse = values @ _FINE * width, values[:, ::2] @ _COARSE * width
+        rough = (np.abs(fine - coarse) > tolerance[cell]) & (depth < _MAX_DEPTH)
+        np.add.at(result, (rows[~rough], periods[~rough]), fine[~rough])
+        cell, width = np.repeat(cell[rough], 4), np.repeat(width[rough] / 4, 4)
+        left = np.repeat(left[rough], 4) + width * (np.arange(len(cell)) % 4)
+    return result

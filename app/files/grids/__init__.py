@@ -1,0 +1,1 @@
+"""Any CSV file or workbook, as lines of cells that hold text."""

@@ -1,0 +1,1 @@
+"""Users' tables, policies, members and couples."""

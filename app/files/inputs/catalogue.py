@@ -1,0 +1,110 @@
+"""Loads the shipped mortality tables, and an insurer's own."""
+
+import csv
+import re
+import tomllib
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
+from functools import cache
+from importlib.resources import files
+from importlib.resources.abc import Traversable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import RootModel
+
+from app.engine.lives.mortality import RateTable
+from app.errors import Fault, Refusal, moving_faults
+from app.pricing.basis.catalogue import Catalogue, Table
+from app.pricing.tables.describe import digest
+from app.schemas.parsing import validate
+from app.schemas.tables import Provenance
+
+LISTING = "catalogue.toml"
+
+
+def load_catalogue(extra_dir: Path | None = None) -> Catalogue:
+    """The shipped tables, then one table for each file in `extra_dir`, whose id is the file's name."""
+    tables = dict(_shipped_tables())
+    if extra_dir is None:
+        return tables
+    if not extra_dir.is_dir():
+        raise Refusal.at("", "no_tables_directory", f"{extra_dir} is not a directory.")
+    with _naming(extra_dir / LISTING):
+        listing = _read_listing(extra_dir / LISTING) if (extra_dir / LISTING).exists() else {}
+    for path in filter(_is_table_file, sorted(extra_dir.iterdir())):
+        with _naming(path):
+            table_id = _new_id(path, tables)
+            provenance = listing.pop(table_id, Provenance())
+            tables[table_id] = _listed(table_id, _read_own(path, provenance), provenance)
+    for table_id in listing:
+        raise Refusal.at("", "table_not_found", f"{extra_dir / LISTING}: [{table_id}] has no file of that name.")
+    return tables
+
+
+def _is_table_file(path: Path) -> bool:
+    """Hidden files, Excel's lock files and notes may lie beside the tables. Any other file must be one."""
+    aside = path.name.startswith((".", "~$")) or path.stem.lower() == "readme" or path.suffix.lower() == ".md"
+    return not (aside or path.name == LISTING or path.is_dir())
+
+
+def _naming(path: Path) -> AbstractContextManager[None]:
+    def in_file(fault: Fault) -> Fault:
+        at, code, detail = fault
+        return Fault("", code, f"{path}: {f'{at}: ' if at else ''}{detail}")
+
+    return moving_faults(in_file)
+
+
+def _new_id(path: Path, tables: Catalogue) -> str:
+    table_id = path.stem.lower()
+    if not re.fullmatch(r"[a-z0-9][a-z0-9._-]{0,99}", table_id):
+        detail = "The name becomes the table's id. Use only letters, digits, points, hyphens and underscores."
+        raise Refusal.at("", "invalid_table_id", detail)
+    if table_id in tables:
+        raise Refusal.at("", "table_id_taken", f"Another table has the id {table_id}. Rename the file.")
+    return table_id
+
+
+def _read_listing(file: Traversable) -> dict[str, Provenance]:
+    try:
+        sections = tomllib.loads(file.read_text("utf-8-sig"))
+    except (OSError, ValueError) as error:
+        raise Refusal.at("", "invalid_listing", f"This cannot be read as TOML in UTF-8: {error}.") from None
+    return validate(RootModel[dict[str, Provenance]], sections).root
+
+
+def _read_own(path: Path, provenance: Provenance) -> dict[str, RateTable]:
+    from app.files.inputs.tables.rates import sex_named_in
+    from app.files.inputs.tables.reading import read_tables  # brings polars
+
+    found = read_tables(path, provenance.options).tables
+    unstated = (len(found) == 1 and sex_named_in(path.stem)) or "unisex"  # as in one file for each sex
+    columns: dict[str, RateTable] = {table.sex or unstated: table.rates for table in found}
+    if len(columns) < len(found) or ("unisex" in columns and len(columns) > 1):
+        raise Refusal.at(
+            "", "mixed_columns", "Give rates for each sex or one column for both, but not the two together."
+        )
+    return columns
+
+
+@cache
+def _shipped_tables() -> Catalogue:
+    folder = files("mortality_data")
+    return {
+        table_id: _listed(table_id, _read_shipped(folder / f"{table_id}.csv"), provenance)
+        for table_id, provenance in _read_listing(folder / LISTING).items()
+    }
+
+
+def _read_shipped(file: Traversable) -> dict[str, RateTable]:
+    """Our own files are plain, and their digests are tested, so they need no general reader and no polars."""
+    headers, *rows = csv.reader(file.read_text("utf-8").splitlines())
+    ages, *columns = np.array(rows, dtype=float).T.copy()
+    return {sex: RateTable(int(ages[0]), rates) for sex, rates in zip(headers[1:], columns, strict=True)}
+
+
+def _listed(table_id: str, columns: Mapping[str, RateTable], provenance: Provenance) -> Table:
+    described: dict[str, Any] = provenance.model_dump(exclude={"options"}) | {"name": provenance.name or table_id}
+    return Table(id=table_id, sha256=digest(columns), columns=columns, **described)

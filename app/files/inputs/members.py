@@ -1,0 +1,179 @@
+"""Reads a list of members for aggregate claims. A total without some of its members is wrong, so no row may fail."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+from unicodedata import normalize
+
+import numpy as np
+
+from app.engine.arrays import Ints
+from app.engine.lives.ages import age_at
+from app.errors import MAX_LISTED_FAULTS, Fault, Faults, Refusal
+from app.files.grids.grid import quoted
+from app.files.grids.source import too_large
+from app.files.sheets.headings import Column, squeezed
+from app.files.sheets.reader import Chunk, open_sheet
+from app.pricing.context import Context
+from app.pricing.policies.rows import SEX_CODES, day_number
+from app.schemas import fields
+from app.schemas.aggregate.request import MAX_MEMBER_ROWS, MemberUpload
+from app.schemas.fields import Field, Kind
+from app.schemas.files import FileReport
+from app.schemas.workings import Notice
+
+SECONDS_PER_ROW = 4e-6
+
+_ID = replace(fields.ID, optional=True)
+_RATE = Field("q", Kind.RATE, ("qx", "death rate", "mortality rate"), ("tingkat mortalita", "peluang meninggal"))
+_BENEFIT = replace(fields.SUM_ASSURED, name="benefit", english=("sum assured", *fields.SUM_ASSURED.english))
+_COUNT = Field(
+    "count",
+    Kind.WHOLE,
+    ("number of members", "number of lives"),
+    ("jumlah peserta", "jumlah tertanggung", "jumlah orang"),
+    hints=("jumlah", "jml", "banyaknya", "number", "lives", "members", "headcount"),
+)
+_CLASS = Field("class", Kind.TEXT, (), ("kelas",), optional=True)
+FIELDS = (_ID, _RATE, fields.AGE, fields.DATE_OF_BIRTH, fields.SEX, _BENEFIT, _COUNT, _CLASS, *fields.RATINGS)
+
+_SEXES = {code: sex for sex, code in SEX_CODES.items()}
+_AGE_AT_ENTRY = ("entry", "issue", "masuk")
+
+
+@dataclass(frozen=True)
+class MemberFile:
+    members: list[dict[str, Any]]
+    """As a JSON request would give them."""
+    lines: Ints
+    report: FileReport
+    warnings: list[Notice]
+
+    def in_file(self, fault: Fault) -> Fault:
+        """A fault in the request's members as a fault of the file, at its line."""
+        if member := re.fullmatch(r"/members/(\d+)(?:.*/(\w+))?", fault.pointer):
+            field = f", `{member[2]}`" if member[2] else ""
+            return Fault("/file", fault.code, f"Line {self.lines[int(member[1])]}{field}: {fault.detail}")
+        return fault._replace(pointer="/file") if fault.pointer == "/members" else fault
+
+
+def read_members(upload: MemberUpload, context: Context) -> MemberFile:
+    _check_options(upload)
+    sheet = open_sheet(upload.file.content, FIELDS, upload, arrange=lambda columns: _needed(columns, upload))
+    if sheet.rows > MAX_MEMBER_ROWS:
+        raise too_large(f"The file has more than {MAX_MEMBER_ROWS:,} members. Merge equal ones with a `count` column.")
+    context.afford(sheet.rows * SECONDS_PER_ROW, "/file", "Merge equal members with a `count` column.")
+    rows = sheet.whole()
+    if rows.faults:
+        listed = (rows.faults[row] for row in sorted(rows.faults)[:MAX_LISTED_FAULTS])
+        raise Refusal((Fault("/file", fault.code, fault.detail) for fault in listed), len(rows.faults))
+    if "class" in rows.texts:
+        # An accent may be part of its letter or follow it. Both look the same, so both are the request's class.
+        named = {normalize("NFC", name): name for name in upload.shocks.classes} if upload.shocks else {}
+        rows.texts["class"] = rows.texts["class"].str.normalize("NFC").replace(named)
+        _check_spellings(rows, upload)
+    warnings = [*sheet.warnings, *_doubts(rows, sheet.columns)]
+    return MemberFile(_members(rows, upload), rows.lines, sheet.report, warnings)
+
+
+def _check_options(upload: MemberUpload) -> None:
+    faults = Faults()
+    if upload.term_unit:
+        faults.add("/term_unit", "unused", "Aggregate claims are for one year, and read no terms. Remove this.")
+    if upload.ages_at and not upload.age_basis:
+        faults.add("/age_basis", "missing", "Add `age_basis`: last_birthday, nearest_birthday or next_birthday.")
+    if upload.age_basis and not upload.ages_at:
+        faults.add("/ages_at", "missing", "Add `ages_at`, the day on which the year of cover starts.")
+    if upload.ages_at and upload.mortality is None:
+        faults.add("/mortality", "missing", "Add `mortality`, the table from which to read each age's rate.")
+    faults.refuse_if_any()
+
+
+def _needed(columns: list[Column], upload: MemberUpload) -> list[Column]:
+    """The request says where rates come from: the file's own, or a table at the file's ages or dates of birth."""
+    found, faults = {column.field.name: column for column in columns}, Faults()
+    source = "q" if upload.mortality is None else "date_of_birth" if upload.ages_at else "age"
+    if source == "q" and "q" not in found and found.keys() & {"age", "date_of_birth"}:
+        faults.add("/mortality", "missing", "The file has no column `q`. Add `mortality`, the table for its ages.")
+    elif source == "age" and "age" not in found and "date_of_birth" in found:
+        faults.add("/ages_at", "missing", "The file has dates of birth and no ages. Add `ages_at` and `age_basis`.")
+    elif source not in found:
+        faults.add("/columns", "missing_column", f"No column gives `{source}`. Add one, or name yours with `columns`.")
+    if "benefit" not in found:
+        faults.add("/columns", "missing_column", "No column gives `benefit`. Add one, or name yours with `columns`.")
+    if "q" in found:
+        rivals = [rating.name for rating in fields.RATINGS if rating.name in found] if source == "q" else ["q"]
+        for column in (found[name] for name in rivals):
+            reason = "rates from `q` take no rating" if source == "q" else "the rates come from `mortality`"
+            advice = f'Remove it, or leave it alone by setting `columns` to "{column.heading}=".'
+            faults.add("/columns", "contradiction", f"{column.label} would not be used: {reason}. {advice}")
+    faults.refuse_if_any()
+    unused = {"age", "date_of_birth"} - {source} | ({"sex"} if source == "q" else set())
+    return [column for column in columns if column.field.name not in unused]
+
+
+def _check_spellings(rows: Chunk, upload: MemberUpload) -> None:
+    """A member of "Pabrik." would escape the shock on "pabrik"."""
+    if upload.shocks is None:
+        return
+    classes, faults = rows.texts["class"], Faults()
+    shocked = {squeezed(name): name for name in upload.shocks.classes}
+    firsts = (classes.is_first_distinct() & classes.is_not_null()).arg_true()
+    for row, name in zip(firsts, classes.gather(firsts), strict=True):
+        if name not in upload.shocks.classes and (meant := shocked.get(squeezed(name))):
+            faults.add(
+                "/file",
+                "similar_classes",
+                f"Line {rows.lines[row]}: the class {quoted(name)} is almost {quoted(meant)}, which has a shock. "
+                "Spell them alike, or give this class a shock of its own, which may be 0.",
+            )
+    faults.refuse_if_any()
+
+
+def _members(rows: Chunk, upload: MemberUpload) -> list[dict[str, Any]]:
+    values = rows.values
+    columns: dict[str, list[Any]] = {
+        name: values[name].tolist() for name in ("q", "age", "benefit", "count") if name in values
+    }
+    if upload.ages_at and upload.age_basis:
+        born, start = values["date_of_birth"].astype(np.int64), int(day_number(upload.ages_at))
+        if len(unborn := rows.lines[born > start]):
+            _refuse_lines(unborn, "born_after_start", "the date of birth is after `ages_at`. Check both.")
+        columns["age"] = age_at(born, np.full(len(born), start), upload.age_basis).tolist()
+    if "sex" in values:
+        columns["sex"] = [_SEXES[sex] for sex in values["sex"].tolist()]
+    if "class" in rows.texts:
+        columns["class"] = rows.texts["class"].to_list()
+    if "multiplier" in values and len(immortal := rows.lines[values["multiplier"] == 0]):
+        words = "a multiplier of 0 would remove all mortality. For no rating, write 1 or leave the cell empty."
+        _refuse_lines(immortal, "out_of_range", words)
+    if names := [field.name for field in fields.RATINGS if field.name in values]:
+        columns["rating"] = [
+            {name: value for name, value in zip(names, row, strict=True) if not math.isnan(value)} or None
+            for row in zip(*(values[name].tolist() for name in names), strict=True)
+        ]
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def _refuse_lines(lines: Ints, code: str, words: str) -> None:
+    raise Refusal((Fault("/file", code, f"Line {line}: {words}") for line in lines[:MAX_LISTED_FAULTS]), len(lines))
+
+
+def _doubts(rows: Chunk, columns: dict[str, Column]) -> Iterator[Notice]:
+    if "age" in columns and any(word in columns["age"].alias for word in _AGE_AT_ENTRY):
+        yield {
+            "code": "ages_at_entry",
+            "detail": f"{columns['age'].label} was taken as the age in the year of cover. If members joined earlier, "
+            "their rates are too low: give their present ages, or dates of birth with `ages_at`.",
+        }
+    if "id" in columns and columns["id"].alias not in _ID.fallback:
+        ids = rows.texts["id"]
+        if len(repeated := rows.lines[(~ids.is_first_distinct() & ids.is_not_null()).to_numpy()]):
+            yield {
+                "code": "repeated_ids",
+                "detail": f"{len(repeated):,} of the ids under {columns['id'].label} repeat an earlier one, "
+                f"first on line {repeated[0]}. Each row is taken as a separate life: "
+                "add up the benefits of one person in one row.",
+            }

@@ -1,0 +1,121 @@
+"""The Society of Actuaries' two formats: XTbML, and the CSV export, which may have been saved again as a workbook."""
+
+from xml.etree.ElementTree import Element, TreeBuilder
+from xml.parsers import expat
+
+from app.errors import Refusal
+from app.files.grids.grid import MAX_COLUMNS, Grid, Row, rows_of
+from app.files.grids.source import too_large, wrong_format
+from app.files.inputs.tables.soa import Document, Part, PartRow
+from app.files.sheets.headings import squeezed
+
+_MAX_EXPORT_ROWS = 10_000
+
+
+def xtbml_document(text: str) -> Document:
+    root = _parse_xml(text)
+    if root.tag != "XTbML":
+        raise wrong_format("a web page or an XML file, but not XTbML")
+    return Document(
+        _text(root, "ContentClassification/TableName"),
+        _text(root, "ContentClassification/ContentType"),
+        [_xml_part(table) for table in root.iterfind("Table")],
+    )
+
+
+def _parse_xml(text: str) -> Element:
+    """A tree without namespaces or entities, in which each element has its `line`."""
+    builder, parser = TreeBuilder(), expat.ParserCreate()
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        builder.start(tag.rpartition(":")[2], attributes | {"line": str(parser.CurrentLineNumber + blank_lines)})
+
+    def refuse_declarations(name: str, *_: object) -> None:
+        if name.lower() == "html":
+            raise wrong_format("a web page")
+        raise Refusal.at("", "xml_entities", "The file has a DOCTYPE, which may declare entities. Remove it.")
+
+    xml = text.lstrip()
+    blank_lines = text.count("\n", 0, len(text) - len(xml))
+    parser.StartElementHandler = start
+    parser.EndElementHandler = lambda tag: builder.end(tag.rpartition(":")[2])
+    parser.CharacterDataHandler = builder.data
+    parser.StartDoctypeDeclHandler = refuse_declarations
+    try:
+        parser.Parse(xml, True)
+    except expat.ExpatError as error:
+        detail = f"Line {error.lineno + blank_lines} is not valid XML: {expat.ErrorString(error.code)}."
+        raise Refusal.at("", "invalid_xml", detail) from None
+    return builder.close()
+
+
+def _text(element: Element, path: str) -> str:
+    return " ".join(element.findtext(path, "").split())
+
+
+def _xml_part(table: Element) -> Part:
+    def cell(figure: Element) -> tuple[str, int, str]:
+        return figure.get("t", "").strip(), int(figure.attrib["line"]), "".join(figure.itertext())
+
+    rows = []
+    for axis in table.iterfind("Values/Axis"):
+        if "t" in axis.attrib:
+            rows.append(PartRow(int(axis.attrib["line"]), axis.attrib["t"], list(map(cell, axis.iterfind("Axis/Y")))))
+        else:
+            rows += [PartRow(line, age, [("1", line, text)]) for age, line, text in map(cell, axis.iterfind("Y"))]
+    return Part(
+        _text(table, "MetaData/TableDescription"),
+        _text(table, "MetaData/ScalingFactor"),
+        [_text(axis, "AxisName") or axis.get("id", "") for axis in table.iterfind("MetaData/AxisDef")],
+        _text(table, "MetaData/AxisDef/MaxScaleValue"),
+        rows,
+    )
+
+
+def is_export(head: list[Row]) -> bool:
+    return any(len(row.cells) > 1 and row.cells[0].lower() == "row\\column" for row in head)
+
+
+def export_document(grid: Grid) -> Document:
+    """Lines of `label:,value`, and after each `Row\\Column` line the rows of one table."""
+    width = min(max(len(row.cells) for row in grid.head()), MAX_COLUMNS)
+    document = Document()
+    part, durations = Part(), None
+    for block in grid.blocks(width, _MAX_EXPORT_ROWS):
+        if block["line"][-1] > _MAX_EXPORT_ROWS:
+            raise too_large(f"The file has more than {_MAX_EXPORT_ROWS:,} lines. Export one table.")
+        if "cells" in block.columns and (long := block.filter(block["cells"] > width)).height:
+            raise Refusal.at("", "ragged_row", f"Line {long['line'][0]} has more cells than the file's first table.")
+        for line, (first, *others) in rows_of(block):
+            label, values = squeezed(first), list(filter(None, others))
+            if label == "table":
+                part, durations = Part(), None
+            elif durations is not None:
+                if any(others[len(durations) :]):
+                    raise Refusal.at("", "ragged_row", f"Line {line} has more figures than the table has columns.")
+                figures = [*others, *[""] * len(durations)]
+                part.rows.append(
+                    PartRow(line, first, [(d, line, text) for d, text in zip(durations, figures, strict=False)])
+                )
+            elif label == "rowcolumn":
+                durations = values
+                document.parts.append(part)
+            elif values:
+                _note(document, part, label, values)
+    return document
+
+
+def _note(document: Document, part: Part, label: str, values: list[str]) -> None:
+    match label.removeprefix("rowcolumnifapplicable"):
+        case "tablename":
+            document.name = values[0]
+        case "contenttype":
+            document.content_type = values[0]
+        case "tabledescription":
+            part.description = values[0]
+        case "scalingfactor":
+            part.scaling = values[0]
+        case "axisname":
+            part.axes = values
+        case "maxscalevalue":
+            part.last_age = values[0]

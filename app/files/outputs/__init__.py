@@ -1,0 +1,1 @@
+"""The CSV files and workbooks that Jiwa writes."""

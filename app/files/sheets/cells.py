@@ -1,0 +1,53 @@
+"""Turns one column's cells into values, by the reader for its kind."""
+
+import numpy as np
+import polars as pl
+
+from app.engine.arrays import Floats
+from app.files.grids.grid import STORED
+from app.files.sheets.conventions import Conventions
+from app.files.sheets.dates import read_dates
+from app.files.sheets.headings import Column
+from app.files.sheets.numbers import read_numbers
+from app.files.sheets.sexes import read_sexes
+from app.schemas.fields import Kind
+
+_READERS = {Kind.DATE: read_dates, Kind.SEX: read_sexes}
+_SPREADSHEET_ERROR = "cell_error:is a formula that failed or was never calculated. Mend it and save the file again"
+
+
+def read_cells(cells: pl.Series, column: Column, conventions: Conventions) -> tuple[Floats, pl.Series]:
+    """The values, with NaN for an empty or a bad cell, and each bad cell's problem."""
+    reader = _READERS.get(column.field.kind, read_numbers)
+    values = np.full(len(cells), np.nan)
+    problems = cells.clear(len(cells))
+    if reader is read_numbers and not column.scale:
+        # Plain digits mean the same under every convention.
+        values = cells.cast(pl.Int64, strict=False).cast(pl.Float64).to_numpy(writable=True)
+    rest = np.flatnonzero(np.isnan(values) & cells.is_not_null().to_numpy())
+    if len(rest):
+        # Sexes, dates and rates repeat, so each distinct cell is read once.
+        remaining = cells.gather(rest).to_frame("cell")
+        cell, problem = pl.col("cell"), pl.col("problem")
+        distinct = reader(remaining.unique(), column, conventions).select(
+            cell,
+            value=pl.when(problem.is_null()).then("value"),
+            problem=pl.when(cell.str.contains("^#[A-Z]")).then(pl.lit(_SPREADSHEET_ERROR)).otherwise(problem),
+        )
+        read = remaining.join(distinct, on="cell", how="left", maintain_order="left")
+        values[rest] = read["value"].to_numpy()
+        if distinct["problem"].count():
+            problems = problems.scatter(rest, read["problem"])
+    return values, problems
+
+
+def read_text(cells: pl.Series) -> pl.Series:
+    """Text stays as it is, but for the ="007" that keeps zeros in a CSV file, and for numbers stored in a workbook."""
+    if not (cells.str.starts_with(STORED) | cells.str.starts_with('="')).any():
+        return cells
+    cell = pl.col("cell")
+    digits = cell.str.strip_prefix(STORED)
+    number = digits.cast(pl.Float64, strict=False)
+    whole = cell.str.starts_with(STORED) & ~digits.str.contains("^[0-9]+$") & (number == number.floor())
+    text = pl.coalesce(pl.when(whole).then(number.cast(pl.Int64, strict=False).cast(pl.String)), digits)
+    return cells.to_frame("cell").select(text.str.replace('^="(.*)"$', "${1}").alias(cells.name)).to_series()

@@ -1,0 +1,256 @@
+"""Finds the heading rows among a grid's first rows, and the field that each heading names."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from functools import lru_cache
+from itertools import zip_longest
+
+from app.errors import Refusal
+from app.files.grids.grid import STORED, Row, column_letters, quoted
+from app.schemas.fields import Field, Kind
+
+SCALES = {"thousands": 3, "millions": 6, "billions": 9, "percent": -2, "per_mille": -3}
+
+_UNIT_WORDS = {
+    "years": "tahun thn th years year yrs yr",
+    "months": "bulan bln months month mths",
+    "currency": "rp idr rupiah usd sgd myr eur",
+    "thousands": "ribu ribuan rb thousand thousands 000 000s",
+    "millions": "juta jutaan jt million millions",
+    "billions": "miliar milyar miliaran billion billions",
+    "percent": "percent persen pct",
+    "per_mille": "permille permil promil per1000 perseribu perthousand",
+    "yearly": "pa pertahun peryear perannum",
+    "day_first": "ddmmyyyy ddmmyy hhbbtttt tglblnthn",
+    "month_first": "mmddyyyy mmddyy",
+    "year_first": "yyyymmdd",
+    "p_female": "lp pl",
+    "p_male": "pw wp",
+    "letters": "mf fm",
+    "": "in dalam",
+}
+_UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
+_UNITS_OF_KIND = {
+    Kind.MONEY: ("currency", "thousands", "millions", "billions"),
+    Kind.DECIMAL: ("years",),
+    Kind.RATE: ("percent", "per_mille", "yearly"),
+    Kind.PER_MILLE: ("per_mille", "yearly"),
+    Kind.YEARS: ("years",),
+    Kind.MONTHS: ("months",),
+    Kind.SEX: ("p_female", "p_male", "letters"),
+    Kind.DATE: ("day_first", "month_first", "year_first"),
+}
+_MAX_HEADING_WORDS = 12
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column that holds one of the reader's fields."""
+
+    field: Field
+    heading: str
+    position: int = 0
+    alias: str = ""
+    """Which of the field's headings was found."""
+    units: frozenset[str] = frozenset()
+    understood: bool = True
+    """False if the heading goes on in a way that may change what the cells mean."""
+
+    @property
+    def label(self) -> str:
+        return f"{quoted(self.heading)} (column {column_letters(self.position)})"
+
+    @property
+    def scale(self) -> int:
+        """The power of ten by which the heading multiplies each cell."""
+        return 0 if self.field.kind is Kind.PER_MILLE else sum(SCALES.get(unit, 0) for unit in self.units)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where a grid's headings are, and what they name."""
+
+    above: list[Row]
+    rows: list[Row]
+    headings: list[str]
+    columns: list[Column]
+
+
+def words_of(text: str) -> list[str]:
+    """
+    >>> words_of("Tgl. Lahir_2 (%)")
+    ['tgl', 'lahir', '2', 'percent']
+    """
+    text = text[:300].replace("%", " percent ").replace("‰", " permille ").replace("$", " usd ")
+    if not text.isascii():
+        text = "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
+    return re.findall(r"[^\W_]+", text.casefold())
+
+
+def squeezed(text: str) -> str:
+    return "".join(words_of(text))
+
+
+def units_of(words: Sequence[str]) -> frozenset[str] | None:
+    """The units that these words state, or None if they say anything else."""
+    if not words:
+        return frozenset()
+    for count in range(len(words), 0, -1):
+        unit = _UNITS.get("".join(words[:count]))
+        if unit is not None and (rest := units_of(words[count:])) is not None:
+            return None if unit in rest and unit in SCALES else (rest | {unit}) - {""}
+    return None
+
+
+@lru_cache(maxsize=16)
+def _aliases(fields: tuple[Field, ...]) -> dict[str, tuple[Field, str]]:
+    return {
+        squeezed(alias): (field, alias)
+        for field in fields
+        for alias in (field.name, *field.english, *field.indonesian, *field.fallback)
+    }
+
+
+class Vocabulary:
+    """The headings of some fields, with the user's own `HEADING=FIELD` choices before them."""
+
+    def __init__(self, fields: Sequence[Field], choices: Sequence[str] = ()) -> None:
+        self.fields = fields
+        self._aliases = _aliases(tuple(fields))
+        self._seen: dict[str, Column | None] = {}
+        self.chosen: dict[str, Column | None] = {}
+        for number, choice in enumerate(choices):
+            heading, _, name = choice.rpartition("=")
+            column = self.recognise(name)
+            if name.strip() and not (column and column.understood):
+                names = ", ".join(field.name for field in fields[:20])
+                raise Refusal.at(f"/columns/{number}", "unknown_field", f"After the =, name a field such as {names}.")
+            self.chosen[squeezed(heading)] = column
+
+    def match(self, heading: str) -> Column | None:
+        if heading not in self._seen:
+            self._seen[heading] = self._match(heading)
+        return self._seen[heading]
+
+    def _match(self, heading: str) -> Column | None:
+        if squeezed(heading) not in self.chosen:
+            return self.recognise(heading)
+        if (column := self.chosen[squeezed(heading)]) is None:
+            return None
+        # The choice names the field. A unit at the heading's end still holds, unless the choice states its own.
+        words = words_of(heading)[-_MAX_HEADING_WORDS:]
+        stated = next(filter(None, (units_of(words[start:]) for start in range(1, len(words)))), frozenset[str]())
+        units = column.units or stated
+        return replace(column, heading=heading, units=units, understood=_suits(column.field, units))
+
+    def recognise(self, heading: str) -> Column | None:
+        """A heading is one of a field's own, followed by any units."""
+        words = words_of(heading)
+        for count in range(len(words), 0, -1) if len(words) <= _MAX_HEADING_WORDS else ():
+            found = self._aliases.get("".join(words[:count]))
+            if found and (units := units_of(words[count:])) is not None:
+                return Column(found[0], heading, alias=found[1], units=units, understood=_suits(found[0], units))
+        if found := self._aliases.get(squeezed(re.split(r"[(\[]", heading)[0])):
+            return Column(found[0], heading, alias=found[1], understood=found[0].kind is Kind.TEXT)
+        return None
+
+    def resembles(self, heading: str) -> Field | None:
+        """The field of which this heading may be a misspelling or a longer form."""
+        words = words_of(heading)[:_MAX_HEADING_WORDS]
+        close = get_close_matches("".join(words), self._aliases, n=1, cutoff=0.8)
+        close += [alias for alias in self._aliases if len(alias) > 2 and sorted(alias) == sorted("".join(words))]
+        runs = ("".join(words[start:stop]) for start in range(len(words)) for stop in range(len(words), start, -1))
+        close += [run for run in runs if run in self._aliases and self._aliases[run][0].kind is not Kind.TEXT]
+        if close:
+            return self._aliases[close[0]][0]
+        plain = "".join(word for word in words if not word.isdigit() and word not in _UNITS)
+        return next((field for field in self.fields if plain in map(squeezed, field.hints)), None)
+
+
+def _suits(field: Field, units: frozenset[str]) -> bool:
+    allowed = {*_UNITS_OF_KIND.get(field.kind, ()), *field.other_units}
+    return units <= allowed and len(units & SCALES.keys()) <= 1 and not {"years", "months"} <= units
+
+
+def find_layout(head: list[Row], vocabulary: Vocabulary) -> Layout | None:
+    """The first row, or pair of rows, that names two fields and holds no figures; or else the one that names most."""
+    best, best_score = None, (0, 0)
+    for index, row in enumerate(head):
+        layout = _one_row(head, index, vocabulary)
+        pair = _two_rows(head, index, vocabulary)
+        if pair and len(pair.columns) >= len(layout.columns):
+            layout = pair
+        if len(layout.columns) >= 2 and not any(map(is_figure, row.cells)):
+            return layout
+        score = (len(layout.columns), sum(bool(cell) and not is_figure(cell) for cell in layout.headings))
+        if layout.columns and score > best_score:
+            best, best_score = layout, score
+    return best
+
+
+def is_figure(cell: str) -> bool:
+    """
+    >>> [is_figure(cell) for cell in ["Rp 1.500,-", "17/08/1985", "2 juta", "(3)", "(000)", "1000qx"]]
+    [True, True, True, True, False, False]
+    """
+    figure = rf"(?i){STORED}.*|((rp|idr)\.?\s*)?[-(]?\d[-\d.,/:\s]*([%‰)]|juta|jt|ribu|rb|bulan|bln)?"
+    return bool(re.fullmatch(figure, cell[:100])) and not re.fullmatch(r"(?i)(rp\.? ?|\()?000\)?", cell)
+
+
+def _one_row(head: list[Row], index: int, vocabulary: Vocabulary) -> Layout:
+    row = head[index]
+    return Layout(head[:index], [row], row.cells, list(_columns(row.cells, vocabulary)))
+
+
+def _columns(headings: list[str], vocabulary: Vocabulary) -> Iterator[Column]:
+    for position, heading in enumerate(headings):
+        if heading and (column := vocabulary.match(heading)):
+            yield replace(column, position=position)
+
+
+def _two_rows(head: list[Row], index: int, vocabulary: Vocabulary) -> Layout | None:
+    """An upper heading may be merged over several lower ones. The lower row must add to what the upper one says."""
+    rows = head[index : index + 2]
+    if len(rows) < 2 or any(is_figure(cell) for row in rows for cell in row.cells):
+        return None
+    first, *others = filter(None, rows[0].cells)
+    if not others and (alone := vocabulary.match(first)) and not alone.understood:
+        return None  # a title that happens to hold a heading's word
+    headings, merged, adds, needs_upper = [], "", False, False
+    for upper, lower in zip_longest(rows[0].cells, rows[1].cells, fillvalue=""):
+        merged = upper or (merged if lower else "")
+        both = _joined(merged, upper, lower, vocabulary, is_title=not others)
+        named = vocabulary.match(both) is not None
+        adds |= named and bool(lower) and both != upper
+        needs_upper |= named and both != lower
+        headings.append(both)
+    # Above a full row of headings, a row is a title unless it has headings of its own, as in two languages.
+    if not adds or not (needs_upper or any(_columns(rows[0].cells, vocabulary))):
+        return None
+    return Layout(head[:index], rows, headings, list(_columns(headings, vocabulary)))
+
+
+def _joined(merged: str, upper: str, lower: str, vocabulary: Vocabulary, *, is_title: bool) -> str:
+    """One column's heading from its two rows, without losing a unit that either states."""
+    if not (merged and words_of(lower)):
+        return upper if upper and not words_of(lower) else lower
+    for both in (f"{merged} {lower}", f"{lower} {merged}"):
+        if (column := vocabulary.match(both)) and column.understood:
+            return both
+    above, below = vocabulary.match(upper), vocabulary.match(lower)
+    if below and _states_unit(upper) and not (above or is_title):
+        return f"{lower} ({upper})"
+    if above and below:
+        if above.field == below.field and above.understood and above.units <= below.units:
+            return lower
+        return upper if above.field == below.field and not below.units else f"{upper} ({lower})"
+    if above:
+        return f"{upper} ({lower.strip('()')})" if lower.startswith(("(", "[")) or _states_unit(lower) else upper
+    return lower if below else f"{upper} {lower}".strip()
+
+
+def _states_unit(text: str) -> bool:
+    return any(_UNITS.get(word) in (*SCALES, "months") for word in words_of(text))

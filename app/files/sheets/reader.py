@@ -1,0 +1,186 @@
+"""The one reader of users' CSV files and workbooks. Import it only when there is a file: it brings polars.
+
+>>> from app.schemas.fields import AGE, ID, SUM_ASSURED
+>>> file = b"Daftar Peserta\\nNo;Nama;Usia;UP\\n1;Ani;40;Rp 1.500.000,-\\n2;Budi;41;2 M\\n"
+>>> sheet = open_sheet(file, [ID, AGE, SUM_ASSURED])
+>>> sheet.report["columns"], sheet.report["other_columns"]
+({'id': 'No', 'age': 'Usia', 'sum_assured': 'UP'}, ['Nama'])
+>>> (chunk,) = sheet.chunks()
+>>> chunk.lines.tolist(), chunk.texts["id"].to_list(), chunk.values["sum_assured"].tolist()
+([3, 4], ['1', '2'], [1500000.0, nan])
+>>> chunk.faults[1].code
+'invalid_number'
+
+`open_sheet` passes over the whole file once, so whatever is wrong with the file is refused there, and every chunk is
+read under the same conventions. `chunks` passes over it again. Whatever is wrong with a row is in its chunk's `faults`.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from app.engine.arrays import Floats, Ints
+from app.errors import Refusal
+from app.files.grids.grid import Grid, column_letters, quoted
+from app.files.grids.source import Source
+from app.files.sheets.body import Body
+from app.files.sheets.cells import read_cells, read_text
+from app.files.sheets.columns import choose_grid, near_misses, one_per_field, open_grids, understood_columns
+from app.files.sheets.conventions import Conventions
+from app.files.sheets.headings import Column, Vocabulary, is_figure
+from app.files.sheets.survey import Survey
+from app.pricing.policies.rows import RowFault
+from app.schemas.fields import Field, Kind
+from app.schemas.files import FileOptions, FileReport, ReadOptions
+from app.schemas.workings import Notice
+
+CHUNK_ROWS = 100_000
+
+Arrange = Callable[[list[Column]], list[Column]]
+
+
+@dataclass
+class Chunk:
+    """Some rows of data, in the file's order. Fields that the file lacks are absent."""
+
+    lines: Ints
+    """Each row's line in the file, or its row in the sheet, from 1."""
+    values: dict[str, Floats]
+    """Every field but text, with NaN where a cell is empty or bad."""
+    texts: dict[str, pl.Series]
+    """The text fields, with null where a cell is empty."""
+    faults: dict[int, RowFault]
+    """The first fault of each row that has one, by position. Its sentence begins with the line."""
+
+
+@dataclass
+class Sheet:
+    columns: dict[str, Column]
+    """The fields that the file has, by name."""
+    report: FileReport
+    warnings: list[Notice]
+    body: Body
+    conventions: Conventions
+
+    @property
+    def rows(self) -> int:
+        """How many rows the chunks hold in all."""
+        return self.report["rows"]
+
+    def chunks(self, rows: int = CHUNK_ROWS) -> Iterator[Chunk]:
+        """At most `rows` rows at a time."""
+        done = 0
+        for block in self.body.blocks(rows):
+            done += block.height
+            yield self._read(block)
+        if done != self.rows:
+            raise Refusal.at("", "file_changed", "The file changed while it was being read. Run this again.")
+
+    def whole(self) -> Chunk:
+        """All the rows at once. Check `rows` against a limit first."""
+        return self._read(pl.concat(self.body.blocks(CHUNK_ROWS)))
+
+    def _read(self, block: pl.DataFrame) -> Chunk:
+        chunk = Chunk(block["_line"].to_numpy(), {}, {}, {})
+        _add_faults(chunk, block["_broken"], None, block["_broken"])
+        for name, column in self.columns.items():
+            cells = block[name]
+            if column.field.kind is Kind.TEXT:
+                chunk.texts[name] = read_text(cells)
+            else:
+                chunk.values[name], problems = read_cells(cells, column, self.conventions)
+                _add_faults(chunk, problems, column, cells)
+            for row in [] if column.field.optional or not cells.has_nulls() else cells.is_null().arg_true():
+                detail = f"Line {chunk.lines[row]}: the cell under {quoted(column.heading)} is empty. Fill it in."
+                chunk.faults.setdefault(row, RowFault(name, "empty_cell", detail))
+        broken = block["_broken"].is_not_null().to_numpy()
+        for values in chunk.values.values():
+            values[broken] = np.nan
+        return chunk
+
+
+def _add_faults(chunk: Chunk, problems: pl.Series, column: Column | None, cells: pl.Series) -> None:
+    """A problem is a code, a colon, and the end of a sentence about the cell, or a whole one about the row."""
+    if not problems.count():
+        return
+    rows = problems.is_not_null().arg_true()
+    name, heading = (column.field.name, quoted(column.heading)) if column else ("", "")
+    for row, problem, cell in zip(rows, problems.gather(rows), cells.gather(rows), strict=True):
+        if row not in chunk.faults:
+            code, _, words = problem.partition(":")
+            subject = f"{quoted(cell)} under {heading} " if column else ""
+            chunk.faults[row] = RowFault(name, code, f"Line {chunk.lines[row]}: {subject}{words}.")
+
+
+def open_sheet(
+    source: Source, fields: Sequence[Field], options: FileOptions | None = None, *, arrange: Arrange | None = None
+) -> Sheet:
+    """Find the `fields` in a CSV file or a workbook, or refuse it. The caller checks that those it needs are there.
+
+    `arrange` is given the columns that were recognised, before their cells are looked at. It may drop some, give
+    some another field, or refuse the file.
+    """
+    options = options or FileOptions()
+    return open_among(open_grids(source, options), Vocabulary(fields, options.columns), options, arrange)
+
+
+def open_among(grids: Sequence[Grid], vocabulary: Vocabulary, options: FileOptions, arrange: Arrange | None) -> Sheet:
+    """`open_sheet` for a reader that has looked at the grids already, or that knows headings in its own way."""
+    grid, head, layout = choose_grid(grids, vocabulary)
+    columns = understood_columns(layout, vocabulary)
+    columns = one_per_field(arrange(columns) if arrange else columns)
+    body = Body(grid, layout, columns, vocabulary, head)
+    survey, rows = Survey(columns), 0
+    for block in body.blocks(CHUNK_ROWS):
+        rows += block.height
+        sound = block.filter(pl.col("_broken").is_null()) if block["_broken"].count() else block
+        for column in columns:
+            survey.add(sound.select(line="_line", cell=column.field.name), column)
+    if not rows:
+        raise Refusal.at(
+            "", "no_rows", f"There are no rows of data beneath the headings on line {layout.rows[-1].line}."
+        )
+    answers = options if isinstance(options, ReadOptions) else ReadOptions(decimal_mark=options.decimal_mark)
+    conventions = survey.settle(answers, dates_from_1904=grid.dates_from_1904)
+    others = _other_headings(body)
+    report: FileReport = {
+        "rows": rows,
+        "heading_lines": [row.line for row in layout.rows],
+        "columns": {column.field.name: column.heading for column in columns},
+        "other_columns": others,
+        "conventions": [*grid.conventions, *survey.decisions],
+    }
+    for column in columns:
+        if column.scale:
+            scale = f"{column.field.name} times {10**column.scale:,}"
+            report["conventions"].append({"name": "scale", "value": scale, "reason": f"the heading {column.label}"})
+    warnings = [*near_misses(others, columns, vocabulary), *survey.warnings.values(), *_skipped_rows(body)]
+    return Sheet({column.field.name: column for column in columns}, report, warnings, body, conventions)
+
+
+def _other_headings(body: Body) -> list[str]:
+    read = {column.position for column in body.columns}
+    below = [row for row in body.head if row.line > body.last_heading_line]
+    filled = {position for row in below for position, cell in enumerate(row.cells) if cell}
+    return [
+        heading or f"(column {column_letters(position)}, without a heading)"
+        for position, heading in enumerate(body.layout.headings)
+        if position not in read and (heading or position in filled)
+    ]
+
+
+def _skipped_rows(body: Body) -> Iterator[Notice]:
+    # Sorting a sheet together with its headings leaves rows of data above them.
+    above = [
+        row.line
+        for row in body.layout.above
+        if any(map(is_figure, row.cells))
+        and all(any(row.cells[column.position :][:1]) for column in body.columns if not column.field.optional)
+        and not any(map(body.vocabulary.match, row.cells))
+    ]
+    skipped = {"a title, though like a row of data": above} if above else {}
+    for what, lines in (skipped | body.skipped).items():
+        listed = ", ".join(map(str, lines[:10])) + (f" and {len(lines) - 10:,} more" if len(lines) > 10 else "")
+        yield {"code": "rows_skipped", "detail": f"Left out as {what}: line{'s' * (len(lines) > 1)} {listed}."}

@@ -1,0 +1,1 @@
+"""Where work runs: worker processes, threads, or a Dask cluster."""

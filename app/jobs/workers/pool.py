@@ -1,0 +1,165 @@
+"""The worker processes that keep heavy requests away from the event loop.
+
+`ProcessPoolExecutor` will not do: it cannot stop one job, and one worker's death fails the jobs of all.
+"""
+
+import mmap
+import os
+import pickle
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from queue import LifoQueue
+from typing import NamedTuple
+
+from app.jobs.job import Job
+from app.jobs.workers.failures import DeadlinePassed, MemoryExceeded, QueueFull, WorkerDied
+from app.pricing.context import Context
+
+WATCH_SECONDS = 0.1
+
+
+class Finished(NamedTuple):
+    """A job's answer or the exception that ended it, and the seconds for which it waited for a worker."""
+
+    outcome: bytes | Exception
+    waited: float
+
+
+class Allowance(NamedTuple):
+    """What one job may use. Memory is watched on Linux only."""
+
+    seconds: float
+    memory_bytes: int
+    niceness: int = 0
+
+
+class Watchdog(threading.Thread):
+    """Kills a process that passes its allowance, and says why in `verdict`."""
+
+    def __init__(self, process: subprocess.Popen[bytes], allowance: Allowance) -> None:
+        super().__init__(daemon=True)
+        self.verdict: Exception | None = None
+        self._process, self._allowance = process, allowance
+        self._dismissed = threading.Event()
+
+    def run(self) -> None:
+        deadline = time.monotonic() + self._allowance.seconds
+        while not self._dismissed.wait(WATCH_SECONDS):
+            if time.monotonic() > deadline:
+                self.verdict = DeadlinePassed()
+            elif _resident_bytes(self._process.pid) > self._allowance.memory_bytes:
+                self.verdict = MemoryExceeded()
+            if self.verdict:
+                return self._process.kill()
+
+    def dismiss(self) -> None:
+        self._dismissed.set()
+        self.join()
+
+
+class Worker:
+    """One process, started when it is first needed and again after it has ended."""
+
+    def __init__(self, context: Context, allowance: Allowance) -> None:
+        self._context, self._allowance = context, allowance
+        self._process: subprocess.Popen[bytes] | None = None
+
+    def run(self, job: Job) -> bytes | Exception:
+        messages: list[Context | Job] = [job]
+        if self._process is None or self._process.poll() is not None:
+            self.stop()
+            self._process = _start_process(self._allowance.niceness)
+            messages.insert(0, self._context)
+        process, outcome = self._process, None
+        watchdog = Watchdog(process, self._allowance)
+        watchdog.start()
+        try:
+            with suppress(OSError, EOFError, pickle.UnpicklingError):
+                outcome = _exchange(process, messages)
+        finally:
+            watchdog.dismiss()
+            # Memory that a large job left behind would count against the next one.
+            if outcome is None or watchdog.verdict or _resident_bytes(process.pid) > self._allowance.memory_bytes / 4:
+                self.stop()
+        return (watchdog.verdict or WorkerDied(process.returncode)) if outcome is None else outcome
+
+    def kill(self) -> None:
+        if process := self._process:
+            process.kill()
+
+    def stop(self) -> None:
+        if process := self._process:
+            with suppress(OSError), process:  # closes the pipes
+                process.kill()
+            process.wait()
+        self._process = None
+
+
+def _start_process(niceness: int) -> subprocess.Popen[bytes]:
+    # The worker imports what the server imports, wherever it was started, and uses one core for linear algebra.
+    environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
+    command = [sys.executable, "-P", "-m", "app.jobs.workers.worker", str(niceness)]
+    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
+
+
+def _exchange(process: subprocess.Popen[bytes], messages: list[Context | Job]) -> bytes | Exception:
+    assert process.stdin and process.stdout
+    for message in messages:
+        pickle.dump(message, process.stdin)
+    process.stdin.flush()
+    return pickle.load(process.stdout)
+
+
+def _resident_bytes(process_id: int) -> int:
+    try:
+        return int(Path(f"/proc/{process_id}/statm").read_bytes().split()[1]) * mmap.PAGESIZE
+    except OSError:
+        return 0
+
+
+class WorkerPool:
+    """Each running job has a thread that waits on its worker's pipes, which costs the event loop nothing."""
+
+    def __init__(self, context: Context, allowance: Allowance, *, workers: int, queue: int) -> None:
+        self._places = threading.Semaphore(workers + queue)
+        self._threads = ThreadPoolExecutor(workers, "job")
+        self._workers = [Worker(context, allowance) for _ in range(workers)]
+        self._idle: LifoQueue[Worker] = LifoQueue()  # the last used is the one most likely to be warm
+        for worker in self._workers:
+            self._idle.put(worker)
+
+    @contextmanager
+    def place(self) -> Iterator[None]:
+        """Hold one from before a large body is read until its job ends, so that waiting bodies are bounded too."""
+        if not self._places.acquire(blocking=False):
+            raise QueueFull
+        try:
+            yield
+        finally:
+            self._places.release()
+
+    def submit(self, job: Job) -> Future[Finished]:
+        return self._threads.submit(self._run, job, time.monotonic())
+
+    def close(self) -> None:
+        """Ends the workers at once. The server lets its requests finish first."""
+        self._threads.shutdown(wait=False, cancel_futures=True)
+        for worker in self._workers:
+            worker.kill()
+        self._threads.shutdown()
+        for worker in self._workers:
+            worker.stop()
+
+    def _run(self, job: Job, submitted: float) -> Finished:
+        worker = self._idle.get()
+        waited = time.monotonic() - submitted
+        try:
+            return Finished(worker.run(job), waited)
+        finally:
+            self._idle.put(worker)

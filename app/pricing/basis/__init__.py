@@ -1,0 +1,1 @@
+"""What is assumed: mortality, dependence, interest and expenses."""

@@ -1,0 +1,112 @@
+"""Resolves a request's `mortality` into death rates."""
+
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import lru_cache
+
+import numpy as np
+
+from app.engine.lives.mortality import LAW_LAST_AGE, RateTable, heligman_pollard, makeham
+from app.engine.lives.survival import RateBook
+from app.errors import Refusal
+from app.pricing.basis.catalogue import Catalogue, Table
+from app.schemas.basis.mortality import (
+    ConstantForce,
+    Gompertz,
+    HeligmanPollard,
+    InlineTable,
+    Law,
+    Makeham,
+    Mortality,
+    PinnedTable,
+    Rating,
+    Sex,
+)
+
+UNRATED = Rating()
+
+
+@dataclass(frozen=True, slots=True)
+class Source:
+    """A life's unrated rates, with the catalogue's table or the law that they came from."""
+
+    rates: RateTable
+    table: Table | None = None
+    law: Law | None = None
+
+    @property
+    def label(self) -> str:
+        return self.table.id if self.table else "the law" if self.law else "the table"
+
+    def outside(self, age: int) -> str:
+        """What to say of an age, after any shift, that is not among `rates.issue_ages`."""
+        ages = self.rates.issue_ages
+        if self.rates.select:
+            return (
+                f"Age {age} has no select rates: {self.label} has them for issue ages {ages[0]} to {ages[-1]}. "
+                "Use one of those ages, or a table without `select`."
+            )
+        return f"Age {age} is outside {self.label}, which covers ages {ages[0]} to {ages[-1]}. Use one of those ages."
+
+
+def resolve_mortality(mortality: Mortality, sex: Sex | None, tables: Catalogue, pointer: str) -> Source:
+    """`pointer` is that of the object that holds `mortality` and `sex`."""
+    if isinstance(mortality, InlineTable):
+        return Source(inline_rates(mortality))
+    if not isinstance(mortality, str | PinnedTable):
+        return Source(tabulate(mortality), law=mortality)
+    table = find_table(mortality, tables, f"{pointer}/mortality")
+    if "unisex" in table.columns:
+        return Source(table.columns["unisex"], table)
+    if sex is None or sex not in table.columns:
+        code = "missing" if sex is None else "sex_not_in_table"
+        raise Refusal.at(f"{pointer}/sex", code, f"Give `sex` as {' or '.join(table.columns)} to use {table.id}.")
+    return Source(table.columns[sex], table)
+
+
+def find_table(reference: str | PinnedTable, tables: Catalogue, pointer: str) -> Table:
+    table_id = reference if isinstance(reference, str) else reference.id
+    table = tables.get(table_id)
+    if table is None:
+        close = get_close_matches(table_id.lower(), tables, n=3)
+        advice = f"Did you mean {' or '.join(close)}?" if close else "`GET /v1/tables` lists them."
+        raise Refusal.at(pointer, "unknown_table", f"There is no table with this id. {advice}")
+    if isinstance(reference, PinnedTable) and reference.sha256.lower() != table.sha256:
+        raise Refusal.at(
+            f"{pointer}/sha256",
+            "table_mismatch",
+            f"The figures of {table.id} here have SHA-256 {table.sha256}. Check the table before you change the pin.",
+        )
+    return table
+
+
+def inline_rates(table: InlineTable) -> RateTable:
+    select = (table.select.first_age, *map(tuple, table.select.rates)) if table.select else (0,)
+    return _rate_table(table.first_age, tuple(table.qx), *select)
+
+
+@lru_cache(maxsize=32)
+def _rate_table(first_age: int, qx: tuple[float, ...], select_age: int, *select: tuple[float, ...]) -> RateTable:
+    """Equal figures give the same object, so that the cells of a grid lay a table out only once."""
+    return RateTable(first_age, np.array(qx), select_age, tuple(map(np.array, select)))
+
+
+@lru_cache(maxsize=32)
+def tabulate(law: Law, last_age: int = LAW_LAST_AGE) -> RateTable:
+    """A law's rates from age 0, closed with a rate of 1 at `last_age`."""
+    ages = np.arange(float(last_age))
+    match law:
+        case Makeham():
+            rates = makeham(ages, law.a, law.b, law.c)
+        case Gompertz():
+            rates = makeham(ages, 0, law.b, law.c)
+        case ConstantForce():
+            rates = makeham(ages, law.force, 0, 1)
+        case HeligmanPollard():
+            rates = heligman_pollard(ages, **law.model_dump(exclude={"type"}))
+    return RateTable(0, np.append(rates, 1.0))
+
+
+@lru_cache(maxsize=64)
+def rate_book(*tables: RateTable) -> RateBook:
+    return RateBook(tables)

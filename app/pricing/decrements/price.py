@@ -1,0 +1,127 @@
+"""The price of a cover with a benefit for each cause of exit."""
+
+from typing import cast
+
+import numpy as np
+
+from app.engine.models.competing_risk import CompetingRisk
+from app.engine.valuation.amounts import Series
+from app.engine.valuation.cash_flows import Leg
+from app.engine.valuation.equivalence import Contract, Valuation
+from app.engine.valuation.immediate import NODES
+from app.engine.valuation.reserves import LEAST_PROBABILITY, SeenLater
+from app.engine.valuation.timetable import at_maturity, on_exit
+from app.errors import Faults
+from app.pricing.basis.interest import check_discounts, resolve_interest
+from app.pricing.context import Context
+from app.pricing.decrements.causes import has_no_end, resolve_causes
+from app.pricing.decrements.table import table_answer
+from app.pricing.decrements.tail import tail_of
+from app.pricing.explain.schedule import date_rows, year_rows
+from app.pricing.explain.statement import Statement, negative_reserves
+from app.pricing.explain.steps import premium_steps
+from app.pricing.product.amounts import check_loan, claim_timing, loan_amounts, yearly_amounts
+from app.pricing.product.premium import check_premium, check_premium_term, premium_leg, running_expenses
+from app.schemas.decrements import DecrementCover, DecrementPriceAnswer, DecrementValues
+from app.schemas.product.amounts import Loan
+from app.schemas.product.premium import MONTHS_TO_PAY, WeightsPattern
+
+_IN_FORCE = "in force"
+
+
+def price_decrements(request: DecrementCover, context: Context) -> DecrementPriceAnswer:
+    curve = resolve_interest(request.interest)
+    _check(request)
+    causes, tail = resolve_causes(request, context, endless_years=1), None
+    if causes.endless:
+        tail = tail_of(request, causes.decrements.hazards.sum().item(), curve)
+        causes = resolve_causes(request, context, tail.years)
+    years = len(causes.single)
+    check_discounts(curve, years)
+    contract = _contract(request, years, tail.decay if tail else None)
+    context.afford(_seconds(request, contract, years), "/causes", "Use fewer causes, years or payment dates.")
+    risk = CompetingRisk(causes.decrements)
+    statement = Statement(Valuation(contract, risk, curve), request.premium, request.sum_assured)
+    values = cast(DecrementValues, statement.present_values())
+    values["causes"] = [
+        {"name": cause.name, "value": value}
+        for cause, value in zip(request.causes, statement.benefit_values, strict=False)
+    ]
+    values["survival_benefit"] = statement.benefit_values[-1] if request.survival_benefit else 0.0
+    headline = {"premium": statement.premiums(), "present_values": values}
+    answer = cast(DecrementPriceAnswer, headline | table_answer(_filled(request), causes, risk))
+    if request.detail == "summary":
+        return answer
+    labels = [f"the benefit of cause {index}" for index in range(len(request.causes))] + ["the survival benefit"]
+    answer["steps"] += premium_steps(statement, labels[: len(contract.benefits)])
+    answer["schedule"] = year_rows(statement, curve, np.arange(1.0, years + 1))
+    if dates := date_rows(statement):
+        answer["cash_flows"] = dates
+    times = np.flatnonzero(risk.survival[: 1 + (tail.last_reserve if tail else years)] >= LEAST_PROBABILITY)
+    answer["reserves"] = statement.reserves(SeenLater(curve, times, risk.survival[times]))
+    answer["warnings"] += negative_reserves(answer["reserves"])
+    if causes.endless:
+        detail = f"The schedule's year {years} stands for all later years too: its amounts are sums in closed form."
+        answer["warnings"].append({"code": "last_year_sums_the_rest", "detail": detail})
+    return answer
+
+
+def _check(request: DecrementCover) -> None:
+    faults, endless = Faults(), has_no_end(request)
+    check_premium(request.premium, faults)
+    if request.expenses and request.expenses.per_mille and request.sum_assured is None:
+        faults.add("/sum_assured", "missing", "Add `sum_assured`: the `per_mille` expense refers to it.")
+    finite = ["/survival_benefit"] if request.survival_benefit else []
+    if isinstance(request.premium.pattern, WeightsPattern) and request.premium.term is None:
+        finite.append("/premium/pattern")
+    for index, cause in enumerate(request.causes):
+        if isinstance(cause.benefit, Loan):
+            check_loan(cause.benefit, False, False, f"/causes/{index}/benefit", faults)
+        if isinstance(cause.benefit, Loan | list):
+            finite.append(f"/causes/{index}/benefit")
+    for pointer in finite if endless else ():
+        faults.add(
+            pointer, "needs_term", "With forces alone the cover runs for ever, and this needs an end. Add `term`."
+        )
+    faults.refuse_if_any()
+
+
+def _contract(request: DecrementCover, years: int, decay: float | None) -> Contract:
+    faults, end, premium_term = Faults(), 12 * years, request.premium.term
+    by_table = request.term is None and not any(isinstance(cause.rates, list) for cause in request.causes)
+    check_premium_term(premium_term or 0, 0 if by_table else end, faults)
+    benefits, claim_expenses = [], []
+    for index, cause in enumerate(request.causes):
+        is_loan = isinstance(cause.benefit, Loan)
+        timetable = on_exit(0, end, MONTHS_TO_PAY[claim_timing(request.timing, is_loan)], 1 if is_loan else 12)
+        with faults:
+            if isinstance(cause.benefit, Loan):
+                amounts = loan_amounts(cause.benefit, end)
+            else:
+                yearly = yearly_amounts(cause.benefit, years, by_table, f"/causes/{index}/benefit", decay)
+                amounts = yearly[timetable.year]
+            benefits.append(Leg(index, timetable, amounts))
+        if cause.claim_expense:
+            expense = Series((cause.claim_expense,)).yearly(years, decay)[timetable.year]
+            claim_expenses.append(("per_claim", Leg(index, timetable, expense)))
+    faults.refuse_if_any()
+    if request.survival_benefit:
+        benefits.append(Leg(_IN_FORCE, at_maturity(end), np.array([request.survival_benefit])))
+    premium_end = min(end, 12 * (premium_term or years))
+    premium, pattern = premium_leg(request.premium, _IN_FORCE, premium_end, by_table, None if premium_term else decay)
+    expenses = running_expenses(request.expenses, premium, _IN_FORCE, end, decay)
+    return Contract(benefits, premium, pattern, expenses + claim_expenses)
+
+
+def _seconds(request: DecrementCover, contract: Contract, years: int) -> float:
+    causes = len(request.causes)
+    payments = sum(len(leg.timetable.paid) for leg in contract.legs)
+    evaluations = 4 * payments * (NODES if request.timing == "immediate" else 1)
+    each = 5e-8 + (request.assumption == "udd_single") * causes * (causes + 20) * 2e-9
+    return 5e-4 * causes + evaluations * each + (request.detail == "full") * payments * (4e-6 + years * 1e-8)
+
+
+def _filled(request: DecrementCover) -> DecrementCover:
+    """One `timing` cannot stand for the defaults of a loan and of another benefit, so it then stays absent."""
+    has_loan = any(isinstance(cause.benefit, Loan) for cause in request.causes)
+    return request if request.timing or has_loan else request.model_copy(update={"timing": "end_of_year"})

@@ -1,0 +1,1 @@
+"""Shows a valuation: its statement, schedule, steps and warnings."""

@@ -1,0 +1,1 @@
+"""One policy along axes."""

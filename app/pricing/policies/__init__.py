@@ -1,0 +1,1 @@
+"""Who is insured: rows, and the model points that they make."""

@@ -1,0 +1,103 @@
+"""Reads a portfolio's JSON rows into columns. A bad cell is a fault of its own row."""
+
+import math
+from dataclasses import dataclass
+from difflib import get_close_matches
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from pydantic import TypeAdapter, ValidationError
+
+from app.errors import Faults, json_pointer
+from app.pricing.policies.columns import field_of
+from app.pricing.policies.rows import (
+    LIFE_FIELDS,
+    POLICY_FIELDS,
+    RATING_FIELDS,
+    SEX_CODES,
+    PolicyRows,
+    RowFault,
+    day_number,
+)
+from app.schemas.base import IsoDate
+from app.schemas.product.benefits import MAX_LIVES
+
+_MAX_KEYS_COMPARED = 500
+_DATE = TypeAdapter(IsoDate)
+_COLUMNS = {name: name for name in POLICY_FIELDS} | {
+    f"{prefix}{field}{suffix}": f"{field}_{life}"
+    for field in LIFE_FIELDS
+    for prefix in (("", "rating_") if field in RATING_FIELDS else ("",))
+    for life in range(1, MAX_LIVES + 1)
+    for suffix in ((f"_{life}", "") if life == 1 else (f"_{life}",))
+}
+
+
+@dataclass(frozen=True, slots=True)
+class JsonRows:
+    ids: list[str]
+    rows: PolicyRows
+    pointers: dict[str, str]
+    """Where each column is first given."""
+    other_keys: list[str]
+
+
+def read_json_rows(policies: list[dict[str, Any]]) -> JsonRows:
+    rows, ids = PolicyRows(len(policies), {}), []
+    pointers: dict[str, str] = {}
+    others: dict[str, int] = {}
+    for position, policy in enumerate(policies):
+        own_id = policy.get("id")
+        if own_id is not None and type(own_id) not in (str, int):
+            rows.faults[position] = RowFault("id", "wrong_type", "Give the id as text in double quotes.")
+        ids.append(str(own_id if type(own_id) in (str, int) else position + 1))
+        for key, value in policy.items():
+            if (name := _COLUMNS.get(key)) is None:
+                others.setdefault(key, position)
+            elif value is not None:
+                if name not in pointers:
+                    pointers[name] = json_pointer(["policies", position, key])
+                    rows.columns[name] = np.full(rows.count, np.nan)
+                cell, column = _READER_OF[name](value), rows.columns[name]
+                if isinstance(cell, str):
+                    rows.faults.setdefault(position, RowFault(name, "wrong_type", f"Give `{key}` as {cell}."))
+                elif not math.isnan(column[position]):
+                    rows.faults.setdefault(position, RowFault(name, "duplicate_key", f"Give `{name}` under one key."))
+                else:
+                    column[position] = cell
+    _refuse_near_misses(others)
+    return JsonRows(ids, rows, pointers, [key for key in others if key != "id"])
+
+
+def _refuse_near_misses(others: dict[str, int]) -> None:
+    """A misspelt field would leave its row priced at the product's value. `others` has each key's first row."""
+    faults = Faults()
+    for key, position in islice(others.items(), _MAX_KEYS_COMPARED):
+        close = get_close_matches(key[:100].lower(), _COLUMNS, n=1, cutoff=0.85)
+        if close or key.partition("_")[0] == "rating":
+            advice = f"Did you mean `{close[0]}`?" if close else "Give `multiplier`, `per_mille` or `age_shift`."
+            faults.add(json_pointer(["policies", position, key]), "unknown_field", f"A row has no such field. {advice}")
+    faults.refuse_if_any()
+
+
+# Each gives the cell as a float, or else says what was wanted.
+
+
+def _number(value: Any) -> float | str:
+    return float(value) if type(value) in (int, float) and abs(value) < 1e300 else "a finite number"
+
+
+def _sex(value: Any) -> float | str:
+    return SEX_CODES[value] if isinstance(value, str) and value in SEX_CODES else '"male" or "female"'
+
+
+def _date(value: Any) -> float | str:
+    try:
+        return day_number(_DATE.validate_python(value))
+    except ValidationError:
+        return "a calendar date, YYYY-MM-DD"
+
+
+_READERS = {"sex": _sex, "date_of_birth": _date, "issue_date": _date}
+_READER_OF = {name: _READERS.get(field_of(name)[0], _number) for name in _COLUMNS.values()}

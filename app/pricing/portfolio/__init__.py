@@ -1,0 +1,1 @@
+"""Many policies of one product."""

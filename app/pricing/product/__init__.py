@@ -1,0 +1,1 @@
+"""What is promised: benefits and premium terms, and their legs."""

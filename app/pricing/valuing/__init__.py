@@ -1,0 +1,1 @@
+"""Product × basis × model points → cash flows and premiums."""

@@ -1,0 +1,198 @@
+"""The request for the distribution of a portfolio's total claims in one year."""
+
+from contextlib import suppress
+from typing import Annotated, Any, NotRequired
+
+from pydantic import (
+    Discriminator,
+    FailFast,
+    Field,
+    Strict,
+    TypeAdapter,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    with_config,
+)
+from typing_extensions import TypedDict
+
+from app.schemas.base import (
+    MAX_AGE,
+    WHOLE,
+    Age,
+    AgeBasis,
+    Detail,
+    Flag,
+    IsoDate,
+    Money,
+    Name,
+    Number,
+    Probability,
+    Request,
+    tag,
+)
+from app.schemas.basis.mortality import Mortality, Rating, Sex
+from app.schemas.files import ReadOptions
+from app.schemas.uploads import File
+
+MAX_MEMBER_ROWS = 2_000_000
+MAX_TOTAL_LIVES = 100_000_000
+MAX_AMOUNTS = 10_000
+MAX_CLASSES = 100_000
+MAX_CLASS_SHOCKS = 2_000
+MAX_FIGURES = 1_000
+MAX_SHOWN_POINTS = 100_000
+
+
+def _object_or_number(value: Any) -> str:
+    """The tag of a union's member. It runs for every benefit, so it is quicker than `choose`."""
+    kind = type(value)
+    return "<number>" if kind is int or kind is float or not isinstance(value, dict | Request) else "<object>"
+
+
+_NUMBER_OR_OBJECT = Discriminator(_object_or_number)
+
+
+class RandomBenefit(Request):
+    """A benefit that is drawn anew for each claim."""
+
+    amounts: Annotated[list[Money], Field(min_length=1, max_length=MAX_AMOUNTS)]
+    """What a claim can cost. An amount may be 0."""
+    probabilities: Annotated[list[Probability], Field(min_length=1, max_length=MAX_AMOUNTS)]
+    """The probability of each amount, given a claim. They add up to 1."""
+
+
+Benefit = Annotated[
+    Annotated[Money, tag("number")] | Annotated[RandomBenefit, tag("object")],
+    _NUMBER_OR_OBJECT,
+]
+
+
+# A TypedDict, because a request can hold a million of them and a model costs three times as much to build.
+@with_config(Request.model_config)
+class Member(TypedDict):
+    """A life that claims at most once in the year. Give `q`, or else `age` and `mortality`."""
+
+    q: NotRequired[Probability | None]
+    """The probability of a claim in the year."""
+    age: NotRequired[Age | None]
+    """The age at which `mortality` is read. A select table gives its first policy year's rate."""
+    sex: NotRequired[Sex | None]
+    """Chooses the column of a shipped table."""
+    mortality: NotRequired[Mortality | None]
+    """The table or law that gives the rate at `age`; the request's own if absent."""
+    rating: NotRequired[Rating | None]
+    """Extra mortality on the rate from `mortality`."""
+    benefit: Benefit
+    """What a claim costs."""
+    count: NotRequired[Annotated[int, Strict(), Field(ge=1, le=MAX_TOTAL_LIVES), WHOLE] | None]
+    """How many such members there are; 1 if absent."""
+    class_name: NotRequired[Annotated[Name | None, Field(alias="class")]]
+    """The member's class, such as a site or an employer."""
+
+
+# The forms in which a member's value needs no conversion.
+_PLAIN_COLUMNS: dict[str, TypeAdapter[Any]] = {
+    "q": TypeAdapter(Annotated[list[Probability], FailFast()]),
+    "age": TypeAdapter(Annotated[list[Annotated[int, Strict(), Field(ge=0, le=MAX_AGE)]], FailFast()]),
+    "sex": TypeAdapter(Annotated[list[Sex], FailFast()]),
+    "benefit": TypeAdapter(Annotated[list[Money], FailFast()]),
+    "count": TypeAdapter(Annotated[list[Annotated[int, Strict(), Field(ge=1, le=MAX_TOTAL_LIVES)]], FailFast()]),
+}
+_MANY_MEMBERS = 1000
+
+
+def _by_columns(members: Any, one_by_one: ValidatorFunctionWrapHandler) -> Any:
+    """Check a long list of plain members with the same keys a column at a time, which is several times quicker.
+
+    Any other list, and any list with a fault, is checked member by member.
+    """
+    if type(members) is list and _MANY_MEMBERS <= len(members) <= MAX_MEMBER_ROWS and set(map(type, members)) == {dict}:
+        with suppress(KeyError, ValidationError):
+            for key in {"benefit", *members[0]}:
+                _PLAIN_COLUMNS[key].validate_python([member[key] for member in members])
+            if set(map(len, members)) == {len(members[0])}:
+                return members
+    return one_by_one(members)
+
+
+class PartialShock(Request):
+    """A shock that strikes only some of the members in its scope."""
+
+    probability: Probability
+    """The probability that the shock occurs in the year."""
+    severity: Probability
+    """When it occurs, the probability that each member claims from it, independently of the others."""
+
+
+Shock = Annotated[
+    Annotated[Probability, tag("number")] | Annotated[PartialShock, tag("object")],
+    _NUMBER_OR_OBJECT,
+]
+
+
+class Shocks(Request):
+    """Events that make many members claim together. A plain probability makes all in its scope claim."""
+
+    global_shock: Annotated[Shock | None, Field(alias="global")] = None
+    """A shock on all members."""
+    classes: dict[Name, Shock] = Field(default={}, max_length=MAX_CLASS_SHOCKS)
+    """A shock on each of the named classes."""
+
+
+class Layer(Request):
+    """Cover for the part of total claims between `retention` and `retention` + `limit`."""
+
+    retention: Money
+    """The total claims that the cover leaves to the insurer."""
+    limit: Annotated[Money, Field(gt=0)]
+    """The most that the cover pays."""
+
+
+Retention = Annotated[
+    Annotated[Money, tag("number")] | Annotated[Layer, tag("object")],
+    _NUMBER_OR_OBJECT,
+]
+
+
+class AggregateTerms(Request):
+    """All of a request but its members."""
+
+    mortality: Mortality | None = None
+    """The table or law for members that give an `age` and no `mortality` of their own."""
+    shocks: Shocks | None = None
+    """Without shocks, members claim independently."""
+    q_includes_shocks: Flag | None = None
+    """Required with shocks. True if each rate is the total, as a mortality table's is; false if shocks come on top."""
+    unit: Annotated[Money, Field(ge=1e-12)] | None = None
+    """The step of the lattice. By default the benefits' greatest common divisor, unless that is too fine."""
+    retentions: list[Retention] = Field(default=[], max_length=MAX_FIGURES)
+    """Stop-loss covers and layers to price."""
+    levels: list[Annotated[Number, Field(gt=0, lt=1)]] = Field(default=[], max_length=MAX_FIGURES)
+    """Confidence levels for VaR and TVaR, such as 0.995."""
+    max_points: Annotated[int, Strict(), Field(ge=10, le=MAX_SHOWN_POINTS), WHOLE] = 2_000
+    """The most rows in `distribution`. The other figures come from the whole distribution."""
+    detail: Detail = "full"
+
+
+class AggregateRequest(AggregateTerms):
+    """A portfolio, its shocks, and the figures wanted from the distribution of its total claims S."""
+
+    members: Annotated[list[Member], Field(min_length=1, max_length=MAX_MEMBER_ROWS), WrapValidator(_by_columns)]
+    """The insured lives."""
+
+
+class MemberFileTerms(AggregateTerms):
+    """A request whose members come from a file."""
+
+    ages_at: IsoDate | None = None
+    """The day on which the year of cover starts. With it, ages come from the file's dates of birth."""
+    age_basis: AgeBasis | None = None
+    """Required with `ages_at`: how a date of birth gives an age."""
+
+
+class MemberUpload(ReadOptions, MemberFileTerms):
+    """A list of members in a file, with the other fields of a request."""
+
+    file: File
+    """CSV or xlsx, with a column of benefits and one of rates, ages or dates of birth."""

@@ -1,0 +1,42 @@
+"""Converting a copula's parameter."""
+
+from typing import NotRequired
+
+from pydantic import with_config
+from typing_extensions import TypedDict
+
+from app.schemas.base import ANSWER, Detail
+from app.schemas.basis.dependence import CopulaChoice, Family
+from app.schemas.workings import Basis, Notice, Step
+
+
+class ConvertRequest(CopulaChoice):
+    """A copula of two lives, by its parameter or by Kendall's tau."""
+
+    detail: Detail = "full"
+
+
+@with_config(ANSWER)
+class ConvertAnswer(TypedDict):
+    """One copula's strength, on each of the usual scales."""
+
+    family: Family
+    """The copula family."""
+    theta: float
+    """The family's parameter. It is 0 for independence."""
+    alpha: NotRequired[float]
+    """For `frank`: −theta."""
+    tau: float
+    """Kendall's tau."""
+    spearman_rho: float
+    """Spearman's rank correlation."""
+    lower_tail: float
+    """The limit of P(V ≤ u | U ≤ u) as u falls to 0. On deaths, it ties early deaths together."""
+    upper_tail: float
+    """The limit of P(V > u | U > u) as u rises to 1. On deaths, it ties long lives together."""
+    warnings: list[Notice]
+    """What to know before using this copula."""
+    steps: NotRequired[list[Step]]
+    """The calculation in order."""
+    basis: NotRequired[Basis]
+    """What is needed to get the same answer again."""

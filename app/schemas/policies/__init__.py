@@ -1,0 +1,1 @@
+"""Quotes, grids and portfolios."""

@@ -1,0 +1,76 @@
+import subprocess
+import sys
+from importlib.resources import files
+
+import pytest
+
+from app.files.inputs.catalogue import load_catalogue
+from tests.files.reading import refusal
+
+# Callers pin these. To correct a table, ship it under a new id.
+DIGESTS = {
+    "tmi-2011": "91d7aa3bf7edcf49c3858870b76d3d4bc96a9e932c8571ff9982ec6e03383072",
+    "tmi-2019": "6d3e9e5b36bbd6d7d0b3b9a47488b45cd85798542075f9058ecbf5397354337d",
+    "cso-1980": "88835fc43b288d7919dfbaea9989449ae000a69546e499572555c9b35fc1f3e0",
+    "cso-2017-loaded": "c9dc1d4ae29dcfa38c624b92869702b364f3945104a102b51d706c7c54a6af84",
+    "cso-2017-unloaded": "54df7d82dc19c1186b031eb62576cfc9c457febeb5a99d2fcc7299130fc119a0",
+    "iam-2012-basic": "a085a74b5015d930b95aa7aff0ea01db2dc6f99c3a0205a61681db617a37d552",
+}
+
+
+def test_figures_never_change_under_an_id():
+    assert {table.id: table.sha256 for table in load_catalogue().values()} == DIGESTS
+
+
+def test_every_shipped_table_says_where_it_came_from():
+    for table in load_catalogue().values():
+        assert all([table.name, table.publisher, table.source, table.checked, table.terms_of_use])
+    assert "written permission" in load_catalogue()["tmi-2019"].terms_of_use
+
+
+def test_shipped_tables_load_without_the_file_libraries():
+    script = (
+        "import sys; from app.files.inputs.catalogue import load_catalogue; load_catalogue();"
+        "sys.exit(bool({'polars', 'fastexcel', 'xlsxwriter'} & set(sys.modules)))"
+    )
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
+def test_an_own_copy_has_the_digest_of_its_figures_however_it_is_saved(tmp_path):
+    text = (files("mortality_data") / "tmi-2019.csv").read_text("utf-8")
+    (tmp_path / "Ours.CSV").write_bytes(text.replace(",", ";").replace(".", ",").replace("\n", "\r\n").encode("utf-16"))
+    assert load_catalogue(tmp_path)["ours"].sha256 == DIGESTS["tmi-2019"]
+    assert "ours" not in load_catalogue()
+
+
+def test_the_listing_describes_an_own_table_and_says_how_to_read_it(tmp_path):
+    (tmp_path / "group.csv").write_text("x,qx\n60,12\n61,1000\n")
+    (tmp_path / "catalogue.toml").write_text('[group]\nname = "Group life"\noptions = {rates_are = "per_mille"}\n')
+    (tmp_path / "README.txt").write_text("Our tables.")
+    table = load_catalogue(tmp_path)["group"]
+    assert (table.name, table.columns["unisex"].qx.tolist()) == ("Group life", [0.012, 1])
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "words"),
+    [
+        ("own.csv", "x,qx\n0,0.1\n1,1.5\n", "Line 3"),
+        ("own.csv", "x,qx,qx male\n0,1,1\n", "not the two together"),
+        ("TMI-2019.csv", "x,qx\n0,1\n", "Another table has the id tmi-2019"),
+        ("our table.csv", "x,qx\n0,1\n", "Use only letters"),
+        ("catalogue.toml", "[own]\n", "[own] has no file"),
+        ("catalogue.toml", "[own]\nnmae = 'x'\n", "/own/nmae"),
+        ("catalogue.toml", "\n[own\n", "line 2"),
+    ],
+)
+def test_a_faulty_own_table_is_refused_with_its_file(tmp_path, name, text, words):
+    (tmp_path / name).write_text(text)
+    detail = refusal(load_catalogue, tmp_path).detail
+    assert detail.startswith(f"{tmp_path / name}: ")
+    assert words in detail
+
+
+@pytest.mark.parametrize(("name", "column"), [("tmi_wanita", "female"), ("own-male", "male"), ("group", "unisex")])
+def test_a_file_for_one_sex_serves_only_that_sex(tmp_path, name, column):
+    (tmp_path / f"{name}.csv").write_text("x,qx\n98,0.4\n99,1\n")
+    assert list(load_catalogue(tmp_path)[name].columns) == [column]
