@@ -9,9 +9,7 @@ from urllib.parse import urljoin
 
 import httpx2
 
-from app.api.routes import OPERATIONS
-from app.api.routing import Post
-from tests.examples import example_calls
+from tests.examples import POSTS, example_calls
 from tests.servers import ROOT
 
 POLICY = ROOT / "examples" / "policies" / "joint-life-term.json"
@@ -35,6 +33,6 @@ def check_service(url: str) -> None:
                 client.get(urljoin(page, name)).raise_for_status()
         committed = json.loads((ROOT / "openapi" / "openapi.json").read_bytes())
         assert client.get("/openapi.json").json()["paths"] == committed["paths"], "openapi.json differs"
-        for post in OPERATIONS:
-            for call in example_calls(post) if isinstance(post, Post) else ():
+        for path in POSTS:
+            for call in example_calls(path):
                 client.post(call.url, **call.body).raise_for_status()

@@ -1,9 +1,8 @@
 """The ASGI application, set up from the environment: `uvicorn app.main:app`."""
 
-import gc
-
 from app.api.application import create_app
 from app.errors import Refusal
+from app.jobs.workers.memory import collect_less
 from app.settings import SettingsError, load_settings
 
 try:
@@ -11,4 +10,4 @@ try:
 except (SettingsError, Refusal) as error:
     raise SystemExit(f"Jiwa cannot start.\n{error}") from None
 
-gc.freeze()  # what has been imported lives for ever, and going through it would stall a request now and then
+collect_less()

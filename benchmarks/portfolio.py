@@ -20,8 +20,8 @@ from lifeActuary import life_2heads
 from lifeActuary.mortality_table import MortalityTable
 
 from app.files.inputs.catalogue import load_catalogue
-from app.pricing.policies.columns import product_for
-from app.pricing.policies.rows import PolicyRows
+from app.pricing.policies.rows import Rows
+from app.pricing.portfolio.columns import policy_for
 from app.pricing.portfolio.portfolio import price_rows
 from app.schemas.parsing import validate
 from app.schemas.policies.policy import Policy
@@ -49,10 +49,10 @@ def book(size, rated=False, seed=2026):
 
 def engine(request, columns):
     """From the columns as the file reader gives them, with every check, to all four figures of each policy."""
-    rows = PolicyRows(len(columns["term"]), {name: column.astype(float) for name, column in columns.items()})
+    rows = Rows(len(columns["term"]), {name: column.astype(float) for name, column in columns.items()})
 
     def run():
-        product = product_for(validate(Policy, request), TABLES, dict.fromkeys(columns, ""))
+        product = policy_for(validate(Policy, request), TABLES, dict.fromkeys(columns, ""))
         return price_rows(product, rows).prices.net_annual
 
     return run

@@ -8,7 +8,6 @@ import json
 import os
 import platform
 import random
-import statistics
 import sys
 import threading
 import time
@@ -22,7 +21,20 @@ import httpx2
 import psutil
 
 from benchmarks.service_load import Call, Load, run_load
-from benchmarks.service_requests import COSTLIEST, HEAVY, PRICE, Body, mixed_calls, quote
+from benchmarks.service_requests import (
+    COSTLIEST,
+    GRID,
+    HEAVY,
+    PORTFOLIO,
+    PRICE,
+    Body,
+    age_by_term,
+    as_json,
+    bank_card,
+    mixed_calls,
+    quote,
+)
+from benchmarks.timing import best_times
 from tests.servers import Server, running_server
 
 PEER = [sys.executable, "-m", "uvicorn", "benchmarks.service_peer:app", "--port", "0", "--no-access-log"]
@@ -60,16 +72,26 @@ def throughput(seconds: int) -> None:
     with running_server(PEER) as peer, running_server() as jiwa:
         runs = {
             "FastAPI, parsing only": (peer, quotes("summary"), ""),
-            "summary quote": (jiwa, quotes("summary"), "at least 0.25"),
-            "full quote": (jiwa, quotes("full"), "at least 0.125"),
+            "summary quote": (jiwa, quotes("summary"), "at least 0.4"),
+            "full quote": (jiwa, quotes("full"), "at least 0.2"),
         }
-        rounds = [[clean_load(server, calls, 16, seconds).rate for server, calls, _ in runs.values()] for _ in range(6)]
-    del rounds[0]  # the warm-up
-    table("16 connections", "Requests a second", "Ratio to the peer (range of 5 rounds)", "Target")
-    for position, (name, (_, _, target)) in enumerate(runs.items()):
-        ratios = [rates[position] / rates[0] for rates in rounds]
-        ratio = f"{statistics.median(ratios):.3f} ({min(ratios):.3f} to {max(ratios):.3f})" if position else "1"
-        row(name, f"{statistics.median(rates[position] for rates in rounds):,.0f}", ratio, target)
+        rounds = [[clean_load(server, calls, 8, seconds).rate for server, calls, _ in runs.values()] for _ in range(4)]
+    best = [max(rates) for rates in zip(*rounds[1:], strict=True)]  # the first round is the warm-up
+    table("8 connections, best of 3 rounds", "Requests a second", "Ratio to the peer", "Target")
+    for rate, (name, (_, _, target)) in zip(best, runs.items(), strict=True):
+        row(name, f"{rate:,.0f}", f"{rate / best[0]:.3f}", target)
+
+
+def grids(seconds: int) -> None:
+    card, rows = age_by_term(50, 40)
+    bodies = [(GRID, as_json(card)), (PORTFOLIO, as_json(rows)), (GRID, as_json(bank_card()))]
+    with running_server() as server, httpx2.Client(base_url=server.url, trust_env=False, timeout=60) as client:
+        runs = [lambda path=path, body=body: client.post(path, **body).raise_for_status() for path, body in bodies]
+        grid, portfolio, bank = best_times(runs, 2 * seconds)
+    table("Over HTTP", "Seconds", "Ratio", "Target")
+    row("2,000 rows by age and term, as a portfolio", f"{portfolio:.3f}", 1, "")
+    row("the same as a grid", f"{grid:.3f}", f"{grid / portfolio:.1f}", "at most 4")
+    row("a card of 50 ages by 300 months", f"{bank:.2f}", "", "about a second")
 
 
 def latency(seconds: int) -> None:
@@ -163,7 +185,7 @@ def peak_megabytes(server: psutil.Process) -> Counter[str]:
     return peaks
 
 
-PARTS = {part.__name__: part for part in (throughput, latency, memory, costliest)}
+PARTS = {part.__name__: part for part in (throughput, grids, latency, memory, costliest)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -35,7 +35,7 @@ def quote(generator: random.Random, detail: str) -> dict[str, Any]:
         "dependence": {"family": "frank", "theta": 3.367},
         "interest": 0.06,
         "term": 20,
-        "sum_assured": 100_000_000,
+        "sum_assured": generator.randint(10, 1000) * 1_000_000,
         "benefits": [{"type": "death"}],
         "detail": detail,
     }
@@ -86,6 +86,32 @@ def grid(cells: int) -> Body:
     return as_json({"policy": quote(random.Random(0), "summary"), "axes": [axis]})
 
 
+def age_by_term(ages: int, terms: int) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The same policies as a grid and as a portfolio."""
+    policy, by_age, by_term = quote(random.Random(0), "summary"), range(18, 18 + ages), range(1, terms + 1)
+    axes = [{"path": "/lives/0/age", "values": [*by_age]}, {"path": "/term", "values": [*by_term]}]
+    rows = [{"age_1": age, "term": term} for age in by_age for term in by_term]
+    return {"policy": policy, "axes": axes, "detail": "summary"}, {
+        "product": policy,
+        "policies": rows,
+        "detail": "summary",
+    }
+
+
+def bank_card() -> dict[str, Any]:
+    """Credit life for a single premium."""
+    policy = {
+        "lives": [{"sex": "male", "mortality": "tmi-2019"}],
+        "interest": 0.05,
+        "sum_assured": 100_000_000,
+        "benefits": [{"type": "death", "share": {"type": "loan", "rate": 0.12}}],
+        "premium": {"term": 1},
+        "expenses": {"premium_share": [0.3]},
+    }
+    axes = [{"path": "/lives/0/age", "values": [*range(18, 68)]}, {"path": "/term_months", "values": [*range(1, 301)]}]
+    return {"policy": policy, "axes": axes}
+
+
 def _policies(count: int) -> list[dict[str, Any]]:
     """Every policy has its own rating, so that no two share a risk."""
     return [
@@ -118,14 +144,21 @@ def pairs(count: int) -> Body:
 
 
 def mixed_calls(generator: random.Random) -> list[Call]:
-    """Each round brings new laws, rates and paths, so that any cache without a bound grows."""
+    """Each round brings new products, laws, rates and paths, so that any cache without a bound grows."""
     calls: list[Call] = []
     for number in range(400):
         law = {"type": "makeham", "a": generator.uniform(0, 1e-3), "b": 3e-5, "c": generator.uniform(1.05, 1.11)}
         copula = {"family": generator.choice(["frank", "gaussian"]), "tau": generator.uniform(0.1, 0.5)}
         own_basis = {"lives": [{"age": 40, "mortality": law}] * 2, "interest": generator.uniform(0, 0.1)}
+        benefits = [
+            {"type": "death", "share": generator.random()},
+            {"type": "annuity", "frequency": 12, "status": "joint_life"},
+        ]
+        own_product = {"benefits": benefits, "expenses": {"per_policy": [generator.random()]}}
         calls += [
-            *((PRICE, quote(generator, "summary")) for _ in range(4)),
+            *((PRICE, quote(generator, "summary")) for _ in range(2)),
+            (PRICE, quote(generator, "summary") | own_product),
+            (PRICE, quote(generator, "summary") | own_product | {"term": generator.randint(1, 40)}),
             (PRICE, quote(generator, "full") | {"term": generator.randint(1, 40)}),
             (PRICE, quote(generator, "summary") | own_basis | {"dependence": copula}),
             (PRICE, quote(generator, "full") | {"interest": 6}),

@@ -12,21 +12,19 @@ from typing import Any
 from starlette.testclient import TestClient
 
 from app.api.application import create_app
-from app.api.routes import OPERATIONS
-from app.api.routing import Post
 from app.examples import EXAMPLES
 from app.jobs.output import write_output
 from app.settings import Settings
 from tests.compatibility.figures import NOT_PROMISED, SAVED, promised
+from tests.examples import POSTS
 
 Case = dict[str, Any]
 
 
 def example_cases() -> list[Case]:
     return [
-        {"name": name, "path": post.path, "request": json.loads((EXAMPLES / name).read_bytes())}
-        for post in OPERATIONS
-        if isinstance(post, Post)
+        {"name": name, "path": path, "request": json.loads((EXAMPLES / name).read_bytes())}
+        for path, post in POSTS.items()
         for name in post.examples.values()
     ]
 

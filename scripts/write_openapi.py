@@ -3,10 +3,9 @@
 import json
 from pathlib import Path
 
-from app.api.routes import OPERATIONS
-from app.api.specification import build_specification
+from app.api.application import create_app
 from app.jobs.output import write_output
 from app.settings import Settings
 
-text = json.dumps(build_specification(OPERATIONS, Settings()), indent=2, ensure_ascii=False) + "\n"
+text = json.dumps(create_app(Settings()).openapi(), indent=2, ensure_ascii=False) + "\n"
 write_output(Path(__file__).parents[1] / "openapi" / "openapi.json", text.encode())

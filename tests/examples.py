@@ -1,10 +1,15 @@
-"""The calls that a route's examples stand for."""
+"""The routes, and the calls that their examples stand for."""
 
 import json
 from pathlib import Path
 from typing import NamedTuple
 
+from app.api.calculations import Calculate
+from app.api.routers import ROUTERS
 from app.examples import EXAMPLES
+
+ROUTES = [route for router in ROUTERS for route in router.routes]
+POSTS = {route.path: route.endpoint for route in ROUTES if isinstance(route.endpoint, Calculate)}
 
 
 class Call(NamedTuple):
@@ -14,18 +19,18 @@ class Call(NamedTuple):
     """Keyword arguments for a client's `post`."""
 
 
-def example_calls(post):
+def example_calls(path):
     """Each example as JSON, and the first example in each file format."""
-    headers = {"Content-Type": "application/json"}
+    post, headers = POSTS[path], {"Content-Type": "application/json"}
     for position, name in enumerate(post.examples.values()):
         body = {"content": (EXAMPLES / name).read_bytes(), "headers": headers}
-        yield from _in_formats(name, post.path, body, post.files if position == 0 else ())
-    if post.upload:
+        yield from _in_formats(name, path, body, post.files if position == 0 else ())
+    if post.form:
         parts = {
             name: (value.name, value.read_bytes()) if isinstance(value, Path) else (None, _as_text(value))
-            for name, value in post.upload_example.items()
+            for name, value in post.form_example.items()
         }
-        yield from _in_formats(f"upload to {post.path}", post.path, {"files": parts}, post.upload_files)
+        yield from _in_formats(f"upload to {path}", path, {"files": parts}, post.files)
 
 
 def _as_text(value):

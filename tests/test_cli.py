@@ -75,7 +75,7 @@ def test_tables_are_listed_and_shown_as_by_the_routes(jiwa, client, tables):
 def add(tmp_path):
     """A command that adds 1 and 2 at an estimated cost of a minute, and gives what it wrote."""
     parser = ArgumentParser()
-    add_calculation(parser, toy.add, {"csv": toy.add_to_csv})
+    add_calculation(parser, toy.add, {"csv": toy.as_file})
     (tmp_path / "request.json").write_text('{"numbers": [1, 2], "cost": 60}')
 
     def run(output, *options):

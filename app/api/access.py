@@ -1,32 +1,60 @@
-"""Optional API keys."""
+"""Optional API keys, and the limit on a body. Both stand before the routers, so that no route can forget them."""
 
 import hashlib
 import hmac
-from collections.abc import Iterable, Mapping
 
-from pydantic import SecretStr
+from fastapi.routing import iter_route_contexts
+from starlette.routing import BaseRoute, Match
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.api.problems import HttpProblem
+from app.settings import Settings
 
 SECURITY_SCHEMES = {
     "ApiKey": {"type": "apiKey", "in": "header", "name": "X-API-Key", "description": "One of the service's keys."},
     "Bearer": {"type": "http", "scheme": "bearer", "description": "The same key, as a bearer token."},
 }
+OPEN_PATHS = {"/health"}
 
 
-class ApiKeys:
-    """Digests are compared, and all of them, so that timing tells neither a key's length nor which key matched."""
+class Guard:
+    """Every route needs a key but `OPEN_PATHS` and the `pages`."""
 
-    def __init__(self, keys: Iterable[SecretStr]) -> None:
-        self._digests = [hashlib.sha256(key.get_secret_value().encode()).digest() for key in keys]
+    def __init__(self, app: ASGIApp, settings: Settings, pages: list[BaseRoute]) -> None:
+        self.app, self._pages, self._limit = app, pages, settings.max_body_bytes
+        self._digests = [hashlib.sha256(key.get_secret_value().encode()).digest() for key in settings.api_keys]
 
-    def check(self, headers: Mapping[bytes, bytes]) -> None:
-        if not self._digests:
-            return
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self.app(scope, receive, send)
+        headers = dict(scope["headers"])
+        if self._digests:
+            self._check_key(scope, headers)
+        declared, size = int(headers.get(b"content-length", 0)), 0
+
+        async def receive_within_limit() -> Message:
+            nonlocal size
+            if declared <= self._limit:
+                message = await receive()
+                size += len(message.get("body", b""))
+                if size <= self._limit:
+                    return message
+            detail = f"The body is over the limit of {self._limit:,} bytes. Send less, or use the `jiwa` command."
+            raise HttpProblem(413, "body_too_large", detail)
+
+        await self.app(scope, receive_within_limit, send)
+
+    def _check_key(self, scope: Scope, headers: dict[bytes, bytes]) -> None:
+        """Digests are compared, and all of them, so that timing tells neither a key's length nor which key matched."""
         scheme, _, token = headers.get(b"authorization", b"").partition(b" ")
         key = headers.get(b"x-api-key") or (token.strip() if scheme.lower() == b"bearer" else b"")
         given = hashlib.sha256(key).digest()
-        if not sum(hmac.compare_digest(given, digest) for digest in self._digests):
+        if sum(hmac.compare_digest(given, digest) for digest in self._digests):
+            return
+        matches = (each for each in iter_route_contexts(scope["app"].routes) if each.matches(scope)[0] is Match.FULL)
+        route = next(matches, None)  # without one, the router answers 404 or 405
+        if route and route.path not in OPEN_PATHS and route.original_route not in self._pages:
+            scope["route"] = route.original_route
             raise HttpProblem(
                 401,
                 "invalid_api_key" if key else "missing_api_key",

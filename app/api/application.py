@@ -2,41 +2,37 @@
 
 from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
-from functools import cache
+from typing import Any
 
-from fastapi import FastAPI
+from fastapi import APIRouter, FastAPI
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
 from starlette.middleware import Middleware
 from starlette.middleware.cors import CORSMiddleware
-from starlette.routing import Route
-from starlette.types import ASGIApp
 
 from app import __version__
+from app.api.access import Guard
 from app.api.middleware import Observe, ReportProblems
 from app.api.pages.swagger import documentation_routes
-from app.api.routes import OPERATIONS, PAGES
-from app.api.routing import Operation
+from app.api.pages.workbench import workbench_routes
+from app.api.problems import answer_with_problem
+from app.api.routers import ROUTERS
 from app.api.service import Service
-from app.api.specification import Document, build_specification
+from app.api.specification import DESCRIPTION, completed, operation_id
 from app.files.inputs.catalogue import load_catalogue
 from app.settings import Settings
 
 
 class Application(FastAPI):
-    def openapi(self) -> Document:
-        """Built from the routes' declarations, which FastAPI's own generator knows nothing of."""
-        return self.state.specification()
-
-    def build_middleware_stack(self) -> ASGIApp:
-        """Only our own middleware. FastAPI's five layers for errors and clean-up would be idle on every request."""
-        stack: ASGIApp = self.router
-        for middleware, arguments, options in reversed(self.user_middleware):
-            stack = middleware(stack, *arguments, **options)
-        return stack
+    def openapi(self) -> dict[str, Any]:
+        """FastAPI keeps its document until a route is added."""
+        kept = self.openapi_schema
+        document = super().openapi()
+        return document if document is kept else completed(document, self.routes, self.state.service.settings)
 
 
-def create_app(settings: Settings, operations: Sequence[Operation] = OPERATIONS) -> FastAPI:
-    service = Service(settings, load_catalogue(settings.tables_dir))
-    specification = cache(lambda: build_specification(operations, settings))
+def create_app(settings: Settings, routers: Sequence[APIRouter] = ROUTERS) -> FastAPI:
+    service, pages = Service(settings, load_catalogue(settings.tables_dir)), documentation_routes() + workbench_routes()
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
@@ -46,17 +42,25 @@ def create_app(settings: Settings, operations: Sequence[Operation] = OPERATIONS)
     app = Application(
         title="Jiwa",
         version=__version__,
+        description=DESCRIPTION,
         openapi_url=None,
         redirect_slashes=False,
+        separate_input_output_schemas=False,
+        generate_unique_id_function=operation_id,
         lifespan=lifespan,
-        middleware=[Middleware(Observe, settings.log_level), *_cors(settings), Middleware(ReportProblems)],
+        middleware=[
+            Middleware(Observe, settings.log_level),
+            *_cors(settings),
+            Middleware(ReportProblems),
+            Middleware(Guard, settings, pages),
+        ],
+        exception_handlers={HTTPException: answer_with_problem, RequestValidationError: answer_with_problem},
         # FastAPI's own telemetry would export exception messages, which may quote a request.
         telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
     )
     app.state.service = service
-    app.state.specification = specification
-    app.router.routes += [Route(operation.path, operation, methods=[operation.method]) for operation in operations]
-    app.router.routes += [*documentation_routes(specification), *PAGES]
+    # `include_router` would match each request twice, which costs a tenth of a quote.
+    app.router.routes += [route for router in routers for route in router.routes] + pages
     return app
 
 

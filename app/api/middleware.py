@@ -4,19 +4,20 @@ This is plain ASGI, because Starlette's `BaseHTTPMiddleware` costs more than a q
 """
 
 import logging
+import random
 import re
-import secrets
 from http import HTTPMethod
 from time import perf_counter
 from typing import Any
 
+from fastapi.routing import APIRoute
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.api.logs import log
 from app.api.metrics import request_durations
-from app.api.problems import HttpProblem, problem_response
+from app.api.problems import problem_response
 from app.errors import Refusal
 from app.jobs.workers.failures import trace
 
@@ -51,7 +52,7 @@ class Observe:
             nonlocal status
             if message["type"] == "http.response.start":
                 status = message["status"]
-                security = _DATA_HEADERS if "operation" in scope else _PAGE_HEADERS
+                security = _DATA_HEADERS if isinstance(scope.get("route"), APIRoute) else _PAGE_HEADERS
                 message["headers"] = [*message.get("headers", ()), *security, (b"x-request-id", request_id.encode())]
             await send(message)
 
@@ -62,7 +63,8 @@ class Observe:
 
     def _record(self, scope: Scope, status: int, seconds: float) -> None:
         method = scope["method"] if scope["method"] in _METHODS else "OTHER"
-        route = scope.get("operation", "other")  # the route's pattern, never the path as the caller wrote it
+        # The route's pattern, never the path as the caller wrote it.
+        route = scope["route"].path if isinstance(scope.get("route"), APIRoute) else "other"
         request_durations(method, route, status).observe(seconds)
         failure: dict[str, Any] = scope.get("failure", {})
         level = "error" if failure else "info"
@@ -93,7 +95,7 @@ class ReportProblems:
         except Exception as error:
             if scope["type"] != "http":
                 raise
-            if not isinstance(error, Refusal | HttpProblem | HTTPException):
+            if not isinstance(error, Refusal | HTTPException):
                 scope["failure"] = {"trace": trace(error)}
             await problem_response(error, scope["request_id"])(scope, receive, send)
 
@@ -102,4 +104,4 @@ def _request_id(scope: Scope) -> str:
     for name, value in scope["headers"]:
         if name == b"x-request-id" and _REQUEST_ID.fullmatch(value):
             return value.decode()
-    return secrets.token_hex(12)
+    return random.randbytes(12).hex()  # an id is no secret, and this needs no system call

@@ -3,11 +3,14 @@
 from collections.abc import Mapping
 from http import HTTPStatus
 
+from fastapi import Request
+from fastapi.exceptions import RequestValidationError
 from pydantic_core import to_json
 from starlette.exceptions import HTTPException
 from starlette.responses import Response
 
-from app.errors import Refusal
+from app.errors import MAX_LISTED_FAULTS, Refusal
+from app.schemas.messages import fault_of
 from app.schemas.service import Problem
 
 PROBLEM_JSON = "application/problem+json"
@@ -20,20 +23,29 @@ _ROUTING_ADVICE = {
 }
 
 
-class HttpProblem(Exception):
+class HttpProblem(HTTPException):
     """An error other than a refusal of the request's content."""
 
     def __init__(self, status: int, code: str, detail: str, headers: Mapping[str, str] | None = None) -> None:
-        super().__init__(detail)
-        self.status, self.code, self.detail, self.headers = status, code, detail, headers
+        super().__init__(status, detail, headers)
+        self.code = code
+
+
+async def answer_with_problem(request: Request, error: Exception) -> Response:
+    """In place of FastAPI's own handlers."""
+    if isinstance(error, RequestValidationError):
+        # A place in the body is a JSON Pointer into it. A parameter keeps its kind, as in /query/limit.
+        errors = [each | {"loc": each["loc"][each["loc"][0] == "body" :]} for each in error.errors()]
+        error = Refusal(map(fault_of, errors[:MAX_LISTED_FAULTS]), len(errors))
+    return problem_response(error, request.scope["request_id"])
 
 
 def problem_response(error: Exception, request_id: str) -> Response:
     known = _as_problem(error)
     problem: Problem = {
         "type": "about:blank",
-        "title": _TITLES.get(known.status) or HTTPStatus(known.status).phrase,
-        "status": known.status,
+        "title": _TITLES.get(known.status_code) or HTTPStatus(known.status_code).phrase,
+        "status": known.status_code,
         "code": known.code,
         "detail": known.detail,
         "request_id": request_id,
@@ -41,7 +53,7 @@ def problem_response(error: Exception, request_id: str) -> Response:
     if isinstance(error, Refusal):
         problem["errors"] = [{"pointer": at, "code": code, "detail": detail} for at, code, detail in error.faults]
         problem["error_count"] = error.count
-    return Response(to_json(problem), known.status, known.headers, PROBLEM_JSON)
+    return Response(to_json(problem), known.status_code, known.headers, PROBLEM_JSON)
 
 
 def _as_problem(error: Exception) -> HttpProblem:

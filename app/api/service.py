@@ -5,11 +5,10 @@ import asyncio
 from starlette.requests import ClientDisconnect
 from starlette.types import Receive, Scope
 
-from app.api.access import ApiKeys
 from app.api.metrics import JOB_WAITS, JOBS
 from app.api.problems import HttpProblem
 from app.errors import Refusal
-from app.jobs.job import Calculation, Job
+from app.jobs.job import Job
 from app.jobs.workers.failures import DeadlinePassed, MemoryExceeded, QueueFull, WorkerDied
 from app.jobs.workers.pool import Allowance, WorkerPool
 from app.pricing.basis.catalogue import Catalogue
@@ -31,13 +30,11 @@ RETRY_AFTER_SECONDS = 5
 class Body:
     """A request's body as it arrives. The chunks stay apart: joining a large body would stall the event loop."""
 
-    def __init__(self, receive: Receive, declared_size: int, limit: int) -> None:
+    def __init__(self, receive: Receive) -> None:
         self.receive = receive
         self.chunks: list[bytes] = []
         self.size = 0
         self.complete = False
-        self._limit = limit
-        self._check(declared_size)
 
     async def read(self, enough: float = float("inf")) -> None:
         """Read to the end, or until there are more than `enough` bytes."""
@@ -48,15 +45,6 @@ class Body:
             self.chunks.append(message.get("body", b""))
             self.size += len(self.chunks[-1])
             self.complete = not message.get("more_body", False)
-            self._check(self.size)
-
-    def _check(self, size: int) -> None:
-        if size > self._limit:
-            raise HttpProblem(
-                413,
-                "body_too_large",
-                f"The body is over the limit of {self._limit:,} bytes. Send less, or use the `jiwa` command.",
-            )
 
 
 class Service:
@@ -64,7 +52,6 @@ class Service:
 
     def __init__(self, settings: Settings, tables: Catalogue) -> None:
         self.settings = settings
-        self.keys = ApiKeys(settings.api_keys)
         limit = settings.max_cost_seconds
         allowance = Allowance(settings.job_timeout_seconds, settings.job_memory_mb * MEGABYTE)
         self.context = Context(tables, limit, INLINE_SECONDS)
@@ -80,11 +67,8 @@ class Service:
         self._light.close()
         self._heavy.close()
 
-    async def answer(
-        self, scope: Scope, body: Body, calculate: Calculation, *, boundary: bytes | None, heavy: bool
-    ) -> bytes:
+    async def answer(self, scope: Scope, body: Body, job: Job, *, heavy: bool) -> bytes:
         """Tries the event loop, the light worker and the heavy workers in turn, from the first that could take it."""
-        job = Job(calculate, body.chunks, boundary)
         await body.read(LIGHT_BYTES)
         if not heavy and body.size <= INLINE_BYTES:
             try:

@@ -1,4 +1,4 @@
-"""Builds the OpenAPI document from the routes' declarations."""
+"""Adds to FastAPI's OpenAPI document what it cannot see: keys, problems, and the calculations' raw bodies."""
 
 import json
 import re
@@ -6,24 +6,24 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from pydantic import TypeAdapter
+from fastapi.routing import APIRoute, iter_route_contexts
+from pydantic import BaseModel, TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaMode
 from pydantic_core.core_schema import ModelSchema, TypedDictSchema
+from starlette.routing import BaseRoute
 from typing_extensions import is_typeddict
 
-from app import __version__
-from app.api.access import SECURITY_SCHEMES
+from app.api.access import OPEN_PATHS, SECURITY_SCHEMES
+from app.api.calculations import FORM, JSON, MEDIA_TYPES, Calculate
 from app.api.problems import PROBLEM_JSON
-from app.api.routing import FORM, JSON, MEDIA_TYPES, Get, Operation, Post
 from app.examples import EXAMPLES
 from app.jobs.forms import part_kinds
-from app.jobs.job import Calculation, answer_type, request_model
 from app.schemas.service import Problem
 from app.settings import Settings
 
 Document = dict[str, Any]
 
-_DESCRIPTION = """\
+DESCRIPTION = """\
 Prices life insurance and shows its workings. Nothing is stored, and the same request gives the same answer.
 
 Rates are decimals (0.06), time is in years from issue, and money is a plain number in your currency. Requests are \
@@ -41,6 +41,7 @@ _ERRORS = {
     503: "Too many heavy requests are waiting.",
     504: "The calculation passed its deadline and was stopped.",
 }
+_FASTAPIS_ERRORS = {"HTTPValidationError", "ValidationError"}
 _REQUEST_ID = {"X-Request-ID": {"$ref": "#/components/headers/RequestId"}}
 _RETRY_AFTER = {"Retry-After": {"description": "Seconds to wait before trying again.", "schema": {"type": "integer"}}}
 
@@ -87,15 +88,37 @@ class _Schemas:
         return shared["$defs"]
 
 
-def build_specification(operations: Sequence[Operation], settings: Settings) -> Document:
-    schemas = _Schemas()
+def operation_id(route: APIRoute) -> str:
+    words = re.findall(r"[a-z0-9]+", route.path.removeprefix("/v1"))
+    return "_".join([min(route.methods or ["GET"]).lower(), *words])
+
+
+def completed(document: Document, routes: Sequence[BaseRoute], settings: Settings) -> Document:
+    """The document is changed in place."""
+    schemas, calculations = _Schemas(), []
     # An empty requirement says that a caller may go without a key.
     security: list[Document] = [*([] if settings.api_keys else [{}]), *({name: []} for name in SECURITY_SCHEMES)]
-    paths: Document = {}
-    for operation in operations:
-        entry = _entry(operation, schemas) | {"security": security if operation.needs_key else []}
-        paths.setdefault(operation.path, {})[operation.method.lower()] = entry
-    errors = {
+    for route in iter_route_contexts(routes):
+        if not isinstance(route.original_route, APIRoute) or not route.include_in_schema:
+            continue
+        if route.response_model:
+            schemas.of(route.response_model)
+        for entry in (document["paths"][route.path_format][method.lower()] for method in route.methods or ()):
+            responses, is_open = entry["responses"], route.path in OPEN_PATHS
+            statuses = {500, *([] if is_open else [401]), *(int(code) for code in responses if code.startswith("4"))}
+            statuses |= {413} if "requestBody" in entry else set()
+            if isinstance(route.endpoint, Calculate):
+                calculations.append(route.endpoint)
+                _add_bodies(entry, route.endpoint, schemas)
+                statuses |= {408, 413, 415, 422, 503, 504}
+            for answer in responses.values():
+                answer["headers"] = answer.get("headers", {}) | _REQUEST_ID
+            entry["security"] = [] if is_open else security
+            responses |= {
+                str(code): {"$ref": f"#/components/responses/Error{code}"} for code in sorted(statuses & _ERRORS.keys())
+            }
+    components = document.setdefault("components", {})
+    components["responses"] = {
         f"Error{status}": {
             "description": description,
             "headers": _REQUEST_ID | (_RETRY_AFTER if status == 503 else {}),
@@ -103,90 +126,44 @@ def build_specification(operations: Sequence[Operation], settings: Settings) -> 
         }
         for status, description in _ERRORS.items()
     }
-    definitions = schemas.fill_in()
-    for operation in operations:
-        if isinstance(operation, Post) and operation.upload:
-            _fill_in_form(operation, operation.upload, schemas, definitions)
+    definitions = components.get("schemas", {}) | schemas.fill_in()
+    components["schemas"] = {name: definitions[name] for name in sorted(definitions.keys() - _FASTAPIS_ERRORS)}
+    for post in calculations:
+        if post.form:
+            _fill_in_form(post, post.form, schemas, definitions)
     request_id = {"description": "Your own X-Request-ID, or a new one. It is in the log.", "schema": {"type": "string"}}
-    return {
-        "openapi": "3.1.0",
-        "info": {"title": "Jiwa", "version": __version__, "description": _DESCRIPTION},
-        "servers": [{"url": settings.root_path or "/"}],
-        "paths": paths,
-        "components": {
-            "schemas": definitions,
-            "responses": errors,
-            "headers": {"RequestId": request_id},
-            "securitySchemes": SECURITY_SCHEMES,
-        },
-    }
+    components["headers"] = {"RequestId": request_id}
+    components["securitySchemes"] = components.get("securitySchemes", {}) | SECURITY_SCHEMES
+    document["servers"] = [{"url": settings.root_path or "/"}]
+    return document
 
 
-def _entry(operation: Operation, schemas: _Schemas) -> Document:
-    words = re.findall(r"[a-z0-9]+", operation.path.removeprefix("/v1"))
-    entry: Document = {
-        "operationId": "_".join([operation.method.lower(), *words]),
-        "tags": [operation.tag],
-        "summary": operation.summary,
-        "description": operation.description or f"{operation.summary}.",
-    }
-    statuses = {401, 500} if operation.needs_key else {500}
-    if isinstance(operation, Post):
-        entry |= _post_request(operation, schemas)
-        content = _post_answers(operation, schemas)
-        statuses |= {408, 413, 415, 422, 503, 504}
-    else:
-        assert isinstance(operation, Get)
-        entry["parameters"] = [
-            {"name": name, "in": "path", "required": True, "description": text, "schema": {"type": "string"}}
-            | {"example": example}
-            for name, (text, example) in operation.parameters.items()
-        ]
-        answer = schemas.of(answer_type(operation.read)) if operation.media_type == JSON else {"type": "string"}
-        content = {operation.media_type.partition(";")[0]: {"schema": answer}}
-        statuses |= {404} if operation.parameters else set()
-    errors = {str(status): {"$ref": f"#/components/responses/Error{status}"} for status in sorted(statuses)}
-    return entry | {
-        "responses": {"200": {"description": "The answer.", "headers": _REQUEST_ID, "content": content}} | errors
-    }
-
-
-def _post_request(post: Post, schemas: _Schemas) -> Document:
+def _add_bodies(entry: Document, post: Calculate, schemas: _Schemas) -> None:
     content: Document = {}
-    if post.calculate:
+    if post.body:
         examples = {
             Path(name).stem: {"summary": title, "value": json.loads((EXAMPLES / name).read_bytes())}
             for title, name in post.examples.items()
         }
-        content[JSON] = {"schema": schemas.of(request_model(post.calculate)), "examples": examples}
-    if post.upload:
-        model = request_model(post.upload)
-        encoding = {name: {"contentType": JSON} for name, kinds in part_kinds(model).items() if _is_json(kinds)}
-        content[FORM] = {"schema": schemas.of(model), "encoding": encoding}
-    request: Document = {"requestBody": {"required": True, "content": content}}
-    if formats := list({**post.files, **post.upload_files}):
-        schema = {"type": "string", "enum": ["json", *formats], "default": "json"}
+        content[JSON] = {"schema": schemas.of(post.body), "examples": examples}
+    if post.form:
+        encoding = {name: {"contentType": JSON} for name, kinds in part_kinds(post.form).items() if _is_json(kinds)}
+        content[FORM] = {"schema": schemas.of(post.form), "encoding": encoding}
+    entry["requestBody"] = {"required": True, "content": content}
+    if post.files:
+        schema = {"type": "string", "enum": ["json", *post.files], "default": "json"}
         description = "The form of the answer: JSON, or a file to download."
-        request["parameters"] = [{"name": "format", "in": "query", "description": description, "schema": schema}]
-    return request
+        entry["parameters"] = [{"name": "format", "in": "query", "description": description, "schema": schema}]
+    for name in post.files:
+        entry["responses"]["200"]["content"][MEDIA_TYPES[name]] = {"schema": {"type": "string", "format": "binary"}}
 
 
-def _post_answers(post: Post, schemas: _Schemas) -> Document:
-    kinds = dict.fromkeys(answer_type(function) for function in (post.calculate, post.upload) if function)
-    answers = [schemas.of(kind) for kind in kinds]
-    content = {JSON: {"schema": answers[0] if len(answers) == 1 else {"anyOf": answers}}}
-    for name in {**post.files, **post.upload_files}:
-        content[MEDIA_TYPES[name]] = {"schema": {"type": "string", "format": "binary"}}
-    return content
-
-
-def _fill_in_form(post: Post, upload: Calculation, schemas: _Schemas, definitions: Document) -> None:
+def _fill_in_form(post: Calculate, model: type[BaseModel], schemas: _Schemas, definitions: Document) -> None:
     """Swagger UI fills each input with its part's example, and makes one up where there is none: so give all one."""
-    model = request_model(upload)
     form = definitions[schemas.of(model)["$ref"].rpartition("/")[2]]
     parts, required = form["properties"], form.get("required", ())
     for name, kinds in part_kinds(model).items():
-        part, example = parts[name], post.upload_example.get(name)
+        part, example = parts[name], post.form_example.get(name)
         if "binary" in kinds:
             if isinstance(example, Path):
                 part["description"] += f" For an example, see `examples/{example.relative_to(EXAMPLES).as_posix()}`."

@@ -11,7 +11,7 @@ from pydantic_core import from_json, to_json
 
 from app.errors import Refusal
 from app.files.inputs.catalogue import load_catalogue
-from app.jobs.job import Calculation, FileMaker, Job
+from app.jobs.job import Calculation, FileMaker, Job, request_model
 from app.jobs.output import write_output
 from app.pricing.basis.catalogue import Catalogue
 from app.pricing.context import Context
@@ -30,7 +30,8 @@ def add_calculation(
         wanted = arguments.format or (arguments.output.suffix[1:].lower() if arguments.output else "json")
         if wanted in {"csv", "xlsx"} - set(makers):
             parser.error(f"this command does not write {wanted}: use {' or '.join(['json', *makers])}")
-        job, context = Job(makers.get(wanted, calculate), [read_input(arguments.request)]), context_of(arguments)
+        job = Job(makers.get(wanted, calculate), request_model(calculate), [read_input(arguments.request)])
+        context = context_of(arguments)
         if wanted in makers:
             write_output(arguments.output, job.run(context))
         else:

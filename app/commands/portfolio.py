@@ -3,6 +3,7 @@
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from contextlib import AbstractContextManager
+from functools import partial
 from pathlib import Path
 
 from tqdm import tqdm
@@ -10,15 +11,14 @@ from tqdm import tqdm
 from app.commands.calculation import add_output_option, context_of, read_input, write_answer
 from app.commands.file_options import add_file_options, file_options
 from app.commands.status import Exit, printable
-from app.files.inputs.policies import open_policies
 from app.files.outputs.results import FORMATS
-from app.files.sheets.reader import CHUNK_ROWS
+from app.jobs.chunks import Ids, PolicyList
 from app.jobs.output import open_output
 from app.jobs.workers.executors import Workers, cluster_workers, local_workers, usable_cores
-from app.pricing.explain.workings import basis
-from app.pricing.policies.columns import product_for
-from app.pricing.portfolio.portfolio import Portfolio, price_rows
-from app.pricing.portfolio.totals import Tally, inherited
+from app.pricing.explain.workings import record
+from app.pricing.portfolio.columns import policy_for
+from app.pricing.portfolio.portfolio import Portfolio, PricedRows, price_rows
+from app.schemas.fields import CHUNK_ROWS
 from app.schemas.files import FileReport, ReadOptions
 from app.schemas.parsing import parse_json, validate
 from app.schemas.policies.policy import Policy
@@ -62,28 +62,30 @@ def _positive(text: str) -> int:
 def _run(arguments: Namespace, file_format: str) -> Exit:
     request = validate(Policy, parse_json(read_input(arguments.product)))
     source = read_input(arguments.policies) if str(arguments.policies) == "-" else arguments.policies
-    file = open_policies(source, file_options(arguments, ReadOptions))
-    columns = {name: f"the column {heading}" for name, heading in file.headings.items()}
-    product = product_for(request, context_of(arguments).tables, columns)
-    seconds_per_row = Portfolio(product, next(file.chunks(2000)).rows).seconds_per_row
+    resolve = partial(policy_for, request, context_of(arguments).tables)
+    policies = PolicyList.from_file(source, file_options(arguments, ReadOptions), resolve)
+    policy, report = policies.policy, policies.report
+    assert report
+    seconds_per_row = Portfolio(policy, next(iter(policies.chunks(2000)))[1]).seconds_per_row
     size = arguments.chunk_rows or min(CHUNK_ROWS, max(_LEAST_CHUNK_ROWS, int(_CHUNK_SECONDS / seconds_per_row)))
-    tally = Tally(product, file.warnings + inherited(product, columns, file.report["other_columns"]))
     with (
         open_output(arguments.output) as output,
-        _workers(arguments, file.rows * seconds_per_row) as workers,
-        tqdm(total=file.rows, unit=" policies", unit_scale=True, disable=None, leave=False) as progress,
+        _workers(arguments, policies.count * seconds_per_row) as workers,
+        tqdm(total=policies.count, unit=" policies", unit_scale=True, disable=None, leave=False) as progress,
     ):
-        results = FORMATS[file_format](output, file.rows)
-        tasks = ((chunk.ids, (product, chunk.rows)) for chunk in file.chunks(size))
-        for ids, priced in workers.in_order(price_rows, tasks):
+        results = FORMATS[file_format](output, policies.count)
+
+        def write(ids: Ids, priced: PricedRows) -> None:
             results.write(ids, priced)
-            tally.add(priced)
             progress.update(len(ids))
+
+        tasks = ((ids, partial(price_rows, policy, rows)) for ids, rows in policies.chunks(size))
+        tally = policies.price(tasks, write, workers)
         warnings = tally.warnings + results.close()
-    _tell(file.report, tally.totals, warnings)
+    _tell(report, tally.totals, warnings)
     if arguments.report:
-        report = {"totals": tally.totals, "warnings": warnings, "file": file.report}
-        write_answer(arguments.report, report | {"basis": basis(request, product.tables)})
+        figures = {"totals": tally.totals, "warnings": warnings, "file": report}
+        write_answer(arguments.report, figures | {"basis": record(request, policy.basis.tables)})
     return Exit.SOME_ROWS_FAILED if tally.totals["failed"] else Exit.DONE
 
 

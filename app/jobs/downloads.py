@@ -1,17 +1,25 @@
 """The workbooks that routes and commands offer. Each imports its writer when it runs, so that a quote never does."""
 
+from app.errors import Refusal
 from app.pricing.context import Context
+from app.pricing.grid.grid import price_cells
+from app.pricing.quote.answer import full_answer
+from app.pricing.quote.quote import quote_policy
 from app.schemas.policies.grid import Grid
 from app.schemas.policies.policy import Policy
 
 
 def quote_xlsx(request: Policy, context: Context) -> bytes:
-    from app.files.outputs.quote_workbook import quote_workbook
+    from app.files.outputs.quote_workbook import quote_workbook, workbook_seconds
 
-    return quote_workbook(request, context)
+    quote = quote_policy(request.model_copy(update={"detail": "full"}), context)
+    context.afford(workbook_seconds(quote), "/benefits", "Use fewer benefits, years or payment dates in a workbook.")
+    return quote_workbook(quote, full_answer(quote, context))
 
 
 def rate_card_xlsx(request: Grid, context: Context) -> bytes:
     from app.files.outputs.rate_card import rate_card
 
-    return rate_card(request, context)
+    if len(request.axes) != 2:
+        raise Refusal.at("/axes", "needs_two_axes", "A rate card has one axis down and one across. Give exactly two.")
+    return rate_card(request, *price_cells(request.model_copy(update={"detail": "full"}), context))

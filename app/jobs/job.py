@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
 from typing import Any, get_type_hints
 
 from pydantic import BaseModel
@@ -11,8 +10,7 @@ from app.errors import moving_faults
 from app.pricing.context import Context
 from app.schemas.parsing import encode, parse_json, validate
 
-# Both take a request model, which their first annotation names. They stand at the top level of a module, so that a
-# worker can import them.
+# Both take a request model. They stand at the top level of a module, so that a worker can import them.
 Calculation = Callable[[Any, Context], Any]
 FileMaker = Callable[[Any, Context], bytes]
 
@@ -22,6 +20,7 @@ class Job:
     """`chunks` make up a JSON body, or a multipart form where there is a `boundary`."""
 
     calculate: Calculation
+    model: type[BaseModel]
     chunks: Sequence[bytes]
     boundary: bytes | None = None
 
@@ -36,18 +35,13 @@ class Job:
         return answer if isinstance(answer, bytes) else encode(answer)
 
     def request(self) -> BaseModel:
-        model = request_model(self.calculate)
         if self.boundary is None:
-            return validate(model, parse_json(b"".join(self.chunks)))
+            return validate(self.model, parse_json(b"".join(self.chunks)))
         from app.jobs.forms import read_form
 
-        return validate(model, read_form(model, b"".join(self.chunks), self.boundary))
+        return validate(self.model, read_form(self.model, b"".join(self.chunks), self.boundary))
 
 
-@cache
 def request_model(calculate: Calculation) -> type[BaseModel]:
+    """That of its first annotation."""
     return next(iter(get_type_hints(calculate).values()))
-
-
-def answer_type(function: Callable[..., Any]) -> Any:
-    return get_type_hints(function)["return"]

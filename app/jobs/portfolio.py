@@ -1,125 +1,90 @@
-"""A portfolio over HTTP: JSON rows or an uploaded file in, and JSON, CSV or xlsx out.
+"""A portfolio over HTTP: JSON rows or an uploaded file in, and JSON, CSV or xlsx out."""
 
-Whatever needs polars imports it when it runs, which is in a worker.
-"""
-
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Mapping
 from io import BytesIO
+from typing import cast
 
-from app.errors import Refusal
+from app.errors import Fault, Refusal, moving_faults
+from app.jobs.chunks import Ids, PolicyList, Task
 from app.pricing.context import Context, Meter
-from app.pricing.explain.workings import basis
-from app.pricing.policies.json_rows import read_json_rows
-from app.pricing.policies.rows import PolicyRows
-from app.pricing.portfolio.portfolio import Portfolio
-from app.pricing.portfolio.totals import (
-    JSON_SECONDS_PER_ROW,
-    Tally,
-    inherited,
-    priced_policies,
-    requested_product,
+from app.pricing.explain.workings import record
+from app.pricing.policies.policy import ResolvedPolicy
+from app.pricing.portfolio.columns import policy_for
+from app.pricing.portfolio.portfolio import Portfolio, PricedRows
+from app.pricing.valuing.billing import Prices
+from app.schemas.fields import CHUNK_ROWS
+from app.schemas.policies.portfolio import (
+    MAX_UPLOADED_POLICIES,
+    PortfolioAnswer,
+    PortfolioRequest,
+    PortfolioUpload,
+    PricedPolicy,
 )
-from app.pricing.product.product import Product
-from app.schemas.files import FileReport
-from app.schemas.policies.portfolio import MAX_UPLOADED_POLICIES, PortfolioAnswer, PortfolioRequest, PortfolioUpload
-from app.schemas.workings import Notice
 
 _ADVICE = "Send the policies in parts, or use `jiwa portfolio`, which has no such limit."
 _SECONDS_TO_READ_JSON_ROW = 2e-5
+_SECONDS_TO_WRITE_JSON_ROW = 5e-6
+
+_Request = PortfolioRequest | PortfolioUpload
 
 
-@dataclass(frozen=True, slots=True)
-class _Book:
-    """The policies of a request, however they came."""
-
-    product: Product
-    count: int
-    chunks: Iterable[tuple[list[str], PolicyRows]]
-    pointer: str
-    warnings: list[Notice]
-    report: FileReport | None = None
-
-    def planned(self, context: Context, seconds_per_row: float) -> list[tuple[list[str], Portfolio]]:
-        meter, planned = Meter(context, self.pointer, _ADVICE), []
-        meter.spend(self.count * seconds_per_row)
-        for ids, rows in self.chunks:
-            portfolio = Portfolio(self.product, rows)
-            meter.spend(portfolio.seconds)
-            planned.append((ids, portfolio))
-        return planned
-
-
-def price_portfolio(request: PortfolioRequest, context: Context) -> PortfolioAnswer:
-    return _as_json(request, _from_json(request, context), context)
-
-
-def portfolio_csv(request: PortfolioRequest, context: Context) -> bytes:
-    return _as_file("csv", _from_json(request, context), context)
-
-
-def portfolio_xlsx(request: PortfolioRequest, context: Context) -> bytes:
-    return _as_file("xlsx", _from_json(request, context), context)
-
-
-def price_upload(request: PortfolioUpload, context: Context) -> PortfolioAnswer:
-    return _as_json(request, _from_file(request, context), context)
-
-
-def upload_csv(request: PortfolioUpload, context: Context) -> bytes:
-    return _as_file("csv", _from_file(request, context), context)
-
-
-def upload_xlsx(request: PortfolioUpload, context: Context) -> bytes:
-    return _as_file("xlsx", _from_file(request, context), context)
-
-
-def _from_json(request: PortfolioRequest, context: Context) -> _Book:
-    context.afford(len(request.policies) * _SECONDS_TO_READ_JSON_ROW, "/policies", _ADVICE)
-    read = read_json_rows(request.policies)
-    product = requested_product(request.product, context.tables, read.pointers)
-    warnings = inherited(product, read.pointers, read.other_keys)
-    if read.other_keys:
-        listed = ", ".join(f"`{key[:60]}`" for key in read.other_keys[:20])
-        warnings.append(
-            {"code": "other_keys", "detail": f"These keys are not a policy's, and were left alone: {listed}."}
-        )
-    return _Book(product, read.rows.count, [(read.ids, read.rows)], "/policies", warnings)
-
-
-def _from_file(request: PortfolioUpload, context: Context) -> _Book:
-    from app.files.inputs.policies import open_policies
-
-    file = open_policies(request.file.content, request)
-    if file.rows > MAX_UPLOADED_POLICIES:
-        raise Refusal.at("/file", "too_many", f"An upload has at most {MAX_UPLOADED_POLICIES:,} policies. {_ADVICE}")
-    product = requested_product(request.product, context.tables, dict.fromkeys(file.headings, "/file"))
-    chunks = ((chunk.ids.to_list(), chunk.rows) for chunk in file.chunks())
-    warnings = file.warnings + inherited(product, file.headings, file.report["other_columns"])
-    return _Book(product, file.rows, chunks, "/file", warnings, file.report)
-
-
-def _as_json(request: PortfolioRequest | PortfolioUpload, book: _Book, context: Context) -> PortfolioAnswer:
-    tally, rows = Tally(book.product, book.warnings), []
-    for ids, portfolio in book.planned(context, JSON_SECONDS_PER_ROW):
-        priced = portfolio.price()
-        tally.add(priced)
-        rows += priced_policies(ids, priced)
+def price_portfolio(request: _Request, context: Context) -> PortfolioAnswer:
+    policies, rows = _policies(request, context), list[PricedPolicy]()
+    tasks = _planned(policies, context, _SECONDS_TO_WRITE_JSON_ROW)
+    tally = policies.price(tasks, lambda ids, priced: rows.extend(_json_rows(ids, priced)))
     answer: PortfolioAnswer = {"totals": tally.totals, "warnings": tally.warnings, "rows": rows}
-    if book.report:
-        answer["file"] = book.report
+    if policies.report:
+        answer["file"] = policies.report
     if request.detail == "full":
-        without_file = request.model_copy(update={"file": None}) if book.report else request
-        answer["basis"] = basis(without_file, book.product.tables)
+        without_file = request.model_copy(update={"file": None}) if policies.report else request
+        answer["basis"] = record(without_file, policies.policy.basis.tables)
     return answer
 
 
-def _as_file(file_format: str, book: _Book, context: Context) -> bytes:
+def portfolio_file(file_format: str, request: _Request, context: Context) -> bytes:
     from app.files.outputs.results import FORMATS
 
-    planned, output = book.planned(context, FORMATS[file_format].seconds_per_row), BytesIO()
-    results = FORMATS[file_format](output, book.count)
-    for ids, portfolio in planned:
-        results.write(ids, portfolio.price())
+    policies, output = _policies(request, context), BytesIO()
+    tasks = _planned(policies, context, FORMATS[file_format].seconds_per_row)
+    results = FORMATS[file_format](output, policies.count)
+    policies.price(tasks, results.write)
     results.close()
     return output.getvalue()
+
+
+def _policies(request: _Request, context: Context) -> PolicyList:
+    def in_request(fault: Fault) -> Fault:
+        if fault.code != "unused_column":
+            return fault.within("/product")
+        return fault._replace(pointer="/file") if isinstance(request, PortfolioUpload) else fault
+
+    def resolve(columns: Mapping[str, str]) -> ResolvedPolicy:
+        with moving_faults(in_request):
+            return policy_for(request.product, context.tables, columns)
+
+    if isinstance(request, PortfolioRequest):
+        context.afford(len(request.policies) * _SECONDS_TO_READ_JSON_ROW, "/policies", _ADVICE)
+        return PolicyList.from_json(request.policies, resolve)
+    policies = PolicyList.from_file(request.file.content, request, resolve)
+    if policies.count > MAX_UPLOADED_POLICIES:
+        raise Refusal.at("/file", "too_many", f"An upload has at most {MAX_UPLOADED_POLICIES:,} policies. {_ADVICE}")
+    return policies
+
+
+def _planned(policies: PolicyList, context: Context, seconds_per_row: float) -> list[Task]:
+    """Every chunk is costed before any is priced."""
+    meter, tasks = Meter(context, "/file" if policies.report else "/policies", _ADVICE), list[Task]()
+    meter.spend(policies.count * seconds_per_row)
+    for ids, rows in policies.chunks(CHUNK_ROWS):
+        portfolio = Portfolio(policies.policy, rows)
+        meter.spend(portfolio.seconds)
+        tasks.append((ids, portfolio.price))
+    return tasks
+
+
+def _json_rows(ids: Ids, priced: PricedRows) -> list[PricedPolicy]:
+    names, figures = ("id", *Prices._fields), (column.tolist() for column in priced.prices)
+    rows = [cast(PricedPolicy, dict(zip(names, row, strict=True))) for row in zip(ids, *figures, strict=True)]
+    for row, (field, code, detail) in priced.faults.items():
+        rows[row] = {"id": rows[row]["id"], "error": {"field": field, "code": code, "detail": detail}}
+    return rows

@@ -40,9 +40,9 @@ class Meter:
     """Adds up the estimates of a calculation's stages, so that the limit holds for all of them together."""
 
     def __init__(self, context: Context, pointer: str, advice: str) -> None:
-        self._context, self._pointer, self._advice = context, pointer, advice
+        self.context, self._pointer, self._advice = context, pointer, advice
         self._seconds = 0.0
 
     def spend(self, seconds: float) -> None:
         self._seconds += seconds
-        self._context.afford(self._seconds, self._pointer, self._advice)
+        self.context.afford(self._seconds, self._pointer, self._advice)

@@ -1,26 +1,53 @@
-"""Rules on arrays of policies, shared by a single quote and a portfolio."""
+"""Rules on arrays: each marks the rows that break it, and the other rows go on."""
 
 from collections.abc import Callable
-from typing import Protocol
+from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
-from app.engine.arrays import Mask
-from app.errors import Faults
+from app.engine.arrays import Ints, Mask
+from app.errors import Fault, Refusal
 
 Wording = str | Callable[[int], str]
+Reject = Callable[[Mask, str, str, Wording], None]
+"""Takes a broken rule: the rows that break it, the field, a code, and a sentence that may depend on the row."""
 
 
-class Reject(Protocol):
-    """Takes a broken rule: the rows that break it, the field, a code, and a sentence that may depend on the row."""
+@dataclass(slots=True)
+class RowFaults:
+    """Why rows have no price. A row keeps the faults of the first stage that finds any, and one for each field."""
 
-    def __call__(self, rows: Mask, pointer: str, code: str, detail: Wording, /) -> None: ...
+    first: dict[int, Fault] = field(default_factory=dict)
+    _more: dict[int, list[Fault]] = field(default_factory=dict)
 
+    def reject(self, marks: Mask, pointer: str, code: str, detail: Wording) -> None:
+        """For the first stage, which checks the rows' own values."""
+        self._reject(None, None, marks, pointer, code, detail)
 
-class QuoteFaults(Faults):
-    """The faults of a batch of one."""
+    def stage(self, among: Ints | None = None) -> Reject:
+        """Begins a later stage, whose marks may be for only the rows `among`."""
+        return partial(self._reject, set(), among)
 
-    def reject(self, rows: Mask, pointer: str, code: str, detail: Wording) -> None:
-        """Only the first fault of a field is kept: the later ones follow from it."""
-        if np.count_nonzero(rows) and all(fault.pointer != pointer for fault in self.found):
-            self.add(pointer, code, detail if isinstance(detail, str) else detail(0))
+    def of(self, row: int) -> list[Fault]:
+        return [self.first[row], *self._more.get(row, ())]
+
+    def refuse_if_any(self) -> None:
+        """For a batch of one."""
+        if self.first:
+            raise Refusal(self.of(0))
+
+    def _reject(
+        self, found: set[int] | None, among: Ints | None, marks: Mask, pointer: str, code: str, detail: Wording
+    ) -> None:
+        if not np.count_nonzero(marks):
+            return
+        for mark in np.flatnonzero(marks).tolist():
+            row = mark if among is None else among.item(mark)
+            is_new = row not in self.first
+            if is_new or ((found is None or row in found) and all(at != pointer for at, _, _ in self.of(row))):
+                fault = Fault(pointer, code, detail if isinstance(detail, str) else detail(mark))
+                if self.first.setdefault(row, fault) is not fault:
+                    self._more.setdefault(row, []).append(fault)
+                elif found is not None:
+                    found.add(row)

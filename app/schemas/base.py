@@ -15,6 +15,8 @@ from pydantic_core import PydanticCustomError
 MAX_AGE = 150
 MAX_YEARS = 150
 MAX_MONEY = 1e18
+MAX_NAME = 200
+MAX_COUNT = 100_000_000
 
 UNION_TAGS: set[str] = set()
 
@@ -23,6 +25,21 @@ class Request(BaseModel):
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True, serialize_by_alias=True
     )
+
+    def __hash__(self) -> int:
+        """Lists count by their entries, so that any part of a request can be the key of a cache."""
+        try:
+            return hash(tuple(self.__dict__.values()))
+        except TypeError:
+            return hash(_frozen(list(self.__dict__.values())))
+
+    def __eq__(self, other: object) -> bool:
+        """A default counts as if it were given."""
+        return type(other) is type(self) and self.__dict__ == other.__dict__
+
+
+def _frozen(items: list[Any]) -> tuple[Any, ...]:
+    return tuple([_frozen(item) if type(item) is list else item for item in items])
 
 
 # Decorate an answer with `@with_config(ANSWER)`: the docstring under each key becomes its description.
@@ -53,9 +70,11 @@ SignedMoney = Annotated[Number, Field(ge=-MAX_MONEY, le=MAX_MONEY)]
 GrowthRate = Annotated[Number, Field(gt=-1, lt=1)]
 Age = Annotated[int, Strict(), Field(ge=0, le=MAX_AGE), WHOLE]
 Years = Annotated[int, Strict(), Field(ge=1, le=MAX_YEARS), WHOLE]
+Months = Annotated[int, Strict(), Field(ge=1, le=12 * MAX_YEARS), WHOLE]
+Count = Annotated[int, Strict(), Field(ge=1, le=MAX_COUNT), WHOLE]
 IsoDate = Annotated[date, BeforeValidator(_iso_date)]
 AgeBasis = Literal["last_birthday", "nearest_birthday", "next_birthday"]
-Name = Annotated[str, Field(min_length=1, max_length=200)]
+Name = Annotated[str, Field(min_length=1, max_length=MAX_NAME)]
 Detail = Annotated[
     Literal["full", "summary"], Field(description="`summary` gives the same headline figures without the workings.")
 ]
@@ -67,19 +86,25 @@ def tag(name: str) -> Tag:
     return Tag(f"<{name}>")
 
 
+_SHAPES = {str: "text", list: "list", float: "number", int: "number"}
+
+
 def shape(value: Any) -> str | None:
     """An object's `type`, or else what kind of JSON value it is: `object`, `list`, `text` or `number`."""
+    kind = type(value)
+    if kind in _SHAPES:
+        return _SHAPES[kind]
     if isinstance(value, dict):
         return str(value.get("type", "object"))
-    if isinstance(value, BaseModel):
-        return getattr(value, "type", "object")
-    return "list" if isinstance(value, list) else "text" if isinstance(value, str) else "number"
+    return vars(value).get("type", "object") if isinstance(value, BaseModel) else "number"
 
 
 def by_key(*keys: str) -> Callable[[Any], str | None]:
     """For `choose`: the first of these keys that an object has, or else its `shape`."""
 
     def pick(value: Any) -> str | None:
+        if type(value) in _SHAPES:
+            return _SHAPES[type(value)]
         own = value if isinstance(value, dict) else type(value).model_fields if isinstance(value, BaseModel) else ()
         return next((key for key in keys if key in own), shape(value))
 

@@ -1,7 +1,16 @@
-"""The fields that a reader looks for, and the headings under which users write them."""
+"""What a column can hold, and the headings under which a reader looks for it."""
 
+import math
 from dataclasses import dataclass
+from datetime import date
 from enum import Enum, auto
+
+from app.schemas.basis.mortality import Sex
+
+CHUNK_ROWS = 100_000  # the most rows of columns that are held at a time
+
+MALE, FEMALE = 0.0, 1.0
+SEX_CODES: dict[Sex, float] = {"male": MALE, "female": FEMALE}
 
 
 class Kind(Enum):
@@ -22,7 +31,7 @@ class Kind(Enum):
     SURVIVORS = auto()
     """A number of lives, which is often grouped in thousands and need not be whole."""
     SEX = auto()
-    """`MALE` or `FEMALE` of `app.pricing.policies.rows`."""
+    """`MALE` or `FEMALE`."""
     DATE = auto()
     """Days since 1970-01-01."""
 
@@ -46,37 +55,6 @@ class Field:
     """Units that a heading may state beyond those of its kind, which the reader's `arrange` must act on."""
 
 
-ID = Field(
-    "id",
-    Kind.TEXT,
-    ("policy id", "policy no", "policy number", "member id", "member no", "member number", "certificate no"),
-    ("no peserta", "nomor peserta", "id peserta", "no polis", "nomor polis", "nik", "no ktp", "nomor ktp"),
-    fallback=("no", "nomor", "no urut", "nomor urut"),
-)
-AGE = Field("age", Kind.YEARS, ("entry age", "issue age", "age at entry"), ("usia", "usia masuk", "umur", "umur masuk"))
-SEX = Field("sex", Kind.SEX, ("gender",), ("jenis kelamin", "jns kelamin", "jns kel", "kelamin", "jk", "l/p"))
-DATE_OF_BIRTH = Field("date_of_birth", Kind.DATE, ("birth date", "dob"), ("tanggal lahir", "tgl lahir"))
-SUM_ASSURED = Field(
-    "sum_assured",
-    Kind.MONEY,
-    ("sum insured", "face amount"),
-    (
-        *("uang pertanggungan", "up", "jumlah uang pertanggungan", "plafond kredit", "plafon kredit"),
-        *("nilai manfaat asuransi", "santunan asuransi"),
-    ),
-    fallback=("plafond", "plafon", "santunan"),
-    hints=("pinjaman", "pokok pinjaman", "jumlah pinjaman", "manfaat", "sa", "amount", "principal", "loan amount"),
-)
-ISSUE_DATE = Field(
-    "issue_date", Kind.DATE, ("date of issue",), ("mulai asuransi", "tanggal mulai asuransi", "tgl mulai asuransi")
-)
-MULTIPLIER = Field(
-    "multiplier",
-    Kind.RATE,
-    ("rating multiplier",),
-    hints=("rating", "extra mortality", "extra mortalita", "ekstra mortalita", "em"),
-    optional=True,
-)
-PER_MILLE = Field("per_mille", Kind.PER_MILLE, ("rating per mille",), optional=True)
-AGE_SHIFT = Field("age_shift", Kind.YEARS, ("rating age shift",), optional=True)
-RATINGS = (MULTIPLIER, PER_MILLE, AGE_SHIFT)
+def day_number(day: date | None) -> float:
+    """A date as a column holds it: days since 1970-01-01."""
+    return math.nan if day is None else float((day - date(1970, 1, 1)).days)

@@ -1,6 +1,7 @@
 """Schemathesis makes requests from the OpenAPI document, valid and not. The hypothesis profile fixes its seed."""
 
 import json
+import random
 
 import pytest
 import schemathesis
@@ -8,9 +9,8 @@ from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 from schemathesis.specs.openapi import checks
 
-from app.api.routes import OPERATIONS
-from app.api.routing import Post
 from app.examples import EXAMPLES
+from tests.examples import POSTS, ROUTES
 from tests.servers import running_server
 
 CHECKS = [
@@ -33,12 +33,12 @@ def not_json(constant):
     pytest.fail(f"the answer holds {constant}")
 
 
-@pytest.mark.parametrize("route", OPERATIONS, ids=lambda route: route.path)
+@pytest.mark.parametrize("route", ROUTES, ids=lambda route: route.path)
 def test_generated_requests_get_answers_that_fit_the_specification(schema, route):
-    modes = schemathesis.GenerationMode if isinstance(route, Post) else [schemathesis.GenerationMode.POSITIVE]
+    modes = schemathesis.GenerationMode if route.path in POSTS else [schemathesis.GenerationMode.POSITIVE]
 
     @QUICK
-    @given(st.one_of([schema[route.path][route.method].as_strategy(generation_mode=mode) for mode in modes]))
+    @given(st.one_of([schema[route.path][min(route.methods)].as_strategy(generation_mode=mode) for mode in modes]))
     def check(case):
         response = case.call_and_validate(checks=CHECKS, timeout=120)
         if response.headers["content-type"][0].endswith("json"):
@@ -56,25 +56,19 @@ def places_in(value):
 
 
 EXTREMES = [0, -0.0, 5e-324, 1e-300, 1e-13, 0.5, 1 - 1e-16, 1, -1, -0.49, 2, 111, 130, 150, 700, 1e18, 1e308, 2**64]
-EXAMPLE_REQUESTS = [
-    (post.path, name) for post in OPERATIONS if isinstance(post, Post) for name in post.examples.values()
-]
 
 
-@pytest.mark.parametrize(("path", "name"), EXAMPLE_REQUESTS, ids=[name for _, name in EXAMPLE_REQUESTS])
-def test_an_example_with_extreme_numbers_is_answered_or_refused(schema, path, name):
+@pytest.mark.parametrize("path", [path for path, post in POSTS.items() if post.examples])
+def test_examples_with_extreme_numbers_are_answered_or_refused(schema, path):
     """Generated requests seldom pass the rules between fields. These reach the calculations."""
-
-    @settings(QUICK, max_examples=12)
-    @given(st.data())
-    def check(data):
+    names, dice, answered = list(POSTS[path].examples.values()), random.Random(path), 0
+    for name in names * max(12, 40 // len(names)):
         request = json.loads((EXAMPLES / name).read_bytes())
         numbers = [(holder, key) for holder, key in places_in(request) if type(holder[key]) in (int, float)]
-        for _ in range(data.draw(st.integers(1, 2))):
-            holder, key = numbers[data.draw(st.integers(0, len(numbers) - 1))]
-            holder[key] = data.draw(st.sampled_from(EXTREMES))
+        for holder, key in dice.choices(numbers, k=dice.randint(1, 2)):
+            holder[key] = dice.choice(EXTREMES)
         case = schema[path]["POST"].Case(body=request, media_type="application/json")
         response = case.call_and_validate(checks=CHECKS, timeout=120)
         json.loads(response.content, parse_constant=not_json)
-
-    check()
+        answered += response.status_code == 200
+    assert answered >= 4

@@ -6,10 +6,10 @@ import pytest
 from starlette.testclient import TestClient
 
 from app.api.application import create_app
-from app.api.routes import OPERATIONS
 from app.settings import load_settings
 from tests.api.toy import toy_app
 from tests.contract import CheckedClient
+from tests.examples import ROUTES
 
 FIRST_KEY, SECOND_KEY = "first-key-0123456789", "second-key-0123456789"
 ORIGIN = "https://quotes.example.com"
@@ -28,7 +28,7 @@ def logged(capsys):
 
 
 def test_with_keys_only_the_health_check_is_open(locked):
-    statuses = {route.path: locked.request(route.method, route.path).status_code for route in OPERATIONS}
+    statuses = {route.path: locked.request(*route.methods, route.path).status_code for route in ROUTES}
     assert {path: status for path, status in statuses.items() if status != 401} == {"/health": 200}
 
 

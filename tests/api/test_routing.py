@@ -132,7 +132,7 @@ def test_an_empty_json_part_from_swagger_ui_is_left_out(toy):
 
 def test_an_upload_arrives_byte_for_byte(toy):
     content = bytes(range(256)) * 3000 + b"\r\n--\r\n"
-    assert toy.post("/v1/sum?format=xlsx", files={"file": ("a.xlsx", content)}).content == content
+    assert toy.post("/v1/sum?format=csv", files={"file": ("a.xlsx", content)}).content == content
 
 
 FILE = ("file", ("a.csv", b"1"))

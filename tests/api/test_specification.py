@@ -4,14 +4,11 @@ from pathlib import Path
 import jsonschema_rs
 import pytest
 
-from app.api.routes import OPERATIONS
-from app.api.routing import Post
 from app.examples import EXAMPLES
-from tests.examples import example_calls
+from tests.examples import POSTS, example_calls
 from tests.servers import ROOT
 
-POSTS = [operation for operation in OPERATIONS if isinstance(operation, Post)]
-CALLS = [call for post in POSTS for call in example_calls(post)]
+CALLS = [call for path in POSTS for call in example_calls(path)]
 
 
 @pytest.fixture(scope="module")
@@ -54,23 +51,23 @@ def test_schemas_use_only_json_schema_keywords(specification):
     assert [pointer for pointer, schema in schemas if {"ge", "gt", "le", "lt"} & set(schema)] == []
 
 
-@pytest.mark.parametrize("post", POSTS, ids=lambda post: post.path)
+@pytest.mark.parametrize("post", POSTS.values(), ids=POSTS)
 def test_each_kind_of_body_has_an_example(post):
-    assert (bool(post.examples), bool(post.upload_example)) == (bool(post.calculate), bool(post.upload))
+    assert (bool(post.examples), bool(post.form_example)) == (bool(post.body), bool(post.form))
 
 
 def test_every_example_request_is_shown_in_swagger_ui_or_used_in_the_manual():
-    shown = {EXAMPLES / name for post in POSTS for name in post.examples.values()}
-    shown |= {part for post in POSTS for part in post.upload_example.values() if isinstance(part, Path)}
+    shown = {EXAMPLES / name for post in POSTS.values() for name in post.examples.values()}
+    shown |= {part for post in POSTS.values() for part in post.form_example.values() if isinstance(part, Path)}
     manual = "".join(page.read_text("utf-8") for page in (ROOT / "docs").glob("*.md"))
     assert [path for path in EXAMPLES.rglob("*.json") if path not in shown and path.name not in manual] == []
 
 
-@pytest.mark.parametrize("post", [post for post in POSTS if post.calculate], ids=lambda post: post.path)
-def test_examples_fit_the_request_schema(specification, post):
-    body = specification["paths"][post.path]["post"]["requestBody"]["content"]["application/json"]
+@pytest.mark.parametrize("path", [path for path, post in POSTS.items() if post.body])
+def test_examples_fit_the_request_schema(specification, path):
+    body = specification["paths"][path]["post"]["requestBody"]["content"]["application/json"]
     validator = jsonschema_rs.Draft202012Validator({**body["schema"], "components": specification["components"]})
-    assert len(body["examples"]) == len(post.examples)
+    assert len(body["examples"]) == len(POSTS[path].examples)
     for example in body["examples"].values():
         validator.validate(example["value"])
 

@@ -5,11 +5,12 @@ import time
 from pathlib import Path
 from typing import Literal
 
+from fastapi import APIRouter
 from typing_extensions import TypedDict
 
 from app.api.application import create_app
-from app.api.routers.monitoring import ROUTES as MONITORING
-from app.api.routing import Post
+from app.api.calculations import Calculate, CalculationRoute
+from app.api.routers import monitoring
 from app.pricing.context import Context
 from app.schemas.base import Number, Request
 from app.schemas.uploads import File
@@ -55,33 +56,25 @@ def add(request: Sum, context: Context) -> Total:
     return {"total": sum(request.numbers), "process": os.getpid(), "note": request.note}
 
 
-def add_to_csv(request: Sum, context: Context) -> bytes:
-    return f"total\n{add(request, context)['total']}\n".encode()
-
-
 def add_upload(request: SumUpload, context: Context) -> Total:
     total = sum(map(float, request.file.content.split())) + sum(request.start.numbers)
     return {"total": total, "process": os.getpid(), "note": repr((request.file.name, request.label, request.sheet))}
 
 
-def echo_upload(request: SumUpload, context: Context) -> bytes:
-    return request.file.content
+def as_file(request: Sum | SumUpload, context: Context) -> bytes:
+    if isinstance(request, SumUpload):
+        return request.file.content
+    return f"total\n{add(request, context)['total']}\n".encode()
 
 
-ROUTES = [
-    Post(
-        "/v1/sum",
-        calculate=add,
-        files={"csv": add_to_csv},
-        upload=add_upload,
-        upload_files={"xlsx": echo_upload},
-        file_name="sum",
-        tag="Toy",
-        summary="Add",
-    ),
-    *MONITORING,
-]
+router = APIRouter(prefix="/v1", route_class=CalculationRoute)
+router.add_api_route(
+    "/sum",
+    Calculate(add, Sum, form=SumUpload, calculate_form=add_upload, files={"csv": as_file}, file_name="sum"),
+    methods=["POST"],
+    response_model=Total,
+)
 
 
 def toy_app(**variables):
-    return create_app(load_settings(variables), ROUTES)
+    return create_app(load_settings(variables), [router, monitoring.router])

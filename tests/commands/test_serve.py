@@ -21,7 +21,7 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX sig
 SERVE_WITH_TOY_ROUTE = [
     sys.executable,
     "-c",
-    "import app.api.routes, app.cli, tests.api.toy; app.api.routes.OPERATIONS.append(tests.api.toy.ROUTES[0]); "
+    "import app.api.routers, app.cli, tests.api.toy; app.api.routers.ROUTERS.append(tests.api.toy.router); "
     "raise SystemExit(app.cli.main(['serve']))",
 ]
 

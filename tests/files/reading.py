@@ -20,7 +20,7 @@ def read(file, chunk_rows=1000, **options):
     for chunk in opened(file, **options).chunks(chunk_rows):
         for row, line in enumerate(chunk.lines.tolist()):
             values = [None if math.isnan(column[row]) else column[row] for column in chunk.rows.columns.values()]
-            fault = chunk.rows.faults.get(row)
+            fault = chunk.rows.faults.first.get(row)
             rows[line] = fault.code if fault else (chunk.ids[row], *values)
     return rows
 

@@ -51,41 +51,56 @@ def spoilers(draw):
 
 
 def check_policies(file):
-    with contextlib.suppress(Refusal):
-        policies = opened(file)
-        encode([policies.report, policies.warnings])
-        chunks = list(policies.chunks())
-        assert sum(chunk.rows.count for chunk in chunks) == policies.rows
-        for chunk in chunks:
-            sound = [row not in chunk.rows.faults for row in range(chunk.rows.count)]
-            for name, values in chunk.rows.columns.items():
-                assert not np.isinf(values).any()
-                assert policies.sheet.columns[name].field.optional or not np.isnan(values[sound]).any()
+    policies = opened(file)
+    encode([policies.report, policies.warnings])
+    chunks = list(policies.chunks())
+    assert sum(chunk.rows.count for chunk in chunks) == policies.rows
+    for chunk in chunks:
+        sound = [row not in chunk.rows.faults.first for row in range(chunk.rows.count)]
+        for name, values in chunk.rows.columns.items():
+            assert not np.isinf(values).any()
+            assert policies.sheet.columns[name].field.optional or not np.isnan(values[sound]).any()
 
 
 def check_tables(file):
-    with contextlib.suppress(Refusal):
-        answer = parse(file)
-        encode(answer)
-        assert [InlineTable.model_validate(table["mortality"]) for table in answer["tables"]]
+    answer = parse(file)
+    encode(answer)
+    assert [InlineTable.model_validate(table["mortality"]) for table in answer["tables"]]
 
 
-@settings(max_examples=60)
-@given(spoilers())
-def test_a_spoiled_policy_file(spoil):
-    check_policies(spoil(POLICIES))
+def accepted(check, files, count):
+    """How many of so many drawn files pass the check. The others are refused."""
+    passed = []
+
+    @settings(max_examples=count)
+    @given(files)
+    def run(file):
+        with contextlib.suppress(Refusal):
+            check(file)
+            passed.append(file)
+
+    run()
+    return len(passed)
 
 
-@settings(max_examples=80)
-@given(st.sampled_from(TABLES), spoilers())
-def test_a_spoiled_table(table, spoil):
-    check_tables(spoil(table))
+def test_a_spoiled_policy_file():
+    assert accepted(check_policies, spoilers().map(lambda spoil: spoil(POLICIES)), 60) >= 15
 
 
-@settings(max_examples=40)
-@given(st.sampled_from([None, *PARTS]), spoilers())
-def test_a_spoiled_workbook(part, spoil):
-    check_policies(edited(BOOK, spoil, part) if part else spoil(BOOK))
+def test_a_spoiled_table():
+    files = st.builds(lambda table, spoil: spoil(table), st.sampled_from(TABLES), spoilers())
+    assert accepted(check_tables, files, 80) >= 8
+
+
+def test_a_spoiled_workbook():
+    """Few spoiled parts are still XML, so some of the files have only a cell's text spoiled."""
+
+    def spoiled(part, spoil):
+        if part == "cell":
+            return workbook([["id", "dob"], ["A", spoil(b"17/08/1985").decode("latin-1")]])
+        return edited(BOOK, spoil, part) if part else spoil(BOOK)
+
+    assert accepted(check_policies, st.builds(spoiled, st.sampled_from([None, "cell", *PARTS]), spoilers()), 60) >= 5
 
 
 def written(amount, mark, grouped, currency):

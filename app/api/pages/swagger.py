@@ -4,12 +4,7 @@ FastAPI's own page starts from an inline script, which our content security poli
 relative, so the page works under a proxy's prefix.
 """
 
-from collections.abc import Callable
-from functools import cache
-from typing import Any
-
 from pydantic_core import to_json
-from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import BaseRoute, Mount, Route
 from starlette.staticfiles import StaticFiles
@@ -44,17 +39,10 @@ SwaggerUIBundle({
 """
 
 
-def documentation_routes(specification: Callable[[], dict[str, Any]]) -> list[BaseRoute]:
+def documentation_routes() -> list[BaseRoute]:
     return [
-        _fixed("/openapi.json", "application/json", cache(lambda: to_json(specification()))),
-        _fixed("/docs", "text/html", _PAGE.encode),
-        _fixed("/docs/start.js", "text/javascript", _START.encode),
+        Route("/openapi.json", lambda request: Response(to_json(request.app.openapi()), media_type="application/json")),
+        Route("/docs", lambda request: Response(_PAGE, media_type="text/html")),
+        Route("/docs/start.js", lambda request: Response(_START, media_type="text/javascript")),
         Mount("/docs/static", StaticFiles(packages=[("fastapi_offline", "static")])),
     ]
-
-
-def _fixed(path: str, media_type: str, content: Callable[[], bytes]) -> Route:
-    def respond(request: Request) -> Response:
-        return Response(content(), media_type=media_type)
-
-    return Route(path, respond)

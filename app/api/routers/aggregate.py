@@ -1,32 +1,41 @@
 """The route of aggregate claims."""
 
-from app.api.routing import Operation, Post
+from fastapi import APIRouter
+
+from app.api.calculations import Calculate, CalculationRoute
 from app.examples import EXAMPLES
 from app.jobs.uploads.members import aggregate_upload
 from app.pricing.aggregate.claims import aggregate_claims
+from app.schemas.aggregate.answer import AggregateAnswer
+from app.schemas.aggregate.request import AggregateRequest, MemberUpload
 
-ROUTES: list[Operation] = [
-    Post(
-        "/v1/aggregate-claims/distribution",
-        calculate=aggregate_claims,
+router = APIRouter(prefix="/v1/aggregate-claims", tags=["Aggregate claims"], route_class=CalculationRoute)
+
+router.add_api_route(
+    "/distribution",
+    Calculate(
+        aggregate_claims,
+        AggregateRequest,
         examples={
             "Group life at three sites, with shocks and a layer": "aggregate/group-life.json",
             "Three policies and a global shock (Pramesti and Kartiko, corrected)": "aggregate/three-policies.json",
             "Random benefits": "aggregate/random-benefits.json",
         },
-        upload=aggregate_upload,
-        upload_example={
+        form=MemberUpload,
+        form_example={
             "file": EXAMPLES / "aggregate/members.csv",
             "mortality": "tmi-2019",
             "retentions": [100_000_000],
             "levels": [0.995],
         },
-        tag="Aggregate claims",
-        summary="Find the distribution of total claims",
-        description=(
-            "The individual risk model with common shocks, for one year: the distribution of a portfolio's total "
-            "claims, its stop-loss and layer premiums, VaR and TVaR. No Poisson or normal approximation is made. "
-            "To read the members from a CSV file or a workbook, send a form with the other fields as its parts."
-        ),
+        calculate_form=aggregate_upload,
     ),
-]
+    methods=["POST"],
+    response_model=AggregateAnswer,
+    summary="Find the distribution of total claims",
+    description=(
+        "The individual risk model with common shocks, for one year: the distribution of a portfolio's total "
+        "claims, its stop-loss and layer premiums, VaR and TVaR. No Poisson or normal approximation is made. "
+        "To read the members from a CSV file or a workbook, send a form with the other fields as its parts."
+    ),
+)

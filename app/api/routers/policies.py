@@ -1,16 +1,22 @@
 """The routes of policies."""
 
-from app.api.routing import Operation, Post
+from fastapi import APIRouter
+
+from app.api.calculations import Calculate, CalculationRoute
 from app.jobs.downloads import quote_xlsx, rate_card_xlsx
 from app.pricing.grid.grid import price_grid
 from app.pricing.quote.answer import price_policy
+from app.schemas.policies.answer import PolicyAnswer
+from app.schemas.policies.grid import Grid, GridAnswer
+from app.schemas.policies.policy import Policy
 
-ROUTES: list[Operation] = [
-    Post(
-        "/v1/policies/price",
-        calculate=price_policy,
-        files={"xlsx": quote_xlsx},
-        file_name="quote",
+router = APIRouter(prefix="/v1/policies", tags=["Policies"], route_class=CalculationRoute)
+
+router.add_api_route(
+    "/price",
+    Calculate(
+        price_policy,
+        Policy,
         examples={
             "Term cover on a couple, under Frank's copula": "policies/joint-life-term.json",
             "An endowment with expenses, paid monthly for seven years": "policies/endowment-with-expenses.json",
@@ -20,18 +26,25 @@ ROUTES: list[Operation] = [
             "Subadra et al.'s contract, with an increasing premium": "policies/subadra-increasing.json",
             "Subadra et al.'s contract, with a decreasing premium": "policies/subadra-decreasing.json",
         },
-        tag="Policies",
-        summary="Price a policy",
-        description="One policy on one to eight lives: its premiums, present values and reserves, with the workings.",
+        files={"xlsx": quote_xlsx},
+        file_name="quote",
     ),
-    Post(
-        "/v1/policies/grid",
-        calculate=price_grid,
+    methods=["POST"],
+    response_model=PolicyAnswer,
+    summary="Price a policy",
+    description="One policy on one to eight lives: its premiums, present values and reserves, with the workings.",
+)
+router.add_api_route(
+    "/grid",
+    Calculate(
+        price_grid,
+        Grid,
+        examples={"A rate card: age down, term across": "grids/rate-card.json"},
         files={"xlsx": rate_card_xlsx},
         file_name="rate-card",
-        examples={"A rate card: age down, term across": "grids/rate-card.json"},
-        tag="Policies",
-        summary="Price a policy along axes",
-        description="Rate cards and sensitivities. A cell that cannot be priced has its own errors.",
     ),
-]
+    methods=["POST"],
+    response_model=GridAnswer,
+    summary="Price a policy along axes",
+    description="Rate cards and sensitivities. A cell that cannot be priced has its own errors.",
+)

@@ -1,53 +1,48 @@
 """The routes of mortality tables."""
 
+from typing import Annotated
+
+from fastapi import APIRouter, Path, Request
+
+from app.api.calculations import Calculate, CalculationRoute
 from app.api.problems import HttpProblem
-from app.api.routing import Get, Operation, Post
 from app.errors import Refusal
 from app.examples import EXAMPLES
 from app.jobs.uploads.tables import parse_upload
 from app.pricing.basis.mortality import find_table
-from app.pricing.context import Context
 from app.pricing.tables.describe import describe_table, list_tables
-from app.schemas.tables import TableDescription, TableList
+from app.schemas.tables import ParsedTables, TableDescription, TableList, TableUpload
+
+router = APIRouter(prefix="/v1/tables", tags=["Tables"], route_class=CalculationRoute)
 
 
-def all_tables(context: Context) -> TableList:
-    return list_tables(context.tables)
+@router.get("", summary="List the mortality tables")
+async def all_tables(request: Request) -> TableList:
+    """The shipped tables and the operator's own, each with its source and terms of use."""
+    return list_tables(request.app.state.service.context.tables)
 
 
-def one_table(context: Context, id: str) -> TableDescription:
+@router.get("/{id}", summary="Show a table's rates", responses={404: {}})
+async def one_table(
+    request: Request,
+    id: Annotated[str, Path(description="The table's id, as the list gives it.", examples=["tmi-2019"])],
+) -> TableDescription:
+    """Each column comes in the form of an inline table, which you can change and give as `mortality`."""
     try:
-        return describe_table(find_table(id, context.tables, ""))
+        return describe_table(find_table(id, request.app.state.service.context.tables, ""))
     except Refusal as refusal:
         raise HttpProblem(404, refusal.faults[0].code, refusal.faults[0].detail) from None
 
 
-ROUTES: list[Operation] = [
-    Get(
-        "/v1/tables",
-        read=all_tables,
-        tag="Tables",
-        summary="List the mortality tables",
-        description="The shipped tables and the operator's own, each with its source and terms of use.",
+router.add_api_route(
+    "/parse",
+    Calculate(parse_upload, None, form=TableUpload, form_example={"file": EXAMPLES / "tables" / "own-table.csv"}),
+    methods=["POST"],
+    response_model=ParsedTables,
+    summary="Turn a file into an inline table",
+    description=(
+        "Reads CSV, xlsx, the Society of Actuaries' XTbML and CSV export, or a Human Mortality Database life "
+        "table. Give each table's `mortality` as a life's `mortality`. The answer says how the file was read, "
+        "warns of spikes, and lists where it differs from the nearest table of the catalogue. Nothing is stored."
     ),
-    Get(
-        "/v1/tables/{id}",
-        read=one_table,
-        parameters={"id": ("The table's id, as the list gives it.", "tmi-2019")},
-        tag="Tables",
-        summary="Show a table's rates",
-        description="Each column comes in the form of an inline table, which you can change and give as `mortality`.",
-    ),
-    Post(
-        "/v1/tables/parse",
-        upload=parse_upload,
-        upload_example={"file": EXAMPLES / "tables" / "own-table.csv"},
-        tag="Tables",
-        summary="Turn a file into an inline table",
-        description=(
-            "Reads CSV, xlsx, the Society of Actuaries' XTbML and CSV export, or a Human Mortality Database life "
-            "table. Give each table's `mortality` as a life's `mortality`. The answer says how the file was read, "
-            "warns of spikes, and lists where it differs from the nearest table of the catalogue. Nothing is stored."
-        ),
-    ),
-]
+)

@@ -7,7 +7,8 @@ Methods may meet ln 0 and the like on the way to a finite result: callers silenc
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import ClassVar, Self
+from functools import cached_property
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -33,11 +34,21 @@ class Span:
         return cls(low or START, high or END, width(low, high))
 
 
+class Formulas(NamedTuple):
+    """As an answer's steps show them."""
+
+    tau: str
+    spearman_rho: str = "12·∫∫ C(u, v) du dv − 3"
+    lower_tail: str = "0"
+    upper_tail: str = "0"
+
+
 @dataclass(frozen=True)
 class Copula(ABC):
     theta: float
 
     name: ClassVar[str]
+    formulas: ClassVar[Formulas]
     neutral: ClassVar[float] = 0.0
     """The theta of independence, which is also the least for three or more lives."""
     lowest: ClassVar[float]
@@ -46,7 +57,7 @@ class Copula(ABC):
     symmetric_up_to: ClassVar[float] = 1
     """The most lives for which the copula gives the same law on survival as on deaths."""
 
-    @property
+    @cached_property
     def independent(self) -> bool:
         return abs(self.theta - self.neutral) < _INDISTINGUISHABLE
 

@@ -9,7 +9,7 @@ from numpy.polynomial.polynomial import polyval
 
 from app.engine.arrays import Floats
 from app.engine.copulas.archimedean import Archimedean
-from app.engine.copulas.base import Span
+from app.engine.copulas.base import Formulas, Span
 from app.engine.copulas.cuts import log_dead
 from app.engine.copulas.differences import exponential_difference, power_difference
 from app.engine.copulas.events import Cut
@@ -23,6 +23,7 @@ _EXPONENTIAL_REMAINDER = [0, 0, *(1 / math.factorial(order) for order in range(2
 
 class Clayton(Archimedean):
     name = "clayton"
+    formulas = Formulas("theta/(theta + 2)", lower_tail="2^(−1/theta) if theta > 0, or else 0")
     lowest = -1.0
 
     @property

@@ -39,7 +39,8 @@ def log_alive(cut: Cut) -> Floats:
 
 
 def shape_of(windows: Sequence[Window]) -> tuple[int, ...]:
-    return np.broadcast(0.0, *[part for window in windows for cut in window if cut for part in cut]).shape
+    shapes = {part.shape for window in windows for cut in window if cut for part in cut}
+    return shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
 
 
 def map_arrays(windows: Sequence[Window], change: Callable[[Floats], Floats]) -> list[Window]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -10,7 +11,7 @@ from scipy.special import exprel, spence, zeta
 
 from app.engine.arrays import Floats
 from app.engine.copulas.archimedean import Archimedean
-from app.engine.copulas.base import MAX_THETA, Copula, Span, theta_with_tau
+from app.engine.copulas.base import MAX_THETA, Copula, Formulas, Span, theta_with_tau
 from app.engine.copulas.cuts import flip
 from app.engine.copulas.events import Cut, Window
 from app.engine.copulas.factor import Lattice
@@ -27,11 +28,12 @@ class Frank(Archimedean):
     """A negative theta is the positive one with one life mirrored."""
 
     name = "frank"
+    formulas = Formulas("1 − 4/theta + (4/theta²)·∫ t/(e^t − 1) dt, from 0 to theta")
     lowest = -MAX_THETA
     symmetric_up_to = 2
     frailty_up_to = 50_000.0
 
-    @property
+    @cached_property
     def tau(self) -> float:
         size = abs(self.theta)
         if size < 1:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri, owens_t
 
 from app.engine.arrays import Floats, Ints
-from app.engine.copulas.base import Copula
+from app.engine.copulas.base import Copula, Formulas
 from app.engine.copulas.counting import split_count
 from app.engine.copulas.cuts import flatten, flip, pick, shape_of, width
 from app.engine.copulas.events import Cut, Split, Window
@@ -23,6 +23,7 @@ _SECONDS_PER_NODE_AND_CUT = 4e-8
 
 class Gaussian(Copula):
     name = "gaussian"
+    formulas = Formulas("(2/π)·asin(theta)", "(6/π)·asin(theta/2)")
     highest = 0.999999
     lowest = -highest
     symmetric_up_to = math.inf

@@ -5,7 +5,7 @@ from typing import Self
 import numpy as np
 
 from app.engine.arrays import Floats
-from app.engine.copulas.base import Span
+from app.engine.copulas.base import Formulas, Span
 from app.engine.copulas.cuts import log_dead
 from app.engine.copulas.differences import exponential_difference, power_difference
 from app.engine.copulas.events import Cut
@@ -17,6 +17,7 @@ from app.engine.copulas.upper_tailed import UpperTailed
 
 class Gumbel(UpperTailed):
     name = "gumbel"
+    formulas = Formulas("1 − 1/theta", upper_tail="2 − 2^(1/theta)")
 
     @property
     def tau(self) -> float:

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from app.engine.arrays import Floats
-from app.engine.copulas.base import Copula
+from app.engine.copulas.base import Copula, Formulas
 from app.engine.copulas.counting import split_independent
 from app.engine.copulas.cuts import flip
 from app.engine.copulas.events import Cut, Split, Window
@@ -15,6 +15,7 @@ from app.engine.copulas.events import Cut, Split, Window
 
 class Independence(Copula):
     name = "independence"
+    formulas = Formulas("0", "0")
     lowest = highest = 0.0
     symmetric_up_to = np.inf
 

@@ -8,7 +8,7 @@ from numpy.polynomial.polynomial import polyval
 from scipy.special import gammaln, zeta
 
 from app.engine.arrays import Floats
-from app.engine.copulas.base import Span, theta_with_tau
+from app.engine.copulas.base import Formulas, Span, theta_with_tau
 from app.engine.copulas.cuts import log_alive
 from app.engine.copulas.differences import power_difference
 from app.engine.copulas.events import Cut
@@ -25,6 +25,7 @@ _STIRLING = (0, 1 / 12, 0, -1 / 360, 0, 1 / 1260, 0, -1 / 1680, 0, 1 / 1188)
 
 class Joe(UpperTailed):
     name = "joe"
+    formulas = Formulas("1 + 2·(digamma(2) − digamma(1 + 2/theta))/(2 − theta)", upper_tail="2 − 2^(1/theta)")
 
     @property
     def tau(self) -> float:

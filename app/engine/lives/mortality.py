@@ -28,7 +28,7 @@ class RateTable:
     def closed(self) -> bool:
         return bool(self.qx[-1] == 1)
 
-    @property
+    @cached_property
     def issue_ages(self) -> range:
         """The ages at which a life can enter: those of the select rows, where there are any."""
         if self.select:

@@ -1,12 +1,12 @@
 """One life's survival curve, for a batch of policies."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal
+from functools import cached_property
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from app.engine.arrays import Floats, Ints
+from app.engine.arrays import Floats, Ints, take
 from app.engine.copulas.events import Cut
 from app.engine.lives.mortality import RateTable, rated
 
@@ -15,48 +15,76 @@ FractionalAges = Literal["udd", "constant_force"]
 _LEAST_YEARS = 152
 
 
-class RateBook:
-    """One or more tables (one per sex), laid out so that an entry is one row of rates by policy year.
+class TableSet:
+    """One or more tables (one per sex), laid out so that an entry, table·ages + age, is a row of rates by policy year.
 
-    A rate that a table lacks is held as 1, which keeps the arithmetic finite. `known` tells where those begin.
+    A rate that a table lacks is held as 1, which keeps the arithmetic finite. `known` tells where those begin. Each
+    array is made when it is first needed: one year's rates need none of the large ones.
     """
 
     def __init__(self, tables: Sequence[RateTable]) -> None:
+        self.tables = tables
+        self.identity = object()
+        """A key for caches that does not keep the arrays alive."""
         self.ages = max(table.issue_ages.stop for table in tables)
-        years = max(_LEAST_YEARS, *(table.by_issue_age.shape[1] for table in tables))
-        rates = np.full((len(tables), self.ages, years), np.nan)
-        self.from_birth = np.full((len(tables), self.ages), np.nan)
-        for index, table in enumerate(tables):
+        first_year = np.full((len(tables), self.ages), np.nan)
+        for row, table in zip(first_year, tables, strict=True):
+            row[table.issue_ages.start : table.issue_ages.stop] = [rates[0] for rates in table.select] or table.qx
+        self.first_year = first_year.ravel()
+        self.enters = ~np.isnan(self.first_year)
+
+    @cached_property
+    def _laid_out(self) -> tuple[Floats, Floats]:
+        years = max(_LEAST_YEARS, *(table.by_issue_age.shape[1] for table in self.tables))
+        rates = np.full((len(self.tables), self.ages, years), np.nan)
+        for own, table in zip(rates, self.tables, strict=True):
             rows, columns = table.by_issue_age.shape
-            rates[index, :rows, :columns] = table.by_issue_age
-            rates[index, :rows, columns:] = table.by_issue_age[:, -1:]
-            if table.first_age == 0:
-                self.from_birth[index, : len(table.qx)] = table.qx[: self.ages]
+            own[:rows, :columns], own[:rows, columns:] = table.by_issue_age, table.by_issue_age[:, -1:]
         lacking = np.isnan(rates).reshape(-1, years)
-        self.rates = np.where(lacking, 1.0, rates.reshape(-1, years))
-        self.known = np.where(lacking[:, -1], lacking.argmax(axis=1), np.inf)
-        self.enters = ~lacking[:, 0]
-        self.closed = bool(np.isinf(self.known[self.enters]).all())
-        self.unrated_reach = self.reach_of(self.rates, self.known)
+        return np.where(lacking, 1.0, rates.reshape(-1, years)), np.where(lacking[:, -1], lacking.argmax(1), np.inf)
 
-    @staticmethod
-    def reach_of(rates: Floats, known: Floats) -> Floats:
-        years = (rates == 1).argmax(axis=1) + 1.0
-        return np.where(years <= known, years, np.inf)
+    @property
+    def rates(self) -> Floats:
+        return self._laid_out[0]
+
+    @property
+    def known(self) -> Floats:
+        return self._laid_out[1]
+
+    @cached_property
+    def closed(self) -> bool:
+        return bool(np.isinf(self.known[self.enters]).all())
+
+    @cached_property
+    def limiting_years(self) -> Floats:
+        return _limiting_years(self.rates, self.known)
+
+    @cached_property
+    def from_birth(self) -> Floats:
+        """Rates at [table, attained age]: NaN where there is none."""
+        rates = np.full((len(self.tables), self.ages), np.nan)
+        for row, table in zip(rates, self.tables, strict=True):
+            if table.first_age == 0:
+                row[: len(table.qx)] = table.qx[: self.ages]
+        return rates
 
 
-@dataclass(frozen=True, slots=True)
-class Lives:
-    """The same life of each policy in a batch. `entry` is table·book.ages + age. A rating is a number or a column."""
+def _limiting_years(rates: Floats, known: Floats) -> Floats:
+    years = (rates == 1).argmax(axis=1) + 1.0
+    return np.where(years <= known, years, np.inf)
 
-    book: RateBook
+
+class Lives(NamedTuple):
+    """The same life of each policy in a batch, as entries of a table set. A rating is a number or a column."""
+
+    tables: TableSet
     entry: Ints
     multiplier: Floats | float = 1.0
     per_mille: Floats | float = 0.0
 
     @property
     def age(self) -> Ints:
-        return self.entry % self.book.ages
+        return self.entry % self.tables.ages
 
     @property
     def is_rated(self) -> bool:
@@ -66,26 +94,32 @@ class Lives:
     @property
     def known(self) -> Floats:
         """The number of policy years that have a rate: infinite in a closed table."""
-        return self.book.known[self.entry]
+        return self.tables.known[self.entry]
 
     def take(self, rows: Ints | slice) -> "Lives":
-        multiplier, per_mille = (x[rows] if isinstance(x, np.ndarray) else x for x in (self.multiplier, self.per_mille))
-        return Lives(self.book, self.entry[rows], multiplier, per_mille)
+        return Lives(self.tables, self.entry[rows], take(self.multiplier, rows), take(self.per_mille, rows))
+
+    def first_year_rates(self) -> Floats:
+        return self._rated(self.tables.first_year[self.entry, None])[:, 0]
 
     def rates(self, years: int | None = None) -> Floats:
-        return self._rated(self.book.rates[self.entry, :years])
+        """Another life's table may be longer than the layout, whose last rates are all 1."""
+        rates = self.tables.rates[self.entry, :years]
+        if years and years > rates.shape[1]:
+            rates = np.pad(rates, [(0, 0), (0, years - rates.shape[1])], mode="edge")
+        return self._rated(rates)
 
-    def reach(self) -> Floats:
+    def limiting_years(self) -> Floats:
         """The number of years by which death is certain: infinite if the table stops first."""
         if not self.is_rated:
-            return self.book.unrated_reach[self.entry]
+            return self.tables.limiting_years[self.entry]
         blocks = (self.take(slice(start, start + 2000)) for start in range(0, len(self.entry), 2000))
-        return np.concatenate([RateBook.reach_of(block.rates(), block.known) for block in blocks])
+        return np.concatenate([_limiting_years(block.rates(), block.known) for block in blocks])
 
     def since_birth(self) -> Cut:
         """The probabilities of dying before and of reaching the age at issue. NaN where a rate is lacking."""
-        table, age = np.divmod(self.entry, self.book.ages)
-        rates = self._rated(self.book.from_birth[table, : age.max()])
+        table, age = np.divmod(self.entry, self.tables.ages)
+        rates = self._rated(self.tables.from_birth[table, : age.max()])
         rates[np.arange(rates.shape[1]) >= age[:, None]] = 0
         with np.errstate(divide="ignore"):
             log_alive = np.log1p(-rates).sum(axis=1, keepdims=True)

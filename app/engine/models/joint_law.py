@@ -14,6 +14,7 @@ from app.engine.copulas.joint import Dependence
 from app.engine.lives.survival import SurvivalCurve
 from app.engine.valuation.immediate import mean_discounts
 from app.engine.valuation.interest import DiscountCurve
+from app.engine.valuation.reserves import Knowledge
 
 
 class Status(NamedTuple):
@@ -22,9 +23,18 @@ class Status(NamedTuple):
     lives: tuple[int, ...]
     least: int
 
-    def reach(self, reaches: Sequence[Floats]) -> Floats:
+    def limiting_years(self, of_lives: Sequence[Floats]) -> Floats:
         """The years by which the status has surely failed, from the years by which each life has surely died."""
-        return np.sort([reaches[life] for life in self.lives], axis=0)[-self.least]
+        return np.sort([of_lives[life] for life in self.lives], axis=0)[-self.least]
+
+    def observed(self, month: int) -> list[tuple["Status", int]]:
+        """The statuses that the state depends on until `month`, each with the last month at which it matters."""
+        return [(self, month)]
+
+    def seconds(self, dependence: Dependence, lives: int, conditional: bool) -> float:
+        """Roughly the processor time of one probability."""
+        counted = len(self.lives)
+        return _seconds(dependence, lives if conditional else counted, counted, self.least, lives * conditional)
 
 
 class Widowed(NamedTuple):
@@ -35,8 +45,19 @@ class Widowed(NamedTuple):
     start: int
     end: float
 
+    def observed(self, month: int) -> list[tuple[Status, int]]:
+        together = Status(self.others, len(self.others))
+        return [(Status((self.life,), 1), month), (together, int(min(month, self.end)))]
+
+    def seconds(self, dependence: Dependence, lives: int, conditional: bool) -> float:
+        return _seconds(dependence, lives, lives - 1, lives - 1, lives if conditional or self.start else 1)
+
 
 State = Status | Widowed
+
+
+def _seconds(dependence: Dependence, lives: int, counted: int, least: int, bounded: int) -> float:
+    return dependence.seconds(lives, counted, least, bounded) + (lives + bounded) * 3e-8
 
 
 @dataclass(eq=False)
@@ -66,12 +87,12 @@ class JointLaw:
         errors = [split.error.max(axis=1) for _, split in self._answers.values() if isinstance(split.error, np.ndarray)]
         return np.max(errors, axis=0) if errors else np.zeros(len(self.policy))
 
-    def error_from(self, status: Status, times: Ints) -> Floats:
-        """For one policy: the same bound for one status, over the dates from each of `times` on."""
+    def error_from(self, status: Status, months: Ints) -> Floats:
+        """For one policy: the same bound for one status, over the dates from each of `months` on."""
         grid, split = self._answers[status]
         if not isinstance(split.error, np.ndarray):
-            return np.zeros(len(times))
-        return np.maximum.accumulate(split.error[0, ::-1])[::-1][times * 12 // grid.step]
+            return np.zeros(len(months))
+        return np.maximum.accumulate(split.error[0, ::-1])[::-1][months // grid.step]
 
     def in_force(self, state: State, months: range) -> Floats:
         return self._on_dates(state, months).holds
@@ -91,10 +112,16 @@ class JointLaw:
         noise = 1e-13 * np.minimum(holds[:, :-1], fails[:, 1:]) + np.broadcast_to(error, holds.shape)[:, 1:] + 1e-290
         return mean_discounts(exited_by, self.exits(state, edges), noise, np.array(edges) / 12, curve)
 
-    def later(self, times: Ints, deaths: Mapping[int, int]) -> "JointLaw":
-        """For one policy: a row for each time, given those deaths and that all other lives are alive then."""
-        since = times[:, None].astype(np.float64)
-        return JointLaw(self.curves, self.dependence, np.zeros(since.shape, np.int64), since, deaths)
+    def known_at(self, months: range, deaths: Mapping[int, int]) -> Knowledge:
+        """That those deaths have happened, and that all other lives are alive."""
+        dates = np.arange(months.start, months.stop, months.step)
+        policy, since = self.policy.repeat(len(dates), 0), (dates / 12)[None].repeat(len(self.policy), 0)
+        later = JointLaw(self.curves, self.dependence, policy, since.reshape(-1, 1), deaths)
+        if not deaths:
+            everyone = Status(tuple(range(len(self.curves))), len(self.curves))
+            return Knowledge(dates, self.in_force(everyone, months), [everyone], later)
+        probability = np.broadcast_to(later.given.holds, policy.shape).reshape(since.shape)
+        return Knowledge(dates, probability if self.since is None else probability / self.given.holds, (), later)
 
     def _on_dates(self, state: State, months: range) -> Split:
         """Each state is evaluated on one grid from issue, which is refined only if a leg needs more."""

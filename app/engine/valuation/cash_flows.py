@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import lru_cache
 from typing import Any, Protocol
 
 import numpy as np
@@ -12,10 +13,10 @@ from app.engine.valuation.interest import DiscountCurve
 from app.engine.valuation.timetable import Timetable
 
 
-class Risk(Protocol):
+class Model(Protocol):
     """A source of in-force and exit probabilities: lives under a copula, or competing causes.
 
-    Each result has one row per policy, or one per reserve date. What a state is depends on the source.
+    Each result has one row per model point. What a state is depends on the model.
     """
 
     def in_force(self, state: Any, months: range) -> Floats:
@@ -41,10 +42,10 @@ class Leg:
     """One promise of a contract, before any probability is known.
 
     `amounts` has one entry per payment, or one row of them per policy. A leg in units of the premium has one row
-    for each way of paying (see `app.engine.valuation.equivalence`).
+    for each unit premium (see `app.engine.valuation.equivalence`).
     """
 
-    state: Hashable
+    state: Any
     timetable: Timetable
     amounts: Floats
     unit: Unit = Unit.MONEY
@@ -58,7 +59,7 @@ class Flow:
     probability: Floats
     discount: Floats
     value: Floats = field(init=False)
-    """Σ amount·probability·discount in the leg's unit: by row, or at [way of paying, row]."""
+    """Σ amount·probability·discount in the leg's unit: by row, or at [unit premium, row]."""
 
     def __post_init__(self) -> None:
         weights = self.leg.amounts * self.discount
@@ -70,11 +71,16 @@ class Flow:
             self.value = np.einsum("ij,ij->i", self.probability, weights)
 
 
+@lru_cache(maxsize=512)
+def _discounts(curve: DiscountCurve, timetable: Timetable) -> Floats:
+    return curve.discount(timetable.times)
+
+
 class Projector:
     """Turns legs into flows. Legs with the same state and timetable share their probabilities."""
 
-    def __init__(self, risk: Risk, curve: DiscountCurve) -> None:
-        self._risk, self._curve = risk, curve
+    def __init__(self, model: Model, curve: DiscountCurve) -> None:
+        self._model, self._curve = model, curve
         self._known: dict[tuple[Hashable, Timetable], tuple[Floats, Floats]] = {}
 
     def __call__(self, leg: Leg) -> Flow:
@@ -84,7 +90,7 @@ class Projector:
         return Flow(leg, *self._known[key])
 
     def _project(self, state: Hashable, timetable: Timetable) -> tuple[Floats, Floats]:
-        probability = (self._risk.exits if timetable.on_exit else self._risk.in_force)(state, timetable.observed)
+        probability = (self._model.exits if timetable.on_exit else self._model.in_force)(state, timetable.observed)
         if timetable.at_once:
-            return probability, self._risk.exit_discounts(state, timetable.observed, self._curve)
-        return probability, self._curve.discount(timetable.times)
+            return probability, self._model.exit_discounts(state, timetable.observed, self._curve)
+        return probability, _discounts(self._curve, timetable)

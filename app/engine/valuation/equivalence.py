@@ -1,21 +1,24 @@
 """The equivalence principle: premiums are worth as much as what they pay for.
 
 The premium for year k is P_k = first·shape_k + step·(k − 1). Premiums, refunds and commission are linear in it, so
-each is valued once for four ways of paying, and `first` follows without iteration. Results are linear in the sum
+each is valued once for four unit premiums, and `first` follows without iteration. Results are linear in the sum
 assured too, and keep that as a leading axis: [fixed money, per unit of sum assured].
 """
 
+import math
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Literal, NamedTuple
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from app.engine.arrays import Floats, Mask
-from app.engine.valuation.cash_flows import Flow, Leg, Projector, Risk, Unit
+from app.engine.valuation.cash_flows import Flow, Leg, Model, Projector, Unit
+from app.engine.valuation.immediate import NODES, USUAL_PANELS
 from app.engine.valuation.interest import DiscountCurve
 
-# The ways of paying: 1 a year; the pattern's shape; 0, 1, 2, … a year; and 1 at issue.
+# The unit premiums: 1 a year; the pattern's shape; 0, 1, 2, … a year; and 1 at issue.
 LEVEL, SHAPE, STEP, SINGLE = range(4)
 
 Rounding = Literal["half_up", "down", "up"]
@@ -39,7 +42,7 @@ class Pattern:
         return np.inf if self.unending else len(self.shape)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, eq=False)
 class Contract:
     """Everything that is paid. Refunds are among the benefits, and each expense is named by its kind."""
 
@@ -48,9 +51,25 @@ class Contract:
     pattern: Pattern
     expenses: list[tuple[str, Leg]] = field(default_factory=list)
 
-    @property
+    @cached_property
     def legs(self) -> list[Leg]:
         return [*self.benefits, self.premium, *(leg for _, leg in self.expenses)]
+
+    @cached_property
+    def all_premiums(self) -> list[float]:
+        """The sum of all the instalments of each unit premium."""
+        return self.premium.amounts.sum(axis=1).tolist()
+
+    @cached_property
+    def evaluations(self) -> dict[Any, int]:
+        """The number of times at which a model must give each state's probability, for one row."""
+        grids: dict[Any, tuple[int, int, int]] = {}
+        for state, timetable in {(leg.state, leg.timetable) for leg in self.legs}:
+            step, last, nodes = grids.get(state, (12, 0, 0))
+            nodes += NODES * USUAL_PANELS * len(timetable.paid) * timetable.at_once
+            dates = timetable.observed
+            grids[state] = math.gcd(step, dates.start, dates.step), max(last, timetable.last_month), nodes
+        return {state: last // step + 1 + nodes for state, (step, last, nodes) in grids.items()}
 
 
 class Solution(NamedTuple):
@@ -59,33 +78,33 @@ class Solution(NamedTuple):
     cost: Floats
     """The value of all outgo that does not depend on the premium, at [unit, row]."""
     margin: Floats
-    """The value of the premiums less the outgo that does depend on them, at [way of paying, row]."""
+    """The value of the premiums less the outgo that does depend on them, at [unit premium, row]."""
     first: Floats
-    step: Floats
+    step: Floats | None
 
 
 class Valuation:
-    """A contract's flows under one risk and curve, with the premiums that balance them.
+    """A contract's flows under one model and curve, with the premiums that balance them.
 
     Where a margin is not positive the premium means nothing: see `unpayable`.
     """
 
-    def __init__(self, contract: Contract, risk: Risk, curve: DiscountCurve) -> None:
-        project = Projector(risk, curve)
+    def __init__(self, contract: Contract, model: Model, curve: DiscountCurve) -> None:
+        project = Projector(model, curve)
         self.contract = contract
         self.benefits = [project(leg) for leg in contract.benefits]
         self.premium = project(contract.premium)
         self.expenses = [(kind, project(leg)) for kind, leg in contract.expenses]
         self.income = self.premium.value
-        self.net = self.gross = self._solve(np.zeros((2, self.income.shape[1])), self.income, self.benefits)
-        if self.expenses:
-            self.gross = self._solve(self.net.cost.copy(), self.net.margin, [flow for _, flow in self.expenses])
         with np.errstate(all="ignore"):
+            self.net = self.gross = self._solve(np.zeros((2, self.income.shape[1])), self.income, self.benefits)
+            if self.expenses:
+                self.gross = self._solve(self.net.cost.copy(), self.net.margin, [flow for _, flow in self.expenses])
             self.single = self.net.cost / self.net.margin[SINGLE]
 
-    def unpayable(self, solution: Solution, way: int) -> Mask:
+    def unpayable(self, solution: Solution, unit_premium: int) -> Mask:
         """Whether each further rupiah of premium goes out again, to within rounding."""
-        return solution.margin[way] <= 1e-11 * self.income[way]
+        return solution.margin[unit_premium] <= 1e-11 * self.income[unit_premium]
 
     def _solve(self, cost: Floats, margin: Floats, outgo: list[Flow]) -> Solution:
         for flow in outgo:
@@ -93,16 +112,15 @@ class Valuation:
                 margin = margin - flow.value
             else:
                 cost[flow.leg.unit] += flow.value
-        pattern, step = self.contract.pattern, np.zeros(cost.shape)
-        with np.errstate(all="ignore"):
-            if not pattern.stepped:
-                return Solution(cost, margin, cost / margin[SHAPE], step)
-            step += pattern.step_share * cost / margin[LEVEL]
-            step[Unit.MONEY] += pattern.step
-            return Solution(cost, margin, (cost - step * margin[STEP]) / margin[SHAPE], step)
+        pattern = self.contract.pattern
+        if not pattern.stepped:
+            return Solution(cost, margin, cost / margin[SHAPE], None)
+        step = pattern.step_share * cost / margin[LEVEL]
+        step[Unit.MONEY] += pattern.step
+        return Solution(cost, margin, (cost - step * margin[STEP]) / margin[SHAPE], step)
 
 
-def in_money(figure: Floats | tuple[Floats, Floats], sum_assured: Floats | float) -> Floats:
+def in_money(figure: Floats, sum_assured: Floats | float) -> Floats:
     """A figure at [unit, …], for the given sum assured."""
     return figure[0] + figure[1] * sum_assured
 

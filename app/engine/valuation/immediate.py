@@ -16,6 +16,7 @@ from app.engine.arrays import Floats, Ints
 from app.engine.valuation.interest import DiscountCurve
 
 NODES = 13
+USUAL_PANELS = 3  # into how many pieces a period is cut, on average
 _TOLERANCE = 1e-10
 _MAX_DEPTH = 16
 

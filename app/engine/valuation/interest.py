@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -54,16 +55,23 @@ class Flat(DiscountCurve):
         return LongRun(0, math.log1p(self.rate))
 
 
+@dataclass(frozen=True)
 class SpotCurve(DiscountCurve):
     """v(k) = (1 + s_k)^−k, log-linear in between. The last one-year forward rate continues.
 
-    >>> SpotCurve([0.0, 0.25]).discount(np.array([1, 1.5, 2, 3]))
+    >>> SpotCurve((0.0, 0.25)).discount(np.array([1, 1.5, 2, 3]))
     array([1.    , 0.8   , 0.64  , 0.4096])
     """
 
-    def __init__(self, rates: list[float]) -> None:
-        self._log_discounts = -np.arange(len(rates) + 1) * np.log1p([0, *rates])
-        self._forces = -np.diff(self._log_discounts)
+    rates: tuple[float, ...]
+
+    @cached_property
+    def _log_discounts(self) -> Floats:
+        return -np.arange(len(self.rates) + 1.0) * np.log1p([0, *self.rates])
+
+    @cached_property
+    def _forces(self) -> Floats:
+        return -np.diff(self._log_discounts)
 
     def _year(self, time: Floats) -> Ints:
         return np.minimum(time.astype(np.int64), len(self._forces) - 1)

@@ -1,42 +1,57 @@
-"""A reserve is the same valuation, seen from a later time."""
+"""A reserve is the same valuation, seen from a later month."""
 
-from collections.abc import Hashable
+from collections.abc import Collection
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from app.engine.arrays import Floats, Ints
-from app.engine.valuation.cash_flows import Flow, Projector, Risk
+from app.engine.valuation.cash_flows import Flow, Model, Projector
 from app.engine.valuation.interest import DiscountCurve
+from app.engine.valuation.timetable import Timetable
 
 # Reserves stop where the event that they assume is less likely than this.
 LEAST_PROBABILITY = 1e-30
 
 
-class SeenLater:
-    """Values one policy's flows at each of `times`, given an event whose probability at issue is `given`.
+class Knowledge(NamedTuple):
+    """What is known at each of some later months. The model that priced the contract gives it."""
 
-    Where that event is just that a flow's own state has never failed, the flow's probabilities are those at issue,
-    rescaled. That holds for the state `unbroken`, and for every state if there is no `conditional` risk. Other flows
-    are projected again under `conditional`, which has one row for each time: its work grows with the term's square.
+    months: Ints
+    probability: Floats
+    """At issue, of what is then known, at [row, month]."""
+    rescaled: Collection[Any]
+    """The states whose later probabilities are those at issue, over `probability`.
+
+    That holds only where a state is never entered again, and all that is known is that it has not been left.
     """
+    model: Model | None = None
+    """For every other state: the probabilities given what is known, with a row for each pair of row and month."""
 
-    def __init__(
-        self,
-        curve: DiscountCurve,
-        times: Ints,
-        given: Floats,
-        conditional: Risk | None = None,
-        unbroken: Hashable = None,
-    ) -> None:
-        self.times, self.given = times, given
-        self._project = None if conditional is None else Projector(conditional, curve)
-        self._unbroken = unbroken
-        self._discount = curve.discount(times.astype(np.float64))
+
+def still_to_come(timetable: Timetable, values: Floats, months: Ints) -> Floats:
+    """From values at [..., payment], the sum of those that a reserve holds, at [..., month]."""
+    sums = np.zeros((*values.shape[:-1], values.shape[-1] + 1))
+    np.add.accumulate(values[..., ::-1], axis=-1, out=sums[..., -2::-1])
+    return sums[..., timetable.last_reserve.searchsorted(months)]
+
+
+class SeenLater:
+    """Values flows at later months. Unless a flow's state is rescaled, the work grows with the term's square."""
+
+    def __init__(self, known: Knowledge, curve: DiscountCurve) -> None:
+        self.known = known
+        self._project = known.model and Projector(known.model, curve)
+        self._discount = curve.discount(known.months / 12)
 
     def value(self, flow: Flow, amounts: Floats) -> Floats:
-        """The value, at each time, of those of the flow's payments that are still to come."""
-        to_come = flow.leg.timetable.last_reserve >= self.times[:, None]
-        if self._project is None or flow.leg.state == self._unbroken:
-            return (flow.probability * flow.discount * to_come) @ amounts / self.given / self._discount
+        """The value of the payments still to come, at [row, month]. `amounts` may have a row for each row."""
+        known, timetable = self.known, flow.leg.timetable
+        if flow.leg.state in known.rescaled:
+            values = still_to_come(timetable, flow.probability * (flow.discount * amounts), known.months)
+            return values / known.probability / self._discount
+        assert self._project
         flow = self._project(flow.leg)
-        return (flow.probability * flow.discount * to_come) @ amounts / self._discount
+        weights = (flow.probability * flow.discount).reshape(*known.probability.shape, len(timetable.paid))
+        weights *= timetable.last_reserve >= known.months[:, None]
+        return (weights @ amounts[..., None])[..., 0] / self._discount

@@ -22,7 +22,7 @@ class Timetable:
     year: Ints
     """The policy year, from 0, that shows each payment in the schedule."""
     last_reserve: Ints
-    """The last whole time whose reserve still holds each payment."""
+    """The last month whose reserve still holds each payment. It never falls from one payment to the next."""
     at_once: bool = False
 
     @cached_property
@@ -57,7 +57,7 @@ def in_advance(start: int, end: int, step: int) -> Timetable:
     """At `start` and every `step` months after it, before `end`."""
     dates = range(start, end, step)
     months = _months(dates)
-    return Timetable(dates, False, months, months - start, months // 12, months // 12)
+    return Timetable(dates, False, months, months - start, months // 12, months)
 
 
 @lru_cache(maxsize=256)
@@ -65,7 +65,7 @@ def in_arrears(start: int, end: int, step: int) -> Timetable:
     """Every `step` months after `start`, up to and including `end`."""
     dates = range(start + step, end + 1, step)
     months = _months(dates)
-    return Timetable(dates, False, months, months - step - start, (months - 1) // 12, (months - 1) // 12)
+    return Timetable(dates, False, months, months - step - start, (months - 1) // 12, months - 1)
 
 
 @lru_cache(maxsize=256)
@@ -73,7 +73,7 @@ def at_maturity(month: int) -> Timetable:
     """Once. It belongs to the year that ends then, but the reserve at that time still holds it."""
     months = np.array([month])
     return Timetable(
-        range(month, month + 1, math.gcd(month, 12)), False, months, months * 0, (months - 1) // 12, months // 12
+        range(month, month + 1, math.gcd(month, 12)), False, months, months * 0, (months - 1) // 12, months
     )
 
 
@@ -96,4 +96,4 @@ def on_exit(start: int, end: int, delay: int | None, changes: int = 12, latest: 
         paid = -(-paid // delay) * delay
     if latest is not None:
         paid = np.where(months[1:] <= latest, np.minimum(paid, latest), paid)
-    return Timetable(edges, True, paid, opens - start, opens // 12, opens // 12, at_once=delay is None)
+    return Timetable(edges, True, paid, opens - start, opens // 12, opens, at_once=delay is None)

@@ -1,10 +1,8 @@
 """Reads a list of members for aggregate claims. A total without some of its members is wrong, so no row may fail."""
 
-import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
 from unicodedata import normalize
 
 import numpy as np
@@ -16,37 +14,25 @@ from app.files.grids.grid import quoted
 from app.files.grids.source import too_large
 from app.files.sheets.headings import Column, squeezed
 from app.files.sheets.reader import Chunk, open_sheet
+from app.pricing.aggregate.member_list import MemberList
 from app.pricing.context import Context
-from app.pricing.policies.rows import SEX_CODES, day_number
-from app.schemas import fields
+from app.pricing.policies.rows import Rows
 from app.schemas.aggregate.request import MAX_MEMBER_ROWS, MemberUpload
-from app.schemas.fields import Field, Kind
+from app.schemas.base import MAX_NAME
+from app.schemas.fields import day_number
 from app.schemas.files import FileReport
+from app.schemas.rows import ID, MEMBER_FIELDS, RATINGS
 from app.schemas.workings import Notice
 
 SECONDS_PER_ROW = 4e-6
 
-_ID = replace(fields.ID, optional=True)
-_RATE = Field("q", Kind.RATE, ("qx", "death rate", "mortality rate"), ("tingkat mortalita", "peluang meninggal"))
-_BENEFIT = replace(fields.SUM_ASSURED, name="benefit", english=("sum assured", *fields.SUM_ASSURED.english))
-_COUNT = Field(
-    "count",
-    Kind.WHOLE,
-    ("number of members", "number of lives"),
-    ("jumlah peserta", "jumlah tertanggung", "jumlah orang"),
-    hints=("jumlah", "jml", "banyaknya", "number", "lives", "members", "headcount"),
-)
-_CLASS = Field("class", Kind.TEXT, (), ("kelas",), optional=True)
-FIELDS = (_ID, _RATE, fields.AGE, fields.DATE_OF_BIRTH, fields.SEX, _BENEFIT, _COUNT, _CLASS, *fields.RATINGS)
-
-_SEXES = {code: sex for sex, code in SEX_CODES.items()}
+_ID = replace(ID, optional=True)
 _AGE_AT_ENTRY = ("entry", "issue", "masuk")
 
 
 @dataclass(frozen=True)
 class MemberFile:
-    members: list[dict[str, Any]]
-    """As a JSON request would give them."""
+    members: MemberList
     lines: Ints
     report: FileReport
     warnings: list[Notice]
@@ -61,7 +47,9 @@ class MemberFile:
 
 def read_members(upload: MemberUpload, context: Context) -> MemberFile:
     _check_options(upload)
-    sheet = open_sheet(upload.file.content, FIELDS, upload, arrange=lambda columns: _needed(columns, upload))
+    sheet = open_sheet(
+        upload.file.content, (_ID, *MEMBER_FIELDS.values()), upload, arrange=lambda columns: _needed(columns, upload)
+    )
     if sheet.rows > MAX_MEMBER_ROWS:
         raise too_large(f"The file has more than {MAX_MEMBER_ROWS:,} members. Merge equal ones with a `count` column.")
     context.afford(sheet.rows * SECONDS_PER_ROW, "/file", "Merge equal members with a `count` column.")
@@ -104,7 +92,7 @@ def _needed(columns: list[Column], upload: MemberUpload) -> list[Column]:
     if "benefit" not in found:
         faults.add("/columns", "missing_column", "No column gives `benefit`. Add one, or name yours with `columns`.")
     if "q" in found:
-        rivals = [rating.name for rating in fields.RATINGS if rating.name in found] if source == "q" else ["q"]
+        rivals = [rating.name for rating in RATINGS if rating.name in found] if source == "q" else ["q"]
         for column in (found[name] for name in rivals):
             reason = "rates from `q` take no rating" if source == "q" else "the rates come from `mortality`"
             advice = f'Remove it, or leave it alone by setting `columns` to "{column.heading}=".'
@@ -132,29 +120,28 @@ def _check_spellings(rows: Chunk, upload: MemberUpload) -> None:
     faults.refuse_if_any()
 
 
-def _members(rows: Chunk, upload: MemberUpload) -> list[dict[str, Any]]:
-    values = rows.values
-    columns: dict[str, list[Any]] = {
-        name: values[name].tolist() for name in ("q", "age", "benefit", "count") if name in values
-    }
+def _members(rows: Chunk, upload: MemberUpload) -> MemberList:
+    columns = dict(rows.values)
     if upload.ages_at and upload.age_basis:
-        born, start = values["date_of_birth"].astype(np.int64), int(day_number(upload.ages_at))
+        born, start = columns.pop("date_of_birth").astype(np.int64), int(day_number(upload.ages_at))
         if len(unborn := rows.lines[born > start]):
             _refuse_lines(unborn, "born_after_start", "the date of birth is after `ages_at`. Check both.")
-        columns["age"] = age_at(born, np.full(len(born), start), upload.age_basis).tolist()
-    if "sex" in values:
-        columns["sex"] = [_SEXES[sex] for sex in values["sex"].tolist()]
-    if "class" in rows.texts:
-        columns["class"] = rows.texts["class"].to_list()
-    if "multiplier" in values and len(immortal := rows.lines[values["multiplier"] == 0]):
+        columns["age"] = age_at(born, np.full(len(born), start), upload.age_basis).astype(np.float64)
+    if "multiplier" in columns and len(immortal := rows.lines[columns["multiplier"] == 0]):
         words = "a multiplier of 0 would remove all mortality. For no rating, write 1 or leave the cell empty."
         _refuse_lines(immortal, "out_of_range", words)
-    if names := [field.name for field in fields.RATINGS if field.name in values]:
-        columns["rating"] = [
-            {name: value for name, value in zip(names, row, strict=True) if not math.isnan(value)} or None
-            for row in zip(*(values[name].tolist() for name in names), strict=True)
-        ]
-    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    checked = Rows(len(rows.lines), columns).checked(MEMBER_FIELDS)
+    classes = rows.texts["class"].to_list() if "class" in rows.texts else None
+    if classes:
+        too_long = (rows.texts["class"].str.len_chars() > MAX_NAME).fill_null(False).to_numpy()
+        checked.faults.reject(too_long, "class", "invalid_text", f"Give at most {MAX_NAME} characters.")
+    if found := checked.faults.first:
+        listed = ((rows.lines[row], *found[row]) for row in sorted(found)[:MAX_LISTED_FAULTS])
+        raise Refusal(
+            (Fault("/file", code, f"Line {line}, `{name}`: {detail}") for line, name, code, detail in listed),
+            len(found),
+        )
+    return MemberList(checked, columns["benefit"], classes)
 
 
 def _refuse_lines(lines: Ints, code: str, words: str) -> None:

@@ -18,50 +18,15 @@ from app.errors import Refusal
 from app.files.grids.grid import quoted
 from app.files.grids.source import Source
 from app.files.sheets.headings import Column
-from app.files.sheets.reader import CHUNK_ROWS, Chunk, Sheet, open_sheet
-from app.pricing.policies.rows import PolicyRows
-from app.schemas import fields
-from app.schemas.fields import Field, Kind
+from app.files.sheets.reader import Chunk, Sheet, open_sheet
+from app.pricing.policies.rows import Rows
+from app.pricing.row_faults import RowFaults
+from app.schemas.fields import CHUNK_ROWS, Kind
 from app.schemas.files import Convention, FileReport, ReadOptions
 from app.schemas.product.benefits import MAX_LIVES
+from app.schemas.rows import ID, POLICY_FIELDS, PREMIUM_TERM, TERM, TERM_MONTHS
 from app.schemas.workings import Notice
 
-_TERM = Field(
-    "term",
-    Kind.YEARS,
-    ("policy term", "loan term", "tenor"),
-    ("masa asuransi", "masa pertanggungan", "jangka waktu", "jangka waktu asuransi"),
-    hints=("lama kredit", "masa kredit", "duration"),
-    other_units=("months",),
-)
-_TERM_MONTHS = Field("term_months", Kind.MONTHS)
-_PREMIUM_TERM = Field(
-    "premium_term",
-    Kind.YEARS,
-    ("premium payment term", "premium paying term"),
-    ("masa pembayaran premi", "masa bayar premi"),
-    other_units=("months",),
-)
-_LOAN_RATE = Field(
-    "loan_rate", Kind.RATE, ("loan interest rate",), ("bunga kredit", "suku bunga kredit", "bunga pinjaman")
-)
-
-
-def _of_life(field: Field, life: int) -> Field:
-    """`age_2`, `Usia 2`. The first life's headings need no number."""
-
-    def numbered(headings: tuple[str, ...]) -> tuple[str, ...]:
-        return tuple(f"{heading} {life}" for heading in headings) + (headings if life == 1 else ())
-
-    english = numbered((field.name, *field.english))
-    return replace(field, name=f"{field.name}_{life}", english=english, indonesian=numbered(field.indonesian))
-
-
-_LIFE_FIELDS = (fields.AGE, fields.SEX, fields.DATE_OF_BIRTH, *fields.RATINGS)
-FIELDS = (
-    *(fields.ID, _TERM, _TERM_MONTHS, _PREMIUM_TERM, fields.SUM_ASSURED, _LOAN_RATE, fields.ISSUE_DATE),
-    *(_of_life(field, life) for life in range(1, MAX_LIVES + 1) for field in _LIFE_FIELDS),
-)
 # Where a file has both columns of a pair, a row may leave one of them empty.
 _PAIRS = [("term", "term_months"), *((f"age_{life}", f"date_of_birth_{life}") for life in range(1, MAX_LIVES + 1))]
 
@@ -71,7 +36,7 @@ class PolicyChunk:
     ids: pl.Series
     """Text, never null. In a file without ids, they are the line numbers."""
     lines: Ints
-    rows: PolicyRows
+    rows: Rows
 
 
 @dataclass
@@ -86,7 +51,7 @@ class PolicyFile:
 
     @property
     def headings(self) -> dict[str, str]:
-        """The file's heading for each column that the chunks' `PolicyRows` have."""
+        """The file's heading for each column that the chunks' `Rows` have."""
         return {name: column.heading for name, column in self.sheet.columns.items() if name != "id"}
 
     @property
@@ -101,17 +66,19 @@ class PolicyFile:
         return map(self._policies, self.sheet.chunks(rows))
 
     def _policies(self, chunk: Chunk) -> PolicyChunk:
-        rows = PolicyRows(len(chunk.lines), chunk.values, chunk.faults)
+        rows = Rows(len(chunk.lines), chunk.values, RowFaults(chunk.faults))
         for pair in _PAIRS:
             if rows.columns.keys() >= set(pair):
                 both = " and ".join(quoted(self.headings[name]) for name in pair)
                 empty = np.isnan(rows.columns[pair[0]]) & np.isnan(rows.columns[pair[1]])
-                rows.reject(empty, pair[0], "empty_cell", partial(_on_line, chunk, f"{both} are empty. Fill in one."))
+                rows.faults.reject(
+                    empty, pair[0], "empty_cell", partial(_on_line, chunk, f"{both} are empty. Fill in one.")
+                )
         premium_term = self.sheet.columns.get("premium_term")
         if premium_term and premium_term.field.kind is Kind.MONTHS:
             rows.columns["premium_term"] /= 12
             words = f"the months under {quoted(premium_term.heading)} do not make whole years, as a premium term must."
-            rows.reject(
+            rows.faults.reject(
                 rows.columns["premium_term"] % 1 > 0, "premium_term", "not_whole", partial(_on_line, chunk, words)
             )
         ids = chunk.texts["id"].fill_null("") if "id" in chunk.texts else pl.Series("id", chunk.lines).cast(pl.String)
@@ -128,7 +95,7 @@ def open_policies(source: Source, options: ReadOptions | None = None) -> PolicyF
     decisions: list[Convention] = []
 
     def arrange(columns: list[Column]) -> list[Column]:
-        if all(column.field == fields.ID for column in columns):
+        if all(column.field == ID for column in columns):
             raise Refusal.at(
                 "/columns",
                 "no_policy_columns",
@@ -137,7 +104,7 @@ def open_policies(source: Source, options: ReadOptions | None = None) -> PolicyF
             )
         return _with_pairs_optional(_with_term_units(columns, given.term_unit, decisions))
 
-    sheet = open_sheet(source, FIELDS, given, arrange=arrange)
+    sheet = open_sheet(source, (ID, *POLICY_FIELDS.values()), given, arrange=arrange)
     if "id" not in sheet.columns:
         decisions.append({"name": "id", "value": "the line number", "reason": "the file has no column of ids"})
     sheet.report["conventions"] += decisions
@@ -146,8 +113,8 @@ def open_policies(source: Source, options: ReadOptions | None = None) -> PolicyF
 
 def _with_term_units(columns: list[Column], given: str | None, decisions: list[Convention]) -> list[Column]:
     """One insurer's `Masa Asuransi` is in years and another's in months, so the heading or the option must say."""
-    terms = [column for column in columns if column.field in (_TERM, _TERM_MONTHS, _PREMIUM_TERM)]
-    stated = {column: "months" if column.field == _TERM_MONTHS else next(iter(column.units), None) for column in terms}
+    terms = [column for column in columns if column.field in (TERM, TERM_MONTHS, PREMIUM_TERM)]
+    stated = {column: "months" if column.field == TERM_MONTHS else next(iter(column.units), None) for column in terms}
     if given and terms and not {given, None} & set(stated.values()):
         raise Refusal.at(
             "/term_unit",
@@ -160,7 +127,7 @@ def _with_term_units(columns: list[Column], given: str | None, decisions: list[C
         reason = f"the heading {column.label}"
         if unit is None and given:
             unit, reason = given, f"the option, for {column.label}"
-        elif unit is None and (column.alias == column.field.name or (column.field == _PREMIUM_TERM and all_in_years)):
+        elif unit is None and (column.alias == column.field.name or (column.field == PREMIUM_TERM and all_in_years)):
             unit = "years"
         elif unit is None:
             raise Refusal.at(
@@ -171,7 +138,7 @@ def _with_term_units(columns: list[Column], given: str | None, decisions: list[C
             )
         decisions.append({"name": "term_unit", "value": unit, "reason": reason})
         if unit == "months":
-            in_months = replace(_PREMIUM_TERM, kind=Kind.MONTHS) if column.field == _PREMIUM_TERM else _TERM_MONTHS
+            in_months = replace(PREMIUM_TERM, kind=Kind.MONTHS) if column.field == PREMIUM_TERM else TERM_MONTHS
             settled[column] = replace(column, field=replace(in_months, indonesian=column.field.indonesian))
     return [settled.get(column, column) for column in columns]
 

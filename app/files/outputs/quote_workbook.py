@@ -12,11 +12,9 @@ from xlsxwriter.utility import xl_col_to_name
 from app.engine.valuation.cash_flows import Flow, Unit
 from app.engine.valuation.equivalence import LEVEL, SHAPE, SINGLE, STEP
 from app.engine.valuation.interest import Flat
-from app.files.outputs.workbooks import SECONDS_PER_CELL, Book, Cell, Formula, Page
-from app.pricing.context import Context
-from app.pricing.explain.statement import Money
-from app.pricing.quote.answer import explain
-from app.pricing.quote.quote import Quote, quote_policy
+from app.files.outputs.workbooks import SECONDS_PER_CELL, Cell, Formula, Page, Workbook
+from app.pricing.explain.statement import SolvedPremium
+from app.pricing.quote.quote import Quote
 from app.schemas.policies.answer import PolicyAnswer
 from app.schemas.policies.policy import Policy
 
@@ -25,7 +23,7 @@ _PAYMENT_HEADINGS = [
     *("Money, or share of the sum assured", "Per 1 of level premium", "Per 1 of first premium", "Per 1 of step"),
     "Per 1 of single premium",
 ]
-_WAY_COLUMNS = {LEVEL: "I", SHAPE: "J", STEP: "K", SINGLE: "L"}
+_UNIT_COLUMNS = {LEVEL: "I", SHAPE: "J", STEP: "K", SINGLE: "L"}
 
 # The figures at the top of `Premium`, by their cells.
 _SUM, _RATE, _STEP, _STEP_SHARE, _SINGLE, _NET, _GROSS, _BILL, _ANNUITY, _NET_STEP, _GROSS_STEP = (
@@ -45,7 +43,7 @@ class _Stream:
 
     name: str
     flow: Flow
-    money: Money
+    solved: SolvedPremium
     gross: bool
     first_row: int
 
@@ -53,19 +51,18 @@ class _Stream:
         last = self.first_row + len(self.flow.leg.timetable.paid) - 1
         return f"Payments!${column}${self.first_row}:${column}${last}"
 
-    def value_of(self, way: int) -> str:
-        return f"SUMPRODUCT({self.cells(_WAY_COLUMNS[way])},{self.cells('D')},{self.cells('E')})"
+    def value_of(self, unit: int) -> str:
+        return f"SUMPRODUCT({self.cells(_UNIT_COLUMNS[unit])},{self.cells('D')},{self.cells('E')})"
 
 
-def quote_workbook(request: Policy, context: Context) -> bytes:
-    quote = quote_policy(request.model_copy(update={"detail": "full"}), context)
-    streams = _streams(quote)
-    cells = len(_PAYMENT_HEADINGS) * sum(len(stream.flow.leg.timetable.paid) for stream in streams)
-    context.afford(
-        3 * cells * SECONDS_PER_CELL, "/benefits", "Use fewer benefits, years or payment dates in a workbook."
-    )
-    answer, book = explain(quote, context), Book()
-    live_rate = isinstance(quote.product.curve, Flat) and not any(s.flow.leg.timetable.at_once for s in streams)
+def workbook_seconds(quote: Quote) -> float:
+    payments = sum(len(stream.flow.leg.timetable.paid) for stream in _streams(quote))
+    return 3 * payments * len(_PAYMENT_HEADINGS) * SECONDS_PER_CELL
+
+
+def quote_workbook(quote: Quote, answer: PolicyAnswer) -> bytes:
+    streams, book = _streams(quote), Workbook()
+    live_rate = isinstance(quote.policy.basis.interest, Flat) and not any(s.flow.leg.timetable.at_once for s in streams)
     _premium(
         book.sheet("Premium", ["Figure", "Value", "As priced"], [58, 24], "#,##0.00####"), quote, streams, live_rate
     )
@@ -81,7 +78,7 @@ def quote_workbook(request: Policy, context: Context) -> bytes:
 
 def _streams(quote: Quote) -> list[_Stream]:
     statement, valuation = quote.statement, quote.statement.valuation
-    names = [f"Benefit {index} ({cover.spec.type})" for index, cover in enumerate(quote.product.covers)]
+    names = [f"Benefit {index} ({cover.spec.type})" for index, cover in enumerate(quote.policy.product.covers)]
     named = [(name, flow, False) for name, flow in zip(names, valuation.benefits, strict=True)]
     named.append(("Net premium", valuation.premium, False))
     if valuation.expenses:
@@ -109,7 +106,7 @@ def _payments(page: Page, stream: _Stream, live_rate: bool) -> None:
         leg.timetable.times,
         flow.probability[0],
         flow.discount.ravel(),
-        stream.money.amounts(leg),
+        stream.solved.amounts(leg),
     )
     units = np.atleast_2d(leg.amounts).T.tolist()
     for row, ((year, time, probability, discount, amount), unit) in enumerate(
@@ -127,7 +124,7 @@ def _payments(page: Page, stream: _Stream, live_rate: bool) -> None:
 
 
 def _premium(page: Page, quote: Quote, streams: list[_Stream], live_rate: bool) -> None:
-    statement, request, pattern = quote.statement, quote.product.request, quote.plan.contract.pattern
+    statement, request, pattern = quote.statement, quote.policy.request, quote.block.contract.pattern
     sums: list[tuple[str, Formula]] = []
 
     def cell(name: str, formula: str, value: float) -> str:
@@ -135,11 +132,11 @@ def _premium(page: Page, quote: Quote, streams: list[_Stream], live_rate: bool) 
         return f"$B${_FIRST_SUM_ROW + len(sums) - 1}"
 
     values = {
-        s.first_row: cell(f"Present value: {s.name}", f"SUM({s.cells('G')})", s.money.value(s.flow)) for s in streams
+        s.first_row: cell(f"Present value: {s.name}", f"SUM({s.cells('G')})", s.solved.value(s.flow)) for s in streams
     }
     income = next(stream for stream in streams if stream.flow is statement.valuation.premium)
 
-    def solve(basis: str, money: Money, step_cell: str) -> tuple[Formula, Formula, Formula]:
+    def solve(basis: str, solved: SolvedPremium, step_cell: str) -> tuple[Formula, Formula, Formula]:
         """The first premium, the step and the single premium."""
         gross = basis == "Gross"
         outgo = [stream for stream in streams if stream.flow is not income.flow]
@@ -148,15 +145,15 @@ def _premium(page: Page, quote: Quote, streams: list[_Stream], live_rate: bool) 
         cost = cell(
             f"{basis}: outgo that does not depend on the premium",
             "+".join(values[s.first_row] for s in fixed) or "0",
-            money.cost,
+            solved.cost,
         )
         margin = {
-            way: cell(
+            unit: cell(
                 f"{basis}: premiums less linked outgo, per 1 of {name}",
-                "-".join(stream.value_of(way) for stream in [income, *linked]),
-                money.margin[way],
+                "-".join(stream.value_of(unit) for stream in [income, *linked]),
+                solved.margin(unit),
             )
-            for way, name in {
+            for unit, name in {
                 LEVEL: "level premium",
                 SHAPE: "first premium",
                 STEP: "step",
@@ -164,9 +161,9 @@ def _premium(page: Page, quote: Quote, streams: list[_Stream], live_rate: bool) 
             }.items()
         }
         return (
-            Formula(f"=({cost}-{step_cell}*{margin[STEP]})/{margin[SHAPE]}", money.first),
-            Formula(f"={_STEP}+IF({_STEP_SHARE}=0,0,{_STEP_SHARE}*{cost}/{margin[LEVEL]})", money.step),
-            Formula(f"={cost}/{margin[SINGLE]}", statement.prices.net_single.item()),
+            Formula(f"=({cost}-{step_cell}*{margin[STEP]})/{margin[SHAPE]}", solved.first),
+            Formula(f"={_STEP}+IF({_STEP_SHARE}=0,0,{_STEP_SHARE}*{cost}/{margin[LEVEL]})", solved.step),
+            Formula(f"={cost}/{margin[SINGLE]}", statement.net_single),
         )
 
     net, net_step, single = solve("Net", statement.net, _NET_STEP)
@@ -184,7 +181,7 @@ def _premium(page: Page, quote: Quote, streams: list[_Stream], live_rate: bool) 
         ("Net single premium", single),
         ("Net annual premium", net),
         ("Gross annual premium", gross),
-        ("Instalment", Formula(_bill(request), statement.prices.instalment.item())),
+        ("Instalment", Formula(_bill(request), statement.instalment)),
         ("Premium annuity", Formula(f"={income.value_of(LEVEL)}", income.flow.value.item(LEVEL))),
         ("Step of the net premium", net_step),
         ("Step of the gross premium", gross_step),
@@ -204,7 +201,7 @@ def _bill(request: Policy) -> str:
     return f"={rounded[terms.rounding]}*{terms.round_to!r}"
 
 
-def _schedule(book: Book, answer: PolicyAnswer, streams: list[_Stream]) -> None:
+def _schedule(book: Workbook, answer: PolicyAnswer, streams: list[_Stream]) -> None:
     schedule = answer["schedule"]
     headings = ["Policy year"]
     for life in range(len(schedule[0]["lives"])):
@@ -214,7 +211,7 @@ def _schedule(book: Book, answer: PolicyAnswer, streams: list[_Stream]) -> None:
     by_year = [
         np.bincount(
             s.flow.leg.timetable.year,
-            s.money.amounts(s.flow.leg) * (s.flow.probability * s.flow.discount)[0],
+            s.solved.amounts(s.flow.leg) * (s.flow.probability * s.flow.discount)[0],
             len(schedule),
         ).tolist()
         for s in streams

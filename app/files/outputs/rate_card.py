@@ -3,11 +3,9 @@
 from typing import Any, Literal
 
 from app.errors import Refusal
-from app.files.outputs.workbooks import Book, Cell, label
-from app.pricing.context import Context
-from app.pricing.grid.grid import cells, price_grid
-from app.pricing.product.product import resolve_product
-from app.schemas.policies.grid import Grid, GridRow
+from app.files.outputs.workbooks import Cell, Workbook, label
+from app.pricing.grid.grid import GridCell
+from app.schemas.policies.grid import Grid, GridAnswer, GridRow
 
 _FIGURES: dict[str, Literal["gross_annual", "net_annual", "net_single"]] = {
     "Rate card": "gross_annual",
@@ -16,23 +14,15 @@ _FIGURES: dict[str, Literal["gross_annual", "net_annual", "net_single"]] = {
 }
 
 
-def rate_card(request: Grid, context: Context) -> bytes:
-    if len(request.axes) != 2:
-        raise Refusal.at("/axes", "needs_two_axes", "A rate card has one axis down and one across. Give exactly two.")
-    answer = price_grid(request.model_copy(update={"detail": "full"}), context)
-    rows, (down, across) = answer["rows"], request.axes
-    grid = list(cells(request))
-    priced = next((cell.policy() for cell, row in zip(grid, rows, strict=True) if "premium" in row), None)
-    sums = [cell.document.get("sum_assured") for cell in grid]
-    if (priced and not resolve_product(priced, context.tables).pays_sum_assured) or any(
-        "premium" in row and not amount for row, amount in zip(rows, sums, strict=True)
-    ):
+def rate_card(request: Grid, answer: GridAnswer, cells: list[GridCell]) -> bytes:
+    rows, sums, (down, across) = answer["rows"], [cell.sum_assured for cell in cells], request.axes
+    if any("premium" in row and not amount for row, amount in cells):
         raise Refusal.at(
             "/policy/sum_assured",
             "needs_sum_assured",
             "A rate card is per mille of the sum assured. Add `sum_assured`, and give benefits as a `share` of it.",
         )
-    book, width = Book(), len(across.values)
+    book, width = Workbook(), len(across.values)
     top, side = [f"{down.path} \\ {across.path}", *_headings(across.values)], _headings(down.values)
     for title, figure in _FIGURES.items():
         page = book.sheet(title, top, [24, 13], "0.000000")
@@ -59,7 +49,7 @@ _NOTES = [
 ]
 
 
-def _errors_sheet(book: Book, request: Grid, failed: list[GridRow]) -> None:
+def _errors_sheet(book: Workbook, request: Grid, failed: list[GridRow]) -> None:
     page = book.sheet(
         "Errors", [*(axis.path for axis in request.axes), "pointer", "code", "detail"], [20, 20, 30, 24, 110]
     )

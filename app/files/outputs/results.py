@@ -6,7 +6,7 @@ from typing import BinaryIO, Protocol
 import polars as pl
 
 from app.errors import Refusal
-from app.files.outputs.workbooks import MAX_ROWS, SECONDS_PER_CELL, Book
+from app.files.outputs.workbooks import MAX_ROWS, SECONDS_PER_CELL, Workbook
 from app.pricing.portfolio.portfolio import PricedRows
 from app.pricing.valuing.billing import Prices
 from app.schemas.workings import Notice
@@ -62,7 +62,7 @@ class XlsxResults:
     def __init__(self, output: BinaryIO, rows: int) -> None:
         if rows >= MAX_ROWS:
             raise Refusal.at("", "too_many_rows", f"A sheet holds {MAX_ROWS - 1:,} policies. Write CSV instead.")
-        self._output, self._book = output, Book()
+        self._output, self._book = output, Workbook()
         self._page = self._book.sheet("Policies", HEADINGS, [22, 20, 20, 20, 20, 70, 22], "#,##0.00")
 
     def write(self, ids: Ids, priced: PricedRows) -> None:
@@ -79,7 +79,7 @@ FORMATS: dict[str, type[Results]] = {"csv": CsvResults, "xlsx": XlsxResults}
 def _frame(ids: pl.Series, priced: PricedRows) -> pl.DataFrame:
     columns = [ids, *(pl.Series(figure, nan_to_null=True) for figure in priced.prices)]
     failed = sorted(priced.faults)
-    for part in ("detail", "code", "field"):
+    for part in ("detail", "code", "pointer"):
         texts = pl.repeat(None, len(ids), dtype=pl.String, eager=True)
         columns.append(
             texts.scatter(failed, [getattr(priced.faults[row], part) for row in failed]) if failed else texts

@@ -27,7 +27,7 @@ class Formula:
 Cell = str | float | Formula | None
 
 
-class Book:
+class Workbook:
     """A workbook in memory. A string is never taken for a formula, a number or a link."""
 
     def __init__(self) -> None:

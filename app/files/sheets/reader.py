@@ -1,6 +1,6 @@
 """The one reader of users' CSV files and workbooks. Import it only when there is a file: it brings polars.
 
->>> from app.schemas.fields import AGE, ID, SUM_ASSURED
+>>> from app.schemas.rows import AGE, ID, SUM_ASSURED
 >>> file = b"Daftar Peserta\\nNo;Nama;Usia;UP\\n1;Ani;40;Rp 1.500.000,-\\n2;Budi;41;2 M\\n"
 >>> sheet = open_sheet(file, [ID, AGE, SUM_ASSURED])
 >>> sheet.report["columns"], sheet.report["other_columns"]
@@ -22,7 +22,7 @@ import numpy as np
 import polars as pl
 
 from app.engine.arrays import Floats, Ints
-from app.errors import Refusal
+from app.errors import Fault, Refusal
 from app.files.grids.grid import Grid, column_letters, quoted
 from app.files.grids.source import Source
 from app.files.sheets.body import Body
@@ -31,12 +31,9 @@ from app.files.sheets.columns import choose_grid, near_misses, one_per_field, op
 from app.files.sheets.conventions import Conventions
 from app.files.sheets.headings import Column, Vocabulary, is_figure
 from app.files.sheets.survey import Survey
-from app.pricing.policies.rows import RowFault
-from app.schemas.fields import Field, Kind
+from app.schemas.fields import CHUNK_ROWS, Field, Kind
 from app.schemas.files import FileOptions, FileReport, ReadOptions
 from app.schemas.workings import Notice
-
-CHUNK_ROWS = 100_000
 
 Arrange = Callable[[list[Column]], list[Column]]
 
@@ -51,8 +48,8 @@ class Chunk:
     """Every field but text, with NaN where a cell is empty or bad."""
     texts: dict[str, pl.Series]
     """The text fields, with null where a cell is empty."""
-    faults: dict[int, RowFault]
-    """The first fault of each row that has one, by position. Its sentence begins with the line."""
+    faults: dict[int, Fault]
+    """The first fault of each row that has one, by position. It points at a field, and its sentence names the line."""
 
 
 @dataclass
@@ -94,7 +91,7 @@ class Sheet:
                 _add_faults(chunk, problems, column, cells)
             for row in [] if column.field.optional or not cells.has_nulls() else cells.is_null().arg_true():
                 detail = f"Line {chunk.lines[row]}: the cell under {quoted(column.heading)} is empty. Fill it in."
-                chunk.faults.setdefault(row, RowFault(name, "empty_cell", detail))
+                chunk.faults.setdefault(row, Fault(name, "empty_cell", detail))
         broken = block["_broken"].is_not_null().to_numpy()
         for values in chunk.values.values():
             values[broken] = np.nan
@@ -111,7 +108,7 @@ def _add_faults(chunk: Chunk, problems: pl.Series, column: Column | None, cells:
         if row not in chunk.faults:
             code, _, words = problem.partition(":")
             subject = f"{quoted(cell)} under {heading} " if column else ""
-            chunk.faults[row] = RowFault(name, code, f"Line {chunk.lines[row]}: {subject}{words}.")
+            chunk.faults[row] = Fault(name, code, f"Line {chunk.lines[row]}: {subject}{words}.")
 
 
 def open_sheet(

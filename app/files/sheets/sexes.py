@@ -4,7 +4,7 @@ import polars as pl
 
 from app.files.sheets.conventions import AMBIGUOUS, Conventions, Evidence
 from app.files.sheets.headings import Column
-from app.pricing.policies.rows import FEMALE, MALE, SEX_CODES
+from app.schemas.fields import FEMALE, MALE, SEX_CODES
 
 _LAKI_LAKI = ["l", "lk", "laki", "lakilaki", "laki2", "lelaki"]
 _WANITA = ["w", "wanita"]

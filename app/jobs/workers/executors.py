@@ -31,13 +31,11 @@ class Workers:
     executor: Executor
     count: int
 
-    def in_order(
-        self, function: Callable[..., Result], tasks: Iterable[tuple[Tag, tuple[Any, ...]]]
-    ) -> Iterator[tuple[Tag, Result]]:
+    def in_order(self, tasks: Iterable[tuple[Tag, Callable[[], Result]]]) -> Iterator[tuple[Tag, Result]]:
         """Each task's tag with its result. Only enough are taken to keep the workers busy, which bounds memory."""
         waiting: deque[tuple[Tag, Future[Result]]] = deque()
-        for tag, arguments in tasks:
-            waiting.append((tag, self.executor.submit(function, *arguments)))
+        for tag, work in tasks:
+            waiting.append((tag, self.executor.submit(work)))
             if len(waiting) > self.count:
                 yield _finished(*waiting.popleft())
         while waiting:

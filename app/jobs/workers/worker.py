@@ -14,6 +14,7 @@ from typing import Any
 
 from app.errors import Refusal
 from app.jobs.workers.failures import JobCrashed, trace
+from app.jobs.workers.memory import collect_less
 
 
 def main(niceness: int) -> None:
@@ -23,6 +24,7 @@ def main(niceness: int) -> None:
     inbox: SimpleQueue[Any] = SimpleQueue()
     threading.Thread(target=_listen, args=[inbox], daemon=True).start()
     context = inbox.get()
+    collect_less()
     with suppress(BrokenPipeError):
         while True:
             pickle.dump(_outcome(inbox.get(), context), outcomes)

@@ -13,12 +13,13 @@ from app.engine.aggregate.portfolio import Portfolio
 from app.engine.aggregate.units import choose_unit, plan_comparison, plan_on, planning_seconds
 from app.engine.aggregate.window import SMALLEST_TAIL
 from app.errors import Refusal
+from app.pricing.aggregate.member_list import MemberList
 from app.pricing.aggregate.members import resolve_portfolio
 from app.pricing.aggregate.workings import class_shares, columns, parts, steps
 from app.pricing.context import Context, Meter
-from app.pricing.explain.workings import basis
+from app.pricing.explain.workings import record
 from app.schemas.aggregate.answer import AggregateAnswer, AggregateComparisons, Figures, RiskMeasure, StopLoss
-from app.schemas.aggregate.request import AggregateRequest, Layer
+from app.schemas.aggregate.request import AggregateRequest, AggregateTerms, Layer
 from app.schemas.workings import Notice
 
 PROMISED_ERROR = 1e-6
@@ -40,9 +41,18 @@ class _Task:
 
 
 def aggregate_claims(request: AggregateRequest, context: Context) -> AggregateAnswer:
+    meter = metered(request, len(request.members), context)
+    return claims_of(request, MemberList.of(request.members), meter)
+
+
+def metered(request: AggregateTerms, members: int, context: Context) -> Meter:
     meter = Meter(context, "/members" if request.unit is None else "/unit", ADVICE)
-    meter.spend(SECONDS_PER_MEMBER[request.detail] * len(request.members))
-    resolved = resolve_portfolio(request, context.tables)
+    meter.spend(SECONDS_PER_MEMBER[request.detail] * members)
+    return meter
+
+
+def claims_of(request: AggregateTerms, members: MemberList, meter: Meter) -> AggregateAnswer:
+    resolved = resolve_portfolio(request, members, meter.context.tables)
     task = _plan(resolved.portfolio, request.unit, meter)
     others = []
     if request.detail == "full" and task.portfolio.has_shocks:
@@ -69,7 +79,9 @@ def aggregate_claims(request: AggregateRequest, context: Context) -> AggregateAn
         answer["warnings"].append({"code": "comparison_coarsened", "detail": detail})
     answer["comparisons"] = comparisons
     answer["steps"] = steps(figures, answer["parts"], distribution)
-    answer["basis"] = basis(request, resolved.tables)
+    answer["basis"] = record(request, resolved.tables)
+    if not isinstance(request, AggregateRequest):
+        answer["basis"]["request"]["members"] = members.as_json()
     for member in answer["basis"]["request"]["members"]:
         member.setdefault("count", 1)
     return answer
@@ -96,7 +108,7 @@ def _plan_comparison(portfolio: Portfolio, unit: Fraction, meter: Meter) -> _Tas
     return _Task(portfolio, exact, *plan_comparison(portfolio, exact, unit, meter.spend))
 
 
-def _run(task: _Task, request: AggregateRequest, meter: Meter) -> tuple[Figures, Distribution]:
+def _run(task: _Task, request: AggregateTerms, meter: Meter) -> tuple[Figures, Distribution]:
     distribution = Distribution(task.plan.run(meter.spend), task.lattice.unit)
     figures: Figures = {
         "mean": task.moments.mean,
@@ -136,7 +148,7 @@ def _risk_measure(distribution: Distribution, level: float) -> RiskMeasure:
     return {"level": level, "var": var, "tvar": var + distribution.stop_loss(var) / (1 - level)}
 
 
-def _warnings(figures: Figures, distribution: Distribution, task: _Task, request: AggregateRequest) -> list[Notice]:
+def _warnings(figures: Figures, distribution: Distribution, task: _Task, request: AggregateTerms) -> list[Notice]:
     accuracy, found = figures["accuracy"], {}
     if not accuracy["exact_lattice"]:
         code, cause = "benefits_split", "Some benefits are not multiples of the unit"

@@ -2,33 +2,28 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any
 
 import numpy as np
 
 from app.engine.aggregate.portfolio import Members, Portfolio, Shock, either
 from app.engine.arrays import Floats, Ints
-from app.engine.lives.mortality import rated
 from app.errors import MAX_LISTED_FAULTS, Faults, Refusal, json_pointer
+from app.pricing.aggregate.member_list import MemberList, member_rates
 from app.pricing.basis.catalogue import Catalogue, Table
-from app.pricing.basis.mortality import UNRATED, Source, find_table, resolve_mortality
 from app.schemas.aggregate.request import (
     MAX_CLASSES,
     MAX_TOTAL_LIVES,
-    AggregateRequest,
-    Member,
+    AggregateTerms,
     PartialShock,
     RandomBenefit,
     Shocks,
 )
-from app.schemas.basis.mortality import InlineTable, Mortality, PinnedTable, Rating
 from app.schemas.workings import Notice
 
 SUM_TOLERANCE = 1e-9
-_TABLE_FIELDS = ("age", "sex", "mortality", "rating")
 
 
 @dataclass(frozen=True)
@@ -39,28 +34,24 @@ class Resolved:
     warnings: list[Notice]
 
 
-def resolve_portfolio(request: AggregateRequest, tables: Catalogue) -> Resolved:
-    members, faults = request.members, Faults()
-    given = set[str]().union(*members)
-    rates = _Rates(request.mortality, tables, faults)
-    rate = rates.of_members(members, given)
-    count = np.ones(len(members))
-    if "count" in given:
-        count = np.array([member.get("count") or 1 for member in members], np.float64)
+def resolve_portfolio(request: AggregateTerms, members: MemberList, tables: Catalogue) -> Resolved:
+    faults, size = Faults(), members.rows.count
+    rate, used = member_rates(members, request.mortality, tables, faults)
+    count = np.zeros(size) + members.rows.get("count", 1)
     if count.sum() > MAX_TOTAL_LIVES:
         faults.add(
             "/members", "too_many", f"The counts add up to {count.sum():,.0f}. Give at most {MAX_TOTAL_LIVES:,} lives."
         )
     numbers: dict[str | None, int] = {None: 0}
-    classes = np.zeros(len(members), np.int64)
-    if "class_name" in given:
+    classes = np.zeros(size, np.int64)
+    if members.classes:
         numbers.clear()
-        classes = np.array([numbers.setdefault(member.get("class_name"), len(numbers)) for member in members])
+        classes = np.array([numbers.setdefault(name, len(numbers)) for name in members.classes])
     if len(numbers) > MAX_CLASSES:
         faults.add("/members", "too_many", f"There are {len(numbers):,} classes. Give at most {MAX_CLASSES:,}.")
         faults.refuse_if_any()
     global_shock, class_shocks = _shocks(request, numbers, faults)
-    benefits = _benefits([member["benefit"] for member in members], faults)
+    benefits = _benefits(members.benefits, faults)
     faults.refuse_if_any()
 
     spared = 1 - rate
@@ -71,74 +62,11 @@ def resolve_portfolio(request: AggregateRequest, tables: Catalogue) -> Resolved:
     if len(numbers) > 1:
         blocks = [block.take(np.argsort(block.classes, kind="stable")) for block in blocks]
     return Resolved(
-        Portfolio(tuple(blocks), global_shock, class_shocks), list(numbers), rates.tables, _similar_classes(numbers)
+        Portfolio(tuple(blocks), global_shock, class_shocks), list(numbers), used, _similar_classes(numbers)
     )
 
 
-class _Rates:
-    """Looks each distinct life up once."""
-
-    def __init__(self, default: Mortality | None, catalogue: Catalogue, faults: Faults) -> None:
-        self.default = default
-        self.catalogue = catalogue
-        self.faults = faults
-        self.sources: dict[Any, Source] = {}
-        self.known: dict[Any, float] = {}
-
-    @property
-    def tables(self) -> list[Table]:
-        return [source.table for source in self.sources.values() if source.table]
-
-    def of_members(self, members: Sequence[Member], given: set[str]) -> Floats:
-        rates = np.array([member.get("q") for member in members], np.float64)  # NaN where there is none
-        to_read: Iterable[int] = np.flatnonzero(np.isnan(rates)).tolist()
-        for index in range(len(members)) if given.intersection(_TABLE_FIELDS) else to_read:
-            try:
-                rates[index] = self._rate(members[index], index)
-            except Refusal as refusal:
-                self.faults.found += refusal.faults
-                if len(self.faults.found) > MAX_LISTED_FAULTS:
-                    break
-        if self.default is not None and not self.faults.found and all(key is not None for key, _ in self.sources):
-            self.faults.add("/mortality", "unused", "Every member has its own `q` or `mortality`. Remove this one.")
-        return rates
-
-    def _rate(self, member: Member, index: int) -> float:
-        q, age, sex, mortality = member.get("q"), member.get("age"), member.get("sex"), member.get("mortality")
-        if q is not None:
-            for field in (field for field in _TABLE_FIELDS if member.get(field) is not None):
-                raise Refusal.at(
-                    f"/members/{index}/{field}",
-                    "contradiction",
-                    f"`q` is the rate itself. Remove either `q` or `{field}`.",
-                )
-            return q
-        chosen = self.default if mortality is None else mortality
-        if age is None or chosen is None:
-            missing = "age" if chosen is not None else "q" if age is None else "mortality"
-            raise Refusal.at(f"/members/{index}/{missing}", "missing", "Give `q`, or else both `age` and `mortality`.")
-        rating = member.get("rating")
-        source_key = (mortality.model_dump_json() if isinstance(mortality, InlineTable) else mortality, sex)
-        key = source_key, age, rating
-        if key not in self.known:
-            if source_key not in self.sources:
-                if mortality is None and isinstance(chosen, str | PinnedTable):
-                    find_table(chosen, self.catalogue, "/mortality")
-                self.sources[source_key] = resolve_mortality(chosen, sex, self.catalogue, f"/members/{index}")
-            self.known[key] = _first_year_rate(self.sources[source_key], age, rating or UNRATED, index)
-        return self.known[key]
-
-
-def _first_year_rate(source: Source, age: int, rating: Rating, index: int) -> float:
-    age += rating.age_shift
-    if age not in source.rates.issue_ages:
-        raise Refusal.at(f"/members/{index}/age", "age_outside_table", source.outside(age))
-    return float(rated(source.rates.by_issue_age[age, :1], rating.multiplier, rating.per_mille)[0])
-
-
-def _shocks(
-    request: AggregateRequest, classes: dict[str | None, int], faults: Faults
-) -> tuple[Shock, tuple[Shock, ...]]:
+def _shocks(request: AggregateTerms, classes: dict[str | None, int], faults: Faults) -> tuple[Shock, tuple[Shock, ...]]:
     shocks = request.shocks or Shocks()
     if request.q_includes_shocks is None and (shocks.global_shock is not None or shocks.classes):
         faults.add(
@@ -187,9 +115,11 @@ def _own_rates(total: Floats, from_shocks: Floats) -> tuple[Floats, Floats]:
     return (total - from_shocks) / left, np.where(from_shocks < 1, (1 - total) / left, 1.0)
 
 
-def _benefits(benefits: list[float | RandomBenefit], faults: Faults) -> list[tuple[Ints | slice, Floats, Floats]]:
+def _benefits(
+    benefits: Floats | list[float | RandomBenefit], faults: Faults
+) -> list[tuple[Ints | slice, Floats, Floats]]:
     """For each block of members with about as many amounts: their positions, amounts and probabilities."""
-    if RandomBenefit not in set(map(type, benefits)):
+    if isinstance(benefits, np.ndarray) or RandomBenefit not in set(map(type, benefits)):
         return [(slice(None), np.array([benefits], np.float64), np.ones((1, len(benefits))))]
     blocks: dict[int, list[tuple[int, list[float], list[float]]]] = defaultdict(list)
     for index, benefit in enumerate(benefits):

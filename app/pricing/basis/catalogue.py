@@ -7,7 +7,7 @@ from app.engine.lives.mortality import RateTable
 from app.schemas.base import AgeBasis
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Table:
     """A table with its provenance. `columns` has `male` and `female`, one of them, or `unisex` alone."""
 

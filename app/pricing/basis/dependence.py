@@ -1,5 +1,7 @@
 """Resolves a request's `dependence` into a joint law."""
 
+from functools import lru_cache
+
 from app.engine.copulas.families import FAMILIES, Copula
 from app.engine.copulas.joint import INDEPENDENT, Dependence
 from app.errors import Refusal
@@ -10,6 +12,7 @@ _STRONG_TAU = 0.8
 _OTHER_FAMILIES = " For negative dependence, use frank or gaussian."
 
 
+@lru_cache(maxsize=256)
 def resolve_dependence(spec: schemas.Dependence | None, lives: int) -> Dependence:
     if spec is None:
         return INDEPENDENT

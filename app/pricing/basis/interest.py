@@ -13,7 +13,7 @@ _MAX_LOG_DISCOUNT = 250
 def resolve_interest(interest: Interest) -> DiscountCurve:
     match interest:
         case SpotRates():
-            return SpotCurve(interest.rates)
+            return SpotCurve(tuple(interest.rates))
         case VasicekModel():
             return Vasicek(interest.r0, interest.speed, interest.mean, interest.volatility)
         case CirModel():

@@ -1,15 +1,18 @@
-"""Resolves a request's `mortality` into death rates."""
+"""Resolves a request's `mortality` into death rates, and looks lives up in them."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 from difflib import get_close_matches
 from functools import lru_cache
+from typing import NamedTuple, Self
 
 import numpy as np
 
+from app.engine.arrays import Floats, Ints, take
 from app.engine.lives.mortality import LAW_LAST_AGE, RateTable, heligman_pollard, makeham
-from app.engine.lives.survival import RateBook
+from app.engine.lives.survival import Lives, TableSet
 from app.errors import Refusal
 from app.pricing.basis.catalogue import Catalogue, Table
+from app.pricing.row_faults import Reject
 from app.schemas.basis.mortality import (
     ConstantForce,
     Gompertz,
@@ -26,8 +29,40 @@ from app.schemas.basis.mortality import (
 UNRATED = Rating()
 
 
-@dataclass(frozen=True, slots=True)
-class Source:
+class Insured(NamedTuple):
+    """One life of each row, whatever the table. A single value stands for every row."""
+
+    age: Ints
+    """The age at which a table is read."""
+    sex: Ints | None
+    """The position of each row's table, where there is one for each sex."""
+    multiplier: Floats | float
+    per_mille: Floats | float
+    pointer: str
+    """The field to blame for an age that a table lacks."""
+
+    @classmethod
+    def rated(
+        cls,
+        age: Ints,
+        sex: Ints | None,
+        pointer: str,
+        multiplier: Floats | float,
+        per_mille: Floats | float,
+        age_shift: Floats | float,
+    ) -> Self:
+        """The last arguments are the fields of a `Rating`."""
+        if isinstance(age_shift, np.ndarray) or age_shift:
+            age = age + np.asarray(age_shift, np.int64)
+        return cls(age, sex, multiplier, per_mille, pointer)
+
+    def take(self, rows: Ints | slice) -> "Insured":
+        return Insured(
+            self.age[rows], take(self.sex, rows), take(self.multiplier, rows), take(self.per_mille, rows), self.pointer
+        )
+
+
+class Source(NamedTuple):
     """A life's unrated rates, with the catalogue's table or the law that they came from."""
 
     rates: RateTable
@@ -87,7 +122,7 @@ def inline_rates(table: InlineTable) -> RateTable:
 
 @lru_cache(maxsize=32)
 def _rate_table(first_age: int, qx: tuple[float, ...], select_age: int, *select: tuple[float, ...]) -> RateTable:
-    """Equal figures give the same object, so that the cells of a grid lay a table out only once."""
+    """Equal figures give the same object, so that a table is laid out only once, and others never do."""
     return RateTable(first_age, np.array(qx), select_age, tuple(map(np.array, select)))
 
 
@@ -107,6 +142,20 @@ def tabulate(law: Law, last_age: int = LAW_LAST_AGE) -> RateTable:
     return RateTable(0, np.append(rates, 1.0))
 
 
+def look_up(sources: Sequence[Source], life: Insured, reject: Reject) -> Lives:
+    """Each row's rates, from the one source or from that of its sex."""
+    tables, age, sex = _table_set(*[source.rates for source in sources]), life.age, life.sex
+    if sex is None and len(age) == 1 and age.item() in sources[0].rates.issue_ages:  # a quote, spared the arrays
+        return Lives(tables, age, life.multiplier, life.per_mille)
+    entry = np.minimum(np.maximum(age, 0), tables.ages - 1)
+    outside = entry != age
+    if sex is not None and len(sources) > 1:
+        entry += sex * tables.ages
+    outside |= ~tables.enters[entry]
+    reject(outside, life.pointer, "age_outside_table", lambda row: sources[entry[row] // tables.ages].outside(age[row]))
+    return Lives(tables, entry, life.multiplier, life.per_mille)
+
+
 @lru_cache(maxsize=64)
-def rate_book(*tables: RateTable) -> RateBook:
-    return RateBook(tables)
+def _table_set(*tables: RateTable) -> TableSet:
+    return TableSet(tables)

@@ -1,29 +1,11 @@
 """Converts between a copula's parameter and the measures of dependence."""
 
-from typing import NamedTuple
-
+from app.engine.copulas.families import FAMILIES
 from app.pricing.basis.dependence import resolve_copula, strength_warnings
 from app.pricing.context import Context
-from app.pricing.explain.workings import basis, step
+from app.pricing.explain.workings import record, step
 from app.schemas.copulas.convert import ConvertAnswer, ConvertRequest
 from app.schemas.workings import Step
-
-
-class Formulas(NamedTuple):
-    tau: str
-    spearman_rho: str = "12·∫∫ C(u, v) du dv − 3"
-    lower_tail: str = "0"
-    upper_tail: str = "0"
-
-
-FORMULAS = {
-    "independence": Formulas("0", "0"),
-    "frank": Formulas("1 − 4/theta + (4/theta²)·∫ t/(e^t − 1) dt, from 0 to theta"),
-    "clayton": Formulas("theta/(theta + 2)", lower_tail="2^(−1/theta) if theta > 0, or else 0"),
-    "gumbel": Formulas("1 − 1/theta", upper_tail="2 − 2^(1/theta)"),
-    "joe": Formulas("1 + 2·(digamma(2) − digamma(1 + 2/theta))/(2 − theta)", upper_tail="2 − 2^(1/theta)"),
-    "gaussian": Formulas("(2/π)·asin(theta)", "(6/π)·asin(theta/2)"),
-}
 
 
 def convert_copula(request: ConvertRequest, context: Context) -> ConvertAnswer:
@@ -42,12 +24,12 @@ def convert_copula(request: ConvertRequest, context: Context) -> ConvertAnswer:
     if request.family == "frank":
         answer["alpha"] = 0.0 - copula.theta
     if request.detail == "full":
-        answer["steps"], answer["basis"] = _steps(request, answer), basis(request)
+        answer["steps"], answer["basis"] = _steps(request, answer), record(request)
     return answer
 
 
 def _steps(request: ConvertRequest, answer: ConvertAnswer) -> list[Step]:
-    formulas = FORMULAS[request.family]
+    formulas = FAMILIES[request.family].formulas
     if request.tau is None:
         source = "0" if request.family == "independence" else "given" if request.alpha is None else "−alpha"
         first = step("theta", "The copula's parameter", source, answer["theta"])

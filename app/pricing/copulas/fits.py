@@ -4,7 +4,7 @@ from app.errors import Faults, Refusal
 from app.pricing.context import Context
 from app.pricing.copulas.couples import fit_couples
 from app.pricing.copulas.pairs import fit_pairs
-from app.pricing.explain.workings import basis, step
+from app.pricing.explain.workings import record, step
 from app.schemas.copulas.fits import FitAnswer, FitRequest
 
 
@@ -20,7 +20,7 @@ def fit_copula(request: FitRequest, context: Context) -> FitAnswer:
         raise Refusal.at(missing, "missing", "Give complete pairs as `x` and `y`, or a book of `couples`.")
     _rank(answer, margin_parameters=4 if request.couples else 0)
     if request.detail == "full":
-        answer["basis"] = basis(request)
+        answer["basis"] = record(request)
     else:
         del answer["steps"]
     return answer

@@ -11,7 +11,6 @@ from app.engine.fitting.scale import Failure
 from app.errors import Faults
 from app.pricing.basis.dependence import strength_warnings
 from app.pricing.context import Context
-from app.pricing.copulas.convert import FORMULAS
 from app.pricing.copulas.rows import failed_row, fitted_row
 from app.pricing.explain.workings import step
 from app.schemas.base import MAX_AGE
@@ -41,7 +40,9 @@ def fit_pairs(
             continue
         rows.append(fitted_row(family, fit.copula, fit.log_likelihood, from_birth=False))
         total, theta = "Σ ln c(rank(x)/(n + 1), rank(y)/(n + 1))", f"theta_{family}"
-        formula, uses = (f"solves tau = {FORMULAS[family].tau}", "tau") if by_tau else (f"maximises {total}", "n")
+        formula, uses = (
+            (f"solves tau = {FAMILIES[family].formulas.tau}", "tau") if by_tau else (f"maximises {total}", "n")
+        )
         steps += [
             step(theta, f"The parameter of {family}", formula, fit.copula.theta, uses),
             step(f"log_likelihood_{family}", "The ranks' log-likelihood", total, fit.log_likelihood, "n", theta),

@@ -9,8 +9,9 @@ from app.engine.lives.mortality import LAW_LAST_AGE
 from app.engine.lives.survival import Lives
 from app.engine.models.decrements import ROUNDING, Decrements, hazard_of, rate_of, undefined_years
 from app.errors import Faults, Refusal
-from app.pricing.basis.mortality import UNRATED, Source, rate_book, resolve_mortality
+from app.pricing.basis.mortality import UNRATED, Insured, Source, look_up, resolve_mortality
 from app.pricing.context import Context
+from app.pricing.row_faults import RowFaults
 from app.schemas.decrements import CauseForce, CauseMortality, DecrementTable
 
 # The years that are shown of a table without end.
@@ -24,7 +25,7 @@ class Causes:
     """q′, as it was given wherever that is possible."""
     endless: bool
     sources: list[Source]
-    closure_year: int | None
+    limiting_year: int | None
     """The year, from 0, in which a law is closed."""
 
 
@@ -62,13 +63,13 @@ def resolve_causes(request: DecrementTable, context: Context, endless_years: int
             hazards[:, index] = hazard_of(rates[:, index])
     decrements = _convert(request, rates, hazards)
     as_given = (decrements.hazards == hazards) & (request.rates_are != "multiple")
-    closures = [LAW_LAST_AGE - life.age.item() for source, life in tables.values() if source.law]
+    limits = [LAW_LAST_AGE - life.age.item() for source, life in tables.values() if source.law]
     return Causes(
         decrements,
         np.where(as_given, rates, rate_of(decrements.hazards)),
         has_no_end(request),
         [source for source, _ in tables.values()],
-        min((year for year in closures if year < years), default=None),
+        min((year for year in limits if year < years), default=None),
     )
 
 
@@ -89,11 +90,11 @@ def _check_names(request: DecrementTable, faults: Faults) -> None:
 
 
 def _table(rates: CauseMortality, age: int, pointer: str, context: Context) -> tuple[Source, Lives]:
-    source, rating = resolve_mortality(rates.mortality, rates.sex, context.tables, pointer), rates.rating or UNRATED
-    age += rating.age_shift
-    if age not in source.rates.issue_ages:
-        raise Refusal.at("/age", "age_outside_table", source.outside(age))
-    return source, Lives(rate_book(source.rates), np.array([age]), rating.multiplier, rating.per_mille)
+    source, faults = resolve_mortality(rates.mortality, rates.sex, context.tables, pointer), RowFaults()
+    life = Insured.rated(np.array([age]), None, "/age", **vars(rates.rating or UNRATED))
+    lives = look_up([source], life, faults.reject)
+    faults.refuse_if_any()
+    return source, lives
 
 
 def _years(request: DecrementTable, tables: dict[int, tuple[Source, Lives]]) -> int | None:
@@ -107,7 +108,7 @@ def _years(request: DecrementTable, tables: dict[int, tuple[Source, Lives]]) -> 
             faults.add(f"/causes/{index}/rates", "wrong_length", advice)
     if listed and request.term and request.term > listed:
         faults.add("/term", "beyond_table", f"The lists have {listed} rates. Use a term of {listed} years or less.")
-    years = request.term or listed or min((life.reach().item() for _, life in tables.values()), default=None)
+    years = request.term or listed or min((life.limiting_years().item() for _, life in tables.values()), default=None)
     for index, (source, life) in tables.items():
         known = life.known.item()
         if years and years > known:

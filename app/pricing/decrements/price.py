@@ -4,7 +4,7 @@ from typing import cast
 
 import numpy as np
 
-from app.engine.models.competing_risk import CompetingRisk
+from app.engine.models.competing_causes import IN_FORCE, CompetingCauses
 from app.engine.valuation.amounts import Series
 from app.engine.valuation.cash_flows import Leg
 from app.engine.valuation.equivalence import Contract, Valuation
@@ -12,6 +12,7 @@ from app.engine.valuation.immediate import NODES
 from app.engine.valuation.reserves import LEAST_PROBABILITY, SeenLater
 from app.engine.valuation.timetable import at_maturity, on_exit
 from app.errors import Faults
+from app.pricing.basis.expenses import running_expenses
 from app.pricing.basis.interest import check_discounts, resolve_interest
 from app.pricing.context import Context
 from app.pricing.decrements.causes import has_no_end, resolve_causes
@@ -21,12 +22,10 @@ from app.pricing.explain.schedule import date_rows, year_rows
 from app.pricing.explain.statement import Statement, negative_reserves
 from app.pricing.explain.steps import premium_steps
 from app.pricing.product.amounts import check_loan, claim_timing, loan_amounts, yearly_amounts
-from app.pricing.product.premium import check_premium, check_premium_term, premium_leg, running_expenses
+from app.pricing.product.premium import check_premium, check_premium_term, premium_leg
 from app.schemas.decrements import DecrementCover, DecrementPriceAnswer, DecrementValues
 from app.schemas.product.amounts import Loan
 from app.schemas.product.premium import MONTHS_TO_PAY, WeightsPattern
-
-_IN_FORCE = "in force"
 
 
 def price_decrements(request: DecrementCover, context: Context) -> DecrementPriceAnswer:
@@ -40,8 +39,8 @@ def price_decrements(request: DecrementCover, context: Context) -> DecrementPric
     check_discounts(curve, years)
     contract = _contract(request, years, tail.decay if tail else None)
     context.afford(_seconds(request, contract, years), "/causes", "Use fewer causes, years or payment dates.")
-    risk = CompetingRisk(causes.decrements)
-    statement = Statement(Valuation(contract, risk, curve), request.premium, request.sum_assured)
+    model = CompetingCauses(causes.decrements)
+    statement = Statement.of_one(Valuation(contract, model, curve), request.premium, request.sum_assured or 0.0)
     values = cast(DecrementValues, statement.present_values())
     values["causes"] = [
         {"name": cause.name, "value": value}
@@ -49,7 +48,7 @@ def price_decrements(request: DecrementCover, context: Context) -> DecrementPric
     ]
     values["survival_benefit"] = statement.benefit_values[-1] if request.survival_benefit else 0.0
     headline = {"premium": statement.premiums(), "present_values": values}
-    answer = cast(DecrementPriceAnswer, headline | table_answer(_filled(request), causes, risk))
+    answer = cast(DecrementPriceAnswer, headline | table_answer(_filled(request), causes, model))
     if request.detail == "summary":
         return answer
     labels = [f"the benefit of cause {index}" for index in range(len(request.causes))] + ["the survival benefit"]
@@ -57,8 +56,8 @@ def price_decrements(request: DecrementCover, context: Context) -> DecrementPric
     answer["schedule"] = year_rows(statement, curve, np.arange(1.0, years + 1))
     if dates := date_rows(statement):
         answer["cash_flows"] = dates
-    times = np.flatnonzero(risk.survival[: 1 + (tail.last_reserve if tail else years)] >= LEAST_PROBABILITY)
-    answer["reserves"] = statement.reserves(SeenLater(curve, times, risk.survival[times]))
+    times = np.flatnonzero(model.survival[: 1 + (tail.last_reserve if tail else years)] >= LEAST_PROBABILITY)
+    answer["reserves"] = statement.reserves(SeenLater(model.known_at(times), curve))
     answer["warnings"] += negative_reserves(answer["reserves"])
     if causes.endless:
         detail = f"The schedule's year {years} stands for all later years too: its amounts are sums in closed form."
@@ -89,7 +88,7 @@ def _check(request: DecrementCover) -> None:
 def _contract(request: DecrementCover, years: int, decay: float | None) -> Contract:
     faults, end, premium_term = Faults(), 12 * years, request.premium.term
     by_table = request.term is None and not any(isinstance(cause.rates, list) for cause in request.causes)
-    check_premium_term(premium_term or 0, 0 if by_table else end, faults)
+    check_premium_term(premium_term, None if by_table else end, faults)
     benefits, claim_expenses = [], []
     for index, cause in enumerate(request.causes):
         is_loan = isinstance(cause.benefit, Loan)
@@ -106,10 +105,10 @@ def _contract(request: DecrementCover, years: int, decay: float | None) -> Contr
             claim_expenses.append(("per_claim", Leg(index, timetable, expense)))
     faults.refuse_if_any()
     if request.survival_benefit:
-        benefits.append(Leg(_IN_FORCE, at_maturity(end), np.array([request.survival_benefit])))
+        benefits.append(Leg(IN_FORCE, at_maturity(end), np.array([request.survival_benefit])))
     premium_end = min(end, 12 * (premium_term or years))
-    premium, pattern = premium_leg(request.premium, _IN_FORCE, premium_end, by_table, None if premium_term else decay)
-    expenses = running_expenses(request.expenses, premium, _IN_FORCE, end, decay)
+    premium, pattern = premium_leg(request.premium, IN_FORCE, premium_end, by_table, None if premium_term else decay)
+    expenses = running_expenses(request.expenses, premium, IN_FORCE, end, decay)
     return Contract(benefits, premium, pattern, expenses + claim_expenses)
 
 

@@ -2,44 +2,44 @@
 
 import numpy as np
 
-from app.engine.models.competing_risk import CompetingRisk
+from app.engine.models.competing_causes import CompetingCauses
 from app.engine.models.decrements import rate_of
 from app.pricing.context import Context
 from app.pricing.decrements.causes import Causes, resolve_causes
-from app.pricing.explain.workings import basis, step
+from app.pricing.explain.workings import record, step
 from app.schemas.decrements import CauseForce, DecrementTable, DecrementTableAnswer, DecrementYear
 from app.schemas.workings import Notice, Step
 
 
 def decrement_table(request: DecrementTable, context: Context) -> DecrementTableAnswer:
     causes = resolve_causes(request, context)
-    return table_answer(request, causes, CompetingRisk(causes.decrements))
+    return table_answer(request, causes, CompetingCauses(causes.decrements))
 
 
-def table_answer(request: DecrementTable, causes: Causes, risk: CompetingRisk) -> DecrementTableAnswer:
-    table = _rows(request, causes, risk)
+def table_answer(request: DecrementTable, causes: Causes, model: CompetingCauses) -> DecrementTableAnswer:
+    table = _rows(request, causes, model)
     answer: DecrementTableAnswer = {
         "causes": [cause.name for cause in request.causes],
         "table": table,
-        "warnings": _warnings(request, causes, risk),
+        "warnings": _warnings(request, causes, model),
     }
     if request.detail == "full":
         filled = {"rates_are": request.rates_are or "single", "term": request.term}
         if any(isinstance(cause.rates, list) for cause in request.causes):
             filled["term"] = len(table)
         answer["steps"] = _steps(request, table[0])
-        answer["basis"] = basis(request.model_copy(update=filled), (source.table for source in causes.sources))
+        answer["basis"] = record(request.model_copy(update=filled), (source.table for source in causes.sources))
     return answer
 
 
-def _rows(request: DecrementTable, causes: Causes, risk: CompetingRisk) -> list[DecrementYear]:
+def _rows(request: DecrementTable, causes: Causes, model: CompetingCauses) -> list[DecrementYear]:
     multiple = causes.decrements.multiple
-    exits = risk.survival[:-1, None] * multiple
+    exits = model.survival[:-1, None] * multiple
     columns = zip(
         causes.single.tolist(),
         multiple.tolist(),
         rate_of(causes.decrements.hazards.sum(axis=1)).tolist(),
-        risk.survival[:-1].tolist(),
+        model.survival[:-1].tolist(),
         np.minimum(exits.cumsum(axis=0), 1).tolist(),  # a sum can pass 1 by rounding
         (request.radix * exits).tolist(),
         strict=True,
@@ -60,7 +60,7 @@ def _rows(request: DecrementTable, causes: Causes, risk: CompetingRisk) -> list[
     ]
 
 
-def _warnings(request: DecrementTable, causes: Causes, risk: CompetingRisk) -> list[Notice]:
+def _warnings(request: DecrementTable, causes: Causes, model: CompetingCauses) -> list[Notice]:
     warnings: list[Notice] = []
     if causes.endless:
         detail = (
@@ -72,7 +72,7 @@ def _warnings(request: DecrementTable, causes: Causes, risk: CompetingRisk) -> l
             "`rates_are` is multiple, so 1 − exp(−force) is taken as the probability in the presence of the others."
         )
         warnings.append({"code": "force_as_multiple_rate", "detail": detail})
-    if causes.closure_year is not None and risk.survival[causes.closure_year] > 1e-9:
+    if causes.limiting_year is not None and model.survival[causes.limiting_year] > 1e-9:
         detail = (
             "A law is closed with a rate of 1 at age 130, and the chance of reaching that age is above 1e-9. "
             "Check the law's parameters, or use a shorter term."

@@ -72,16 +72,23 @@ def _add_terms(rows: list[dict[str, Any]], statement: Statement, place: _Place) 
 
 def _terms(column: _Column, place: _Place, size: int) -> list[Term]:
     """One term for each row. A payment that has a row to itself keeps its own figures, to the last bit."""
+    if len(column) == 1 and (listed := place(column[0][0].leg.timetable).tolist()) == list(range(len(listed))):
+        terms: list[Term] = [
+            {
+                "amount": amount,
+                "probability": chance,
+                "expected": (expected := amount * chance),
+                "discount": discount,
+                "value": expected * discount,
+            }
+            for amount, chance, discount in _payments(*column[0])
+        ]
+        return terms + [_NOTHING] * (size - len(terms))
     terms = [_NOTHING] * size
     for flow, amounts in column:
-        payments = zip(
-            place(flow.leg.timetable).tolist(),
-            amounts.tolist(),
-            flow.probability[0].tolist(),
-            flow.discount.ravel().tolist(),
-            strict=True,
-        )
-        for row, amount, probability, discount in payments:
+        for row, (amount, probability, discount) in zip(
+            place(flow.leg.timetable).tolist(), _payments(flow, amounts), strict=True
+        ):
             expected = amount * probability
             value = expected * discount
             earlier = terms[row]
@@ -99,3 +106,7 @@ def _terms(column: _Column, place: _Place, size: int) -> list[Term]:
                 "value": value,
             }
     return terms
+
+
+def _payments(flow: Flow, amounts: Floats) -> Iterable[tuple[float, float, float]]:
+    return zip(amounts.tolist(), flow.probability[0].tolist(), flow.discount.ravel().tolist(), strict=True)

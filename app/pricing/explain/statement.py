@@ -1,7 +1,7 @@
 """One valuation in money: the premiums, present values and reserves that an answer shows."""
 
 from functools import reduce
-from typing import cast
+from typing import Self, cast
 
 import numpy as np
 
@@ -9,71 +9,85 @@ from app.engine.arrays import Floats
 from app.engine.valuation.cash_flows import Flow, Leg, Unit
 from app.engine.valuation.equivalence import LEVEL, SHAPE, STEP, Solution, Valuation
 from app.engine.valuation.reserves import SeenLater
-from app.pricing.row_faults import QuoteFaults
-from app.pricing.valuing.billing import bill, unit_prices
+from app.pricing.row_faults import RowFaults
+from app.pricing.valuing.billing import Prices, bill, unit_prices
 from app.schemas.product.premium import PremiumTerms
-from app.schemas.valuation import ByExpense, CommonValues, NetAndGross, Premiums, Reserve
+from app.schemas.valuation import ByExpense, CommonValues, NetAndGross, Premiums, Reserve, YearPremium
 from app.schemas.workings import Notice
 
 
-class Money:
-    """A solution for one policy, with its sum assured applied."""
+class SolvedPremium:
+    """A solution for one row, with its sum assured applied."""
 
-    def __init__(self, solution: Solution, sum_assured: float) -> None:
-        self.sum_assured = sum_assured
-        self.cost, self.first, self.step = (
-            figure.item(0) + figure.item(1) * sum_assured for figure in (solution.cost, solution.first, solution.step)
+    def __init__(self, solution: Solution, sum_assured: float, row: int) -> None:
+        self.sum_assured, self.row, self._solution = sum_assured, row, solution
+        self.first = solution.first.item(0, row) + solution.first.item(1, row) * sum_assured
+        self.step = (
+            0.0 if solution.step is None else solution.step.item(0, row) + solution.step.item(1, row) * sum_assured
         )
-        self.margin: list[float] = solution.margin[:, 0].tolist()
 
-    def in_year(self, index: int, shape: float) -> float:
-        """A negative premium has been refused, so only rounding can take one below 0."""
-        premium = self.first * shape + self.step * index
-        return 0.0 if premium < 0 else premium
+    @property
+    def cost(self) -> float:
+        return self._solution.cost.item(0, self.row) + self._solution.cost.item(1, self.row) * self.sum_assured
+
+    def margin(self, unit_premium: int) -> float:
+        return self._solution.margin.item(unit_premium, self.row)
 
     def amounts(self, leg: Leg) -> Floats:
-        if leg.unit is Unit.PREMIUM:
-            return self.first * leg.amounts[SHAPE] + self.step * leg.amounts[STEP]
-        return leg.amounts * self.sum_assured if leg.unit is Unit.SUM_ASSURED else leg.amounts
+        if leg.unit is not Unit.PREMIUM:
+            return leg.amounts * self.sum_assured if leg.unit is Unit.SUM_ASSURED else leg.amounts
+        amounts = self.first * leg.amounts[SHAPE]
+        return amounts + self.step * leg.amounts[STEP] if self.step else amounts
 
     def value(self, flow: Flow) -> float:
-        if flow.leg.unit is Unit.PREMIUM:
-            return self.first * flow.value.item(SHAPE) + self.step * flow.value.item(STEP)
-        return flow.value.item() * (self.sum_assured if flow.leg.unit is Unit.SUM_ASSURED else 1)
+        if (unit := flow.leg.unit) is not Unit.PREMIUM:
+            return flow.value.item(self.row) * (self.sum_assured if unit is Unit.SUM_ASSURED else 1)
+        value = self.first * flow.value.item(SHAPE, self.row)
+        return value + self.step * flow.value.item(STEP, self.row) if self.step else value
 
 
 class Statement:
-    """Raises a refusal if no premium satisfies the contract."""
+    """One row of a valuation, and its prices."""
 
-    def __init__(self, valuation: Valuation, terms: PremiumTerms, sum_assured: float | None) -> None:
-        self.valuation, self.terms = valuation, terms
-        faults = QuoteFaults()
-        self.figures = unit_prices(valuation, faults.reject)
-        faults.refuse_if_any()
-        self.prices = bill(terms, self.figures, sum_assured or 0.0, faults.reject)
-        faults.refuse_if_any()
-        self.net = Money(valuation.net, sum_assured or 0.0)
-        self.gross = Money(valuation.gross, sum_assured or 0.0) if valuation.expenses else self.net
+    def __init__(
+        self, valuation: Valuation, terms: PremiumTerms, prices: Prices, sum_assured: float, row: int = 0
+    ) -> None:
+        self.valuation, self.terms, self.row = valuation, terms, row
+        self.net_single, self.instalment = prices.net_single.item(row), prices.instalment.item(row)
+        self.net = SolvedPremium(valuation.net, sum_assured, row)
+        self.gross = SolvedPremium(valuation.gross, sum_assured, row) if valuation.expenses else self.net
         self.benefit_values = [self.net.value(flow) for flow in valuation.benefits]
-        self.refunds = [flow for flow in valuation.benefits if flow.leg.unit is Unit.PREMIUM]
         self.expense_values = self._expense_values() if valuation.expenses else None
 
+    @classmethod
+    def of_one(cls, valuation: Valuation, terms: PremiumTerms, sum_assured: float) -> Self:
+        """For a valuation of one row. Raises a refusal if no premium satisfies the contract."""
+        faults = RowFaults()
+        unit = unit_prices(valuation, faults.stage())
+        faults.refuse_if_any()
+        prices = bill(terms, unit, sum_assured, faults.stage())
+        faults.refuse_if_any()
+        return cls(valuation, terms, prices, sum_assured)
+
+    @property
+    def refunds(self) -> list[Flow]:
+        return [flow for flow in self.valuation.benefits if flow.leg.unit is Unit.PREMIUM]
+
     def premiums(self) -> Premiums:
-        pattern, net, gross = self.valuation.contract.pattern, self.net, self.gross
+        contract, net, gross = self.valuation.contract, self.net, self.gross
         answer: Premiums = {
-            "net_single": self.prices.net_single.item(),
+            "net_single": self.net_single,
             "net_annual": net.first,
             "gross_annual": gross.first,
-            "instalment": self.prices.instalment.item(),
-            "by_year": [
-                {"year": k + 1, "net": net.in_year(k, shape), "gross": gross.in_year(k, shape)}
-                for k, shape in enumerate(pattern.shape.tolist())
-            ],
+            "instalment": self.instalment,
+            "by_year": self._by_year(),
         }
-        if not pattern.unending:
-            due = self.valuation.contract.premium.amounts.sum(axis=1).tolist()
-            totals = [money.first * due[SHAPE] + money.step * due[STEP] for money in (net, gross)]
-            answer["total"] = {"net": totals[0], "gross": totals[1]}
+        if not contract.pattern.unending:
+            due = contract.all_premiums
+            answer["total"] = {
+                "net": net.first * due[SHAPE] + net.step * due[STEP],
+                "gross": gross.first * due[SHAPE] + gross.step * due[STEP],
+            }
         if level := self.level():
             answer["level"] = level
         if self.expense_values:
@@ -82,46 +96,55 @@ class Statement:
             answer["loadings"] = cast(ByExpense, {kind: value * scale for kind, value in self.expense_values.items()})
         return answer
 
+    def _by_year(self) -> list[YearPremium]:
+        net, gross, shape = self.net.first, self.gross.first, self.valuation.contract.pattern.shape
+        if self.terms.pattern.type == "level":
+            return [{"year": year, "net": net, "gross": gross} for year in range(1, len(shape) + 1)]
+        # A negative premium has been refused, so only rounding can take one below 0.
+        return [
+            {
+                "year": k + 1,
+                "net": max(net * weight + self.net.step * k, 0.0),
+                "gross": max(gross * weight + self.gross.step * k, 0.0),
+            }
+            for k, weight in enumerate(shape.tolist())
+        ]
+
     def level(self) -> NetAndGross | None:
         """The level premium of the same policy, where the premium varies and a level one exists."""
         valuation = self.valuation
-        if self.terms.pattern.type == "level" or valuation.unpayable(valuation.gross, LEVEL).item():
+        if self.terms.pattern.type == "level" or valuation.unpayable(valuation.gross, LEVEL).item(self.row):
             return None
-        return {"net": self.net.cost / self.net.margin[LEVEL], "gross": self.gross.cost / self.gross.margin[LEVEL]}
+        return {"net": self.net.cost / self.net.margin(LEVEL), "gross": self.gross.cost / self.gross.margin(LEVEL)}
 
     def present_values(self) -> CommonValues:
         premium = self.valuation.premium
+        net = self.net.value(premium)
         answer: CommonValues = {
             "benefits_total": sum(self.benefit_values),
-            "premium_annuity": premium.value.item(LEVEL),
-            "premiums": {"net": self.net.value(premium), "gross": self.gross.value(premium)},
+            "premium_annuity": premium.value.item(LEVEL, self.row),
+            "premiums": {"net": net, "gross": net if self.gross is self.net else self.gross.value(premium)},
         }
         if self.expense_values:
             answer["expenses"] = cast(ByExpense, self.expense_values)
         return answer
 
     def reserves(self, later: SeenLater) -> list[Reserve]:
+        """At whole years, for a valuation of one row."""
         valuation = self.valuation
 
-        def value(flows: list[Flow], money: Money) -> Floats:
-            return reduce(np.add, [later.value(flow, money.amounts(flow.leg)) for flow in flows])
+        def value(flows: list[Flow], solved: SolvedPremium) -> Floats:
+            return reduce(np.add, [later.value(flow, solved.amounts(flow.leg)) for flow in flows])
 
         benefits, premiums = value(valuation.benefits, self.net), value([valuation.premium], self.net)
         net = gross = benefits - premiums
         if valuation.expenses:
             outgo = valuation.benefits + [flow for _, flow in valuation.expenses]
             gross = value(outgo, self.gross) - value([valuation.premium], self.gross)
-        columns = np.array([net, gross, later.given, benefits, premiums]).T.tolist()
+        columns = np.concatenate([net, gross, later.known.probability, benefits, premiums]).T.tolist()
         return [
-            {
-                "time": time,
-                "net": row[0],
-                "gross": row[1],
-                "probability": row[2],
-                "benefits": row[3],
-                "premiums": row[4],
-            }
-            for time, row in zip(later.times.tolist(), columns, strict=True)
+            {"time": month // 12, "net": net, "gross": gross, "probability": chance, "benefits": out, "premiums": paid}
+            for month, (net, gross, chance, out, paid) in zip(later.known.months.tolist(), columns, strict=True)
         ]
 
     def _expense_values(self) -> dict[str, float]:

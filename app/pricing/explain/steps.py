@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from app.engine.valuation.cash_flows import Unit
 from app.engine.valuation.equivalence import LEVEL, SHAPE, SINGLE, STEP
-from app.pricing.explain.statement import Money, Statement
+from app.pricing.explain.statement import SolvedPremium, Statement
 from app.pricing.explain.workings import step
 from app.schemas.workings import Step
 
-_WAYS = {
+_UNIT_PREMIUMS = {
     LEVEL: ("", "1 a year"),
     SHAPE: ("_w", "w_k in year k, the pattern's shape with w_1 = 1"),
     STEP: ("_s", "k − 1 in year k"),
@@ -24,7 +24,7 @@ def premium_steps(statement: Statement, labels: Sequence[str]) -> list[Step]:
     """`labels` says what each benefit is. A formula that starts with Σ sums the schedule; the others are arithmetic."""
     valuation, pattern = statement.valuation, statement.valuation.contract.pattern
     main = SHAPE if statement.terms.pattern.type in ("geometric", "weights") else LEVEL
-    ways = [main, STEP] if pattern.stepped else [main]
+    units = [main, STEP] if pattern.stepped else [main]
     steps = [
         step(f"B{index}", f"Present value of {label}", _column(f"benefits/{index}"), value)
         for index, (label, flow, value) in enumerate(
@@ -42,22 +42,24 @@ def premium_steps(statement: Statement, labels: Sequence[str]) -> list[Step]:
             *symbols,
         )
     )
-    for way in dict.fromkeys([LEVEL, *ways]):
-        suffix, paid = _WAYS[way]
-        weight = {LEVEL: "", SHAPE: " × w_k", STEP: " × (k − 1)"}[way]
+    for unit in dict.fromkeys([LEVEL, *units]):
+        suffix, paid = _UNIT_PREMIUMS[unit]
+        weight = {LEVEL: "", SHAPE: " × w_k", STEP: " × (k − 1)"}[unit]
         formula = _column("premium_annuity") + weight
-        steps.append(step(f"a{suffix}", f"Present value of premiums of {paid}", formula, valuation.income.item(way)))
+        steps.append(step(f"a{suffix}", f"Present value of premiums of {paid}", formula, valuation.income.item(unit)))
     charges = ["R"] if statement.refunds else []
     if statement.refunds:
-        for way, (suffix, paid) in [(way, _WAYS[way]) for way in ways] + [(SINGLE, ("_1", "1 paid at issue"))]:
-            value = sum(flow.value.item(way) for flow in statement.refunds)
+        for unit, (suffix, paid) in [(unit, _UNIT_PREMIUMS[unit]) for unit in units] + [
+            (SINGLE, ("_1", "1 paid at issue"))
+        ]:
+            value = sum(flow.value.item(unit) for flow in statement.refunds)
             formula = "Σ amount refunded × probability × discount"
             steps.append(step(f"R{suffix}", f"Present value of refunding premiums of {paid}", formula, value))
     single = ("B / (1 - R_1)", "B", "R_1") if statement.refunds else ("B", "B")
-    steps.append(step("NSP", "Net single premium", single[0], statement.prices.net_single.item(), *single[1:]))
+    steps.append(step("NSP", "Net single premium", single[0], statement.net_single, *single[1:]))
     steps += _solve("P", "net", statement, statement.net, ["B"], charges, main)
     if valuation.expenses:
-        steps += _gross_steps(statement, ways, charges)
+        steps += _gross_steps(statement, units, charges)
     return [*steps, _instalment(statement, "G" if valuation.expenses else "P")]
 
 
@@ -65,7 +67,7 @@ def _column(name: str) -> str:
     return f"Σ schedule/*/{name}/value"
 
 
-def _gross_steps(statement: Statement, ways: list[int], charges: list[str]) -> list[Step]:
+def _gross_steps(statement: Statement, units: list[int], charges: list[str]) -> list[Step]:
     steps, costs, expenses = [], ["B"], statement.valuation.expenses
     for kind, label in _EXPENSES.items():
         if values := [statement.gross.value(flow) for name, flow in expenses if name == kind]:
@@ -73,19 +75,25 @@ def _gross_steps(statement: Statement, ways: list[int], charges: list[str]) -> l
             steps.append(step(costs[-1], f"Present value of {label}", _column(f"expenses/{kind}"), sum(values)))
     for share in (flow for kind, flow in expenses if kind == "premium_share"):
         charges = [*charges, "C"]
-        for way in ways:
-            suffix, paid = _WAYS[way]
+        for unit in units:
+            suffix, paid = _UNIT_PREMIUMS[unit]
             formula = "Σ premium_share × instalment × probability × discount"
             description = f"Present value of the share of premiums of {paid}"
-            steps.append(step(f"C{suffix}", description, formula, share.value.item(way)))
-    return steps + _solve("G", "gross", statement, statement.gross, costs, charges, ways[0])
+            steps.append(step(f"C{suffix}", description, formula, share.value.item(unit)))
+    return steps + _solve("G", "gross", statement, statement.gross, costs, charges, units[0])
 
 
 def _solve(
-    symbol: str, basis: str, statement: Statement, money: Money, costs: list[str], charges: list[str], main: int
+    symbol: str,
+    basis: str,
+    statement: Statement,
+    solved: SolvedPremium,
+    costs: list[str],
+    charges: list[str],
+    main: int,
 ) -> list[Step]:
-    def margin(way: int) -> list[str]:
-        return [name + _WAYS[way][0] for name in ("a", *charges)]
+    def margin(unit: int) -> list[str]:
+        return [name + _UNIT_PREMIUMS[unit][0] for name in ("a", *charges)]
 
     def joined(names: list[str], sign: str) -> str:
         return names[0] if len(names) == 1 else f"({sign.join(names)})"
@@ -93,14 +101,14 @@ def _solve(
     pattern, description = statement.valuation.contract.pattern, f"The {basis} premium of the first year"
     cost, divisor, uses = joined(costs, " + "), joined(margin(main), " - "), costs + margin(main)
     if not pattern.stepped:
-        return [step(symbol, description, f"{cost} / {divisor}", money.first, *uses)]
+        return [step(symbol, description, f"{cost} / {divisor}", solved.first, *uses)]
     name, change = f"step_{symbol}", f"The yearly change of the {basis} premium"
     formula = f"({cost} - {name} * {joined(margin(STEP), ' - ')}) / {divisor}"
     return [
-        step(name, change, f"{pattern.step_share!r} * {cost} / {divisor}", money.step, *uses)
+        step(name, change, f"{pattern.step_share!r} * {cost} / {divisor}", solved.step, *uses)
         if pattern.step_share
-        else step(name, change, repr(pattern.step), money.step),
-        step(symbol, description, formula, money.first, name, *uses, *margin(STEP)),
+        else step(name, change, repr(pattern.step), solved.step),
+        step(symbol, description, formula, solved.first, name, *uses, *margin(STEP)),
     ]
 
 
@@ -109,4 +117,4 @@ def _instalment(statement: Statement, premium: str) -> Step:
     formula = f"{premium} * {terms.modal_factor!r}" if terms.modal_factor else f"{premium} / {terms.frequency}"
     if terms.round_to:
         formula = f"round_{terms.rounding}({formula}, {terms.round_to!r})"
-    return step("I", "The first bill", formula, statement.prices.instalment.item(), premium)
+    return step("I", "The first bill", formula, statement.instalment, premium)

@@ -3,40 +3,41 @@
 import numpy as np
 
 from app.pricing.basis.dependence import strength_warnings
-from app.pricing.product.product import Product
-from app.pricing.quote.quote import Quote
+from app.pricing.explain.statement import Statement
+from app.pricing.policies.policy import ResolvedPolicy
 from app.pricing.valuing.billing import Prices
-from app.pricing.valuing.limiting_age import CLOSURE, moved_by_closure
 from app.schemas.product.premium import PremiumTerms
 from app.schemas.workings import Notice
 
+LAW_CLOSED: Notice = {
+    "code": "law_closed_at_130",
+    "detail": "A law is closed with a rate of 1 at age 130, and enough lives reach that age to move the premium by "
+    "more than 1e-9 of itself. Check the law's parameters, or end the cover earlier.",
+}
 ROUNDED_AWAY: Notice = {
     "code": "bill_rounded_to_zero",
     "detail": "`round_to` takes a premium's instalment down to 0. Use a smaller multiple, or round up.",
 }
 
 
-def rounds_away(premium: PremiumTerms, prices: Prices) -> bool:
-    return bool(premium.round_to and np.count_nonzero((prices.instalment == 0) & (prices.gross_annual > 0)))
+def rounded_away(premium: PremiumTerms, prices: Prices) -> list[int]:
+    """The rows whose bill is 0 only through its rounding."""
+    return np.flatnonzero((prices.instalment == 0) & (prices.gross_annual > 0)).tolist() if premium.round_to else []
 
 
-def product_warnings(product: Product) -> list[Notice]:
-    spec = product.request.dependence
-    if spec and spec.family != "independence" and len(product.books) == 1:
+def request_warnings(policy: ResolvedPolicy) -> list[Notice]:
+    """Those that hold whatever the rows are."""
+    spec = policy.request.dependence
+    if spec and spec.family != "independence" and len(policy.request.lives) == 1:
         return [{"code": "dependence_unused", "detail": "With one life, the dependence changes nothing."}]
-    return strength_warnings(product.dependence.copula.tau)
+    return strength_warnings(policy.basis.dependence.copula.tau)
 
 
-def quote_warnings(quote: Quote) -> list[Notice]:
-    product, statement = quote.product, quote.statement
-    warnings = product_warnings(product)
-    if moved_by_closure(product, quote.risks, quote.plan.years, statement.figures):
-        warnings.append(CLOSURE)
-    if rounds_away(product.request.premium, statement.prices):
-        warnings.append(ROUNDED_AWAY)
-    error = quote.law.error.item()
-    for index, (flow, value) in enumerate(zip(statement.valuation.benefits, statement.benefit_values, strict=True)):
-        if error and error > 1e-7 * flow.probability.sum():
+def benefit_warnings(statement: Statement, error: float) -> list[Notice]:
+    """`error` bounds that of the row's probabilities."""
+    warnings: list[Notice] = []
+    for index, value in enumerate(statement.benefit_values):
+        if error and error > 1e-7 * statement.valuation.benefits[index].probability[statement.row].sum():
             detail = (
                 f"Benefit {index} is so unlikely that rounding matters: its probabilities are good to {error:.1e}. "
                 "Take its value as next to nothing, not as exact."

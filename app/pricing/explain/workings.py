@@ -13,8 +13,8 @@ def step(symbol: str, description: str, formula: str, value: float, *uses: str) 
     return {"symbol": symbol, "description": description, "formula": formula, "uses": list(uses), "value": float(value)}
 
 
-def basis(request: BaseModel, tables: Iterable[Table | None] = ()) -> Basis:
-    """`request` has its defaults filled in."""
+def record(request: BaseModel, tables: Iterable[Table | None] = ()) -> Basis:
+    """An answer's `basis`. `request` has its defaults filled in."""
     used = {table.id: table.sha256 for table in tables if table}
     return {
         "version": __version__,

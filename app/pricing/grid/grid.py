@@ -1,138 +1,116 @@
 """Prices one policy for every combination of some axes' values."""
 
-import math
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import product
-from typing import Any, cast
+from typing import Any, NamedTuple
 
+from app.engine.arrays import item
 from app.engine.copulas.archimedean import FRAILTIES_KEPT
-from app.errors import Fault, Faults, Refusal
+from app.errors import Fault, Refusal
 from app.pricing.basis.catalogue import Table
 from app.pricing.context import Context, Meter
-from app.pricing.explain.workings import basis
-from app.pricing.quote.answer import summary
-from app.pricing.quote.quote import draft_policy, value_draft
-from app.pricing.valuing.cost import QUOTE_SECONDS, setup_seconds
-from app.schemas.parsing import non_finite, validate
-from app.schemas.policies.grid import MAX_CELLS, Grid, GridAnswer, GridRow
+from app.pricing.explain.summary import summaries
+from app.pricing.explain.warnings import request_warnings
+from app.pricing.explain.workings import record
+from app.pricing.grid.axes import ADVICE, Part, Picks, about_form, as_written, check_axes, count_parts, parts
+from app.pricing.policies.model_points import model_points
+from app.pricing.policies.policy import ResolvedPolicy, resolve_policy
+from app.pricing.valuing.batch import Batch
+from app.pricing.valuing.cost import CONTRACT_SECONDS, frailty_seconds, table_seconds
+from app.schemas.parsing import validate
+from app.schemas.policies.grid import Grid, GridAnswer, GridRow
 from app.schemas.policies.policy import Policy
-from app.schemas.workings import FaultReport, Notice
+from app.schemas.workings import Notice
 
-_ADVICE = "Use fewer values on the axes, or send the grid in parts."
-_SECONDS_PER_VALUE = 3e-7  # to check one number of a cell's policy, twice
+_SECONDS_PER_VALUE = 3e-7  # to check one number of a part's policy, twice
+_SECONDS_PER_CELL = 2e-5
+_SECONDS_PER_FIGURE = 1e-6  # to show one year's premium, or one leg's value
 
 
-@dataclass(frozen=True, slots=True)
-class Cell:
-    """`picks` is the cell's position on each axis, and `document` its policy as JSON."""
-
-    picks: tuple[int, ...]
-    document: Any
-
-    def policy(self) -> Policy:
-        return validate(Policy, self.document).model_copy(update={"detail": "summary"})
+class GridCell(NamedTuple):
+    row: GridRow
+    sum_assured: float = 0.0
+    """The sum of which its benefits are shares, if they are and it has a price."""
 
 
 def price_grid(request: Grid, context: Context) -> GridAnswer:
-    _check_axes(request)
+    return price_cells(request, context)[0]
+
+
+def price_cells(request: Grid, context: Context) -> tuple[GridAnswer, list[GridCell]]:
+    check_axes(request)
     tables = _survey(request, context)
-    rows = [_row(request, cell, context) for cell in cells(request)]
+    found = {picks: cell for part in parts(request) for picks, cell in _cells(request, part, context)}
+    cells = [found[picks] for picks in product(*(range(len(axis.values)) for axis in request.axes))]
+    rows = [cell.row for cell in cells]
     answer: GridAnswer = {"rows": rows, "warnings": _warnings(rows)}
     if request.detail == "full":
-        answer["basis"] = basis(request, tables)
-    return answer
+        answer["basis"] = record(request, tables)
+    return answer, cells
 
 
-def cells(request: Grid) -> Iterator[Cell]:
-    paths = [_parts(axis.path) for axis in request.axes]
-    for picks in product(*(range(len(axis.values)) for axis in request.axes)):
-        document: Any = request.policy
-        for index, (axis, path, pick) in enumerate(zip(request.axes, paths, picks, strict=True)):
-            try:
-                document = _replaced(document, path, axis.values[pick])
-            except LookupError:
-                raise Refusal.at(
-                    f"/axes/{index}/path",
-                    "no_such_path",
-                    "This path leads nowhere in the policy. Add its parent there; positions in a list start at 0.",
-                ) from None
-        yield Cell(picks, document)
+def _batch(request: Policy, part: Part, context: Context) -> tuple[ResolvedPolicy, Batch]:
+    policy = resolve_policy(request, context.tables)
+    return policy, Batch(policy.product, policy.basis, model_points(policy, part.rows), part.rows.faults)
 
 
-def _check_axes(request: Grid) -> None:
-    faults, count = Faults(), math.prod(len(axis.values) for axis in request.axes)
-    if count > MAX_CELLS:
-        raise Refusal.at(
-            "/axes", "too_many_cells", f"The grid has {count:,} cells; the limit is {MAX_CELLS:,}. {_ADVICE}"
-        )
-    for index, axis in enumerate(request.axes):
-        if any(_is_within(earlier.path, axis.path) for earlier in request.axes[:index]):
-            faults.add(
-                f"/axes/{index}/path", "contradiction", "This axis overwrites an earlier one. Remove or reorder it."
-            )
-    # These are sent back as they came, so no cell's error can stand for them.
-    for pointer in non_finite({"policy": request.policy, "axes": [{"values": axis.values} for axis in request.axes]}):
-        faults.add(pointer, "not_finite", "This number is too large to hold. Give a smaller one.")
-    faults.refuse_if_any()
+def _survey(request: Grid, context: Context) -> list[Table]:
+    """Cost every cell before any is priced, and refuse a request whose own form spoils them all.
 
-
-def _survey(request: Grid, context: Context) -> list[Table | None]:
-    """Cost every cell before any is priced, and refuse a request whose own form spoils them all."""
-    count = math.prod(len(axis.values) for axis in request.axes)
+    The batches are not kept: each may hold tables of its own.
+    """
     size = _size(request.policy) + sum(_size(axis.values) / len(axis.values) for axis in request.axes)
-    meter = Meter(context, "/axes", _ADVICE)
-    meter.spend(count * (QUOTE_SECONDS + size * _SECONDS_PER_VALUE))
+    meter = Meter(context, "/axes", ADVICE)
+    meter.spend(
+        request.cells * _SECONDS_PER_CELL + count_parts(request) * (CONTRACT_SECONDS + size * _SECONDS_PER_VALUE)
+    )
     tables: dict[str, Table] = {}
     tabulated: deque[object] = deque(maxlen=FRAILTIES_KEPT)
     common: list[Fault] | None = None
-    for cell in cells(request):
+    for part in parts(request):
         try:
-            policy = cell.policy()
+            policy = validate(Policy, part.document)
         except Refusal as refusal:
-            found = [_about_form(request, fault) for fault in refusal.faults]
+            found = [about_form(request, fault) for fault in refusal.faults]
             common = [fault for fault in found if fault and (common is None or fault in common)]
             continue
         common = []
         try:
-            draft = draft_policy(policy, context)
+            _, batch = _batch(policy, part, context)
         except Refusal:
             continue
-        meter.spend(draft.seconds)
-        if (setup := setup_seconds(draft.product)) and draft.product.dependence.copula not in tabulated:
-            tabulated.append(draft.product.dependence.copula)
-            meter.spend(setup)
-        tables.update((table.id, table) for table in draft.product.tables)
+        basis = batch.basis
+        shown = sum(len(rows) * (len(each.pattern.shape) + len(each.legs)) for each, rows in batch.contracts)
+        meter.spend(batch.seconds + table_seconds(basis) + shown * _SECONDS_PER_FIGURE)
+        if frailty_seconds(basis) and basis.dependence.copula not in tabulated:
+            tabulated.append(basis.dependence.copula)
+            meter.spend(frailty_seconds(basis))
+        tables.update((table.id, table) for table in basis.tables if batch.contracts)
     if common:
         raise Refusal(common)
     return list(tables.values())
 
 
-def _about_form(request: Grid, fault: Fault) -> Fault | None:
-    """The fault as one of the request, or None if it lies in an axis's value."""
-    for index, axis in enumerate(request.axes):
-        if fault.pointer == axis.path and fault.code == "unknown_field":
-            return fault._replace(pointer=f"/axes/{index}/path")
-        if _is_within(fault.pointer, axis.path) or _is_within(axis.path, fault.pointer):
-            return None
-    return fault.within("/policy")
-
-
-def _row(request: Grid, cell: Cell, context: Context) -> GridRow:
-    values = [axis.values[pick] for axis, pick in zip(request.axes, cell.picks, strict=True)]
+def _cells(request: Grid, part: Part, context: Context) -> Iterator[tuple[Picks, GridCell]]:
+    axes = [axis.values for axis in request.axes]
+    values = [[axis[pick] for axis, pick in zip(axes, picks, strict=True)] for picks in part.cells]
     try:
-        return cast(GridRow, {"values": values, **summary(value_draft(draft_policy(cell.policy(), context)))})
+        policy, batch = _batch(validate(Policy, part.document), part, context)
     except Refusal as refusal:
-        return {"values": values, "errors": [_as_written(request, cell, fault) for fault in refusal.faults]}
-
-
-def _as_written(request: Grid, cell: Cell, fault: Fault) -> FaultReport:
-    pointer = f"/policy{fault.pointer}"
-    for index, (axis, pick) in enumerate(zip(request.axes, cell.picks, strict=True)):
-        if _is_within(fault.pointer, axis.path):
-            pointer = f"/axes/{index}/values/{pick}{fault.pointer.removeprefix(axis.path)}"
-    return {"pointer": pointer, "code": fault.code, "detail": fault.detail}
+        failed = dict.fromkeys(range(len(values)), refusal.faults)
+    else:
+        common, sums = request_warnings(policy), batch.points.sum_assured * policy.product.pays_sum_assured
+        for block in batch.blocks():
+            for row, _, summary in summaries(block, common):
+                yield part.cells[row], GridCell({"values": values[row], **summary}, item(sums, row))  # type: ignore[typeddict-item]
+        failed = {row: batch.faults.of(row) for row in batch.faults.first}
+    for row, faults in failed.items():
+        picks = part.cells[row]
+        yield (
+            picks,
+            GridCell({"values": values[row], "errors": [as_written(request, picks, fault) for fault in faults]}),
+        )
 
 
 def _warnings(rows: list[GridRow]) -> list[Notice]:
@@ -143,28 +121,6 @@ def _warnings(rows: list[GridRow]) -> list[Notice]:
         for warning in row.get("warnings", ()):
             first.setdefault(warning["code"], warning)
     return list(first.values())
-
-
-def _parts(pointer: str) -> list[str]:
-    return [part.replace("~1", "/").replace("~0", "~") for part in pointer.split("/")[1:]]
-
-
-def _is_within(pointer: str, outer: str) -> bool:
-    return f"{pointer}/".startswith(f"{outer}/")
-
-
-def _replaced(document: Any, path: list[str], value: Any) -> Any:
-    """A copy with the value at the path. It shares all that is off the path."""
-    if not path:
-        return value
-    key, rest = path[0], path[1:]
-    if isinstance(document, dict):
-        return document | {key: _replaced(document[key], rest, value) if rest else value}
-    if not (isinstance(document, list) and key.isascii() and key.isdigit() and key == str(int(key))):
-        raise LookupError(key)
-    copy = list(document)
-    copy[int(key)] = _replaced(document[int(key)], rest, value)
-    return copy
 
 
 def _size(document: Any) -> int:

@@ -9,48 +9,34 @@ from typing import Any
 import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
-from app.errors import Faults, json_pointer
-from app.pricing.policies.columns import field_of
-from app.pricing.policies.rows import (
-    LIFE_FIELDS,
-    POLICY_FIELDS,
-    RATING_FIELDS,
-    SEX_CODES,
-    PolicyRows,
-    RowFault,
-    day_number,
-)
+from app.errors import Fault, Faults, json_pointer
+from app.pricing.policies.rows import Rows
 from app.schemas.base import IsoDate
-from app.schemas.product.benefits import MAX_LIVES
+from app.schemas.fields import SEX_CODES, Kind, day_number
+from app.schemas.rows import POLICY_FIELDS
 
 _MAX_KEYS_COMPARED = 500
 _DATE = TypeAdapter(IsoDate)
-_COLUMNS = {name: name for name in POLICY_FIELDS} | {
-    f"{prefix}{field}{suffix}": f"{field}_{life}"
-    for field in LIFE_FIELDS
-    for prefix in (("", "rating_") if field in RATING_FIELDS else ("",))
-    for life in range(1, MAX_LIVES + 1)
-    for suffix in ((f"_{life}", "") if life == 1 else (f"_{life}",))
-}
+_COLUMNS = {key: name for name, field in POLICY_FIELDS.items() for key in (name, *field.other_keys)}
 
 
 @dataclass(frozen=True, slots=True)
 class JsonRows:
     ids: list[str]
-    rows: PolicyRows
+    rows: Rows
     pointers: dict[str, str]
     """Where each column is first given."""
     other_keys: list[str]
 
 
 def read_json_rows(policies: list[dict[str, Any]]) -> JsonRows:
-    rows, ids = PolicyRows(len(policies), {}), []
+    rows, ids = Rows(len(policies)), []
     pointers: dict[str, str] = {}
     others: dict[str, int] = {}
     for position, policy in enumerate(policies):
         own_id = policy.get("id")
         if own_id is not None and type(own_id) not in (str, int):
-            rows.faults[position] = RowFault("id", "wrong_type", "Give the id as text in double quotes.")
+            rows.faults.first[position] = Fault("id", "wrong_type", "Give the id as text in double quotes.")
         ids.append(str(own_id if type(own_id) in (str, int) else position + 1))
         for key, value in policy.items():
             if (name := _COLUMNS.get(key)) is None:
@@ -59,11 +45,13 @@ def read_json_rows(policies: list[dict[str, Any]]) -> JsonRows:
                 if name not in pointers:
                     pointers[name] = json_pointer(["policies", position, key])
                     rows.columns[name] = np.full(rows.count, np.nan)
-                cell, column = _READER_OF[name](value), rows.columns[name]
+                cell, column = READER_OF[name](value), rows.columns[name]
                 if isinstance(cell, str):
-                    rows.faults.setdefault(position, RowFault(name, "wrong_type", f"Give `{key}` as {cell}."))
+                    rows.faults.first.setdefault(position, Fault(name, "wrong_type", f"Give `{key}` as {cell}."))
                 elif not math.isnan(column[position]):
-                    rows.faults.setdefault(position, RowFault(name, "duplicate_key", f"Give `{name}` under one key."))
+                    rows.faults.first.setdefault(
+                        position, Fault(name, "duplicate_key", f"Give `{name}` under one key.")
+                    )
                 else:
                     column[position] = cell
     _refuse_near_misses(others)
@@ -99,5 +87,5 @@ def _date(value: Any) -> float | str:
         return "a calendar date, YYYY-MM-DD"
 
 
-_READERS = {"sex": _sex, "date_of_birth": _date, "issue_date": _date}
-_READER_OF = {name: _READERS.get(field_of(name)[0], _number) for name in _COLUMNS.values()}
+_READERS = {Kind.SEX: _sex, Kind.DATE: _date}
+READER_OF = {name: _READERS.get(field.kind, _number) for name, field in POLICY_FIELDS.items()}

@@ -1,59 +1,64 @@
-"""Many policies of one product, as columns."""
+"""Many policies or members, as columns."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import date
-from typing import NamedTuple
+from functools import partial
+from typing import Any
 
 import numpy as np
+from pydantic import BaseModel
 
-from app.engine.arrays import Floats, Ints, Mask
-from app.pricing.row_faults import Wording
-from app.schemas.basis.mortality import Sex
-
-MALE, FEMALE = 0.0, 1.0
-SEX_CODES: dict[Sex, float] = {"male": MALE, "female": FEMALE}
-
-POLICY_FIELDS = ("term", "term_months", "premium_term", "sum_assured", "loan_rate", "issue_date")
-RATING_FIELDS = ("multiplier", "per_mille", "age_shift")
-LIFE_FIELDS = ("age", "sex", "date_of_birth", *RATING_FIELDS)
+from app.engine.arrays import Floats, Ints
+from app.pricing.row_faults import RowFaults
+from app.schemas.rows import RowField
 
 
-class RowFault(NamedTuple):
-    """Why one row has no price. `field` is the column at fault, or a JSON Pointer into the product, or empty."""
+@dataclass(slots=True)
+class Rows:
+    """A column is named by its `RowField`, and holds floats as its `Kind` says. NaN is an empty cell.
 
-    field: str
-    code: str
-    detail: str
-
-
-@dataclass
-class PolicyRows:
-    """The fields that each row puts in place of the product's.
-
-    A column is named by one of `POLICY_FIELDS`, or by one of `LIFE_FIELDS` and the life's number from 1: `age_1`.
-    All are floats: a sex is `MALE` or `FEMALE`, a date is days since 1970-01-01, and a rate is a decimal.
-    NaN leaves the product's own value. Ranges and whole numbers are checked in pricing.
-
-    `faults` holds, by position, the rows that could not be read. They are not priced, whatever their cells hold.
+    A row that has a fault is not priced, whatever its cells hold.
     """
 
     count: int
-    columns: dict[str, Floats]
-    faults: dict[int, RowFault] = field(default_factory=dict)
+    columns: dict[str, Floats] = field(default_factory=dict)
+    faults: RowFaults = field(default_factory=RowFaults)
 
-    def reject(self, rows: Mask, name: str, code: str, detail: Wording, among: Ints | None = None) -> None:
-        """Give a fault to each marked row that has none yet. The marks may be for only the rows `among`."""
-        record_faults(self.faults, rows, name, code, detail, among)
+    def checked(self, fields: Mapping[str, RowField]) -> "Rows":
+        """A copy in which a cell that is out of range is empty, and its row rejected."""
+        rows = Rows(self.count, dict(self.columns), RowFaults(dict(self.faults.first)))
+        for name, cells in self.columns.items():
+            if allowed := fields[name].range:
+                bad = (cells < allowed.least) | (cells > allowed.most)
+                if allowed.whole:
+                    bad |= np.floor(cells) < cells
+                if bad.any():
+                    rows.faults.reject(bad, name, "out_of_range", partial(_out_of_range, allowed.wanted, cells))
+                    rows.columns[name] = np.where(bad, np.nan, cells)
+        return rows
+
+    def get(self, name: str, default: float | None, pointer: str = "") -> Floats | float:
+        """A column, with the default in its empty cells. With no default, those rows are rejected and given 0."""
+        column = self.columns.get(name)
+        if column is None:
+            return default or 0
+        blank = np.isnan(column)
+        if not blank.any():
+            return column
+        if default is None:
+            self.faults.reject(blank, pointer, "missing", f"Give `{name}`: the product has none.")
+        return np.where(blank, default or 0, column)
+
+    def in_place_of(self, defaults: BaseModel, suffix: str = "") -> dict[str, Any]:
+        """Each of a model's fields, from the column that has its name and the suffix, or else from the model."""
+        values = vars(defaults)
+        return {name: self.get(name + suffix, value) for name, value in values.items()} if self.columns else values
+
+    def whole(self, value: Floats | Ints | float) -> Ints:
+        if isinstance(value, np.ndarray):
+            return value.astype(np.int64)
+        return np.array([int(value)]) if self.count == 1 else np.full(self.count, int(value))
 
 
-def record_faults(
-    faults: dict[int, RowFault], marks: Mask, name: str, code: str, detail: Wording, among: Ints | None = None
-) -> None:
-    for mark in np.flatnonzero(marks).tolist():
-        row = mark if among is None else int(among[mark])
-        if row not in faults:
-            faults[row] = RowFault(name, code, detail if isinstance(detail, str) else detail(mark))
-
-
-def day_number(day: date | None) -> float:
-    return np.nan if day is None else float((day - date(1970, 1, 1)).days)
+def _out_of_range(wanted: str, cells: Floats, row: int) -> str:
+    return f"Give {wanted}, not {cells[row]:.15g}."

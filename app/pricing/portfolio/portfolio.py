@@ -1,104 +1,87 @@
 """Prices many policies of one product. Each distinct risk is valued once, and sums assured are applied afterwards."""
 
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from app.engine.arrays import Ints, Mask
-from app.pricing.policies.columns import checked_columns, column_at
-from app.pricing.policies.model_points import Risks, RowValues, resolve_risks
-from app.pricing.policies.rows import PolicyRows, RowFault
-from app.pricing.product.product import Product
-from app.pricing.row_faults import Wording
+from app.engine.arrays import Ints, take
+from app.errors import Fault
+from app.pricing.explain.warnings import LAW_CLOSED, ROUNDED_AWAY, rounded_away
+from app.pricing.policies.model_points import model_points
+from app.pricing.policies.policy import ResolvedPolicy
+from app.pricing.policies.rows import Rows
+from app.pricing.row_faults import RowFaults
 from app.pricing.valuing.batch import Batch
-from app.pricing.valuing.billing import Prices, bill
-from app.pricing.valuing.distinct import codes, distinct
-from app.pricing.valuing.limiting_age import moved_by_closure
+from app.pricing.valuing.billing import Prices, UnitPrices, bill
+from app.pricing.valuing.distinct import distinct_risks
+from app.pricing.valuing.limiting_age import moved_by_limiting_age
+from app.schemas.rows import POLICY_FIELDS
+from app.schemas.workings import Notice
 
 _SECONDS_PER_ROW = 3e-7
-_ROWS_IN_CACHE = 16_000
+ROWS_IN_CACHE = 16_000
 
 
-@dataclass(frozen=True, slots=True)
-class PricedRows:
+class PricedRows(NamedTuple):
     prices: Prices
     """NaN in each row that has a fault."""
-    faults: dict[int, RowFault]
-    moved_by_closure: bool
+    faults: dict[int, Fault]
+    """A fault's pointer is the column at fault, or a place in the product, or empty."""
+    warnings: list[Notice]
 
 
 class Portfolio:
     """Checked and planned when it is made, so that `seconds` is known before `price` does the work."""
 
-    def __init__(self, product: Product, rows: PolicyRows) -> None:
-        self._product = product
-        self._rows = PolicyRows(rows.count, rows.columns, dict(rows.faults))
-        values = RowValues(rows.count, checked_columns(self._rows), self._reject)
-        risks = resolve_risks(product, values)
-        self._sums = values.get("sum_assured", product.request.sum_assured, "/sum_assured")
+    def __init__(self, policy: ResolvedPolicy, rows: Rows) -> None:
+        self._rows = rows = rows.checked(POLICY_FIELDS)
+        self._premium, self._warnings = policy.product.premium, list[Notice]()
+        points = model_points(policy, rows)
         self._sound: Ints | None = None  # the rows without a fault so far, unless that is all of them
-        if self._rows.faults:
-            self._sound = np.delete(np.arange(rows.count), list(self._rows.faults))
-            risks = risks.take(self._sound)
-        self._risks, self._risk_of = _distinct_risks(risks)
-        self._batch = Batch(product, self._risks) if len(risks) else None
+        if rows.faults.first:
+            self._sound = np.delete(np.arange(rows.count), list(rows.faults.first))
+            points = points.take(self._sound)
+        self._sums = points.sum_assured
+        risks, self._risk_of = distinct_risks(points)
+        self._batch = Batch(policy.product, policy.basis, risks, RowFaults())
 
     @property
     def seconds(self) -> float:
-        return self._rows.count * _SECONDS_PER_ROW + (self._batch.seconds if self._batch else 0)
+        return self._rows.count * _SECONDS_PER_ROW + self._batch.seconds
 
     @property
     def seconds_per_row(self) -> float:
         """What further rows like these would cost, without the work that is done once for each set of dates."""
-        return _SECONDS_PER_ROW + (self._batch.valuing_seconds / self._rows.count if self._batch else 0)
+        return _SECONDS_PER_ROW + self._batch.valuing_seconds / self._rows.count
 
     def price(self) -> PricedRows:
-        rows, batch = self._rows, self._batch
-        prices = np.empty((len(Prices._fields), rows.count))
-        moved = False
-        if batch:
-            figures = batch.value()
-            moved = moved_by_closure(self._product, self._risks, batch.years, figures)
-            sound = np.arange(rows.count) if self._sound is None else self._sound
-            failed = np.flatnonzero(np.isin(self._risk_of, list(batch.faults))) if batch.faults else sound[:0]
-            for row, risk in zip(sound[failed].tolist(), self._risk_of[failed].tolist(), strict=True):
-                pointer, code, detail = batch.faults[risk]
-                rows.faults[row] = RowFault(self._field(pointer), code, detail)
-            for start in range(0, len(sound), _ROWS_IN_CACHE):
-                part = slice(start, start + _ROWS_IN_CACHE)
-                where = part if self._sound is None else sound[part]
-                sums = self._sums[where] if isinstance(self._sums, np.ndarray) else self._sums
-                reject = partial(self._reject, among=sound[part])
-                own_figures = figures.T.take(self._risk_of[part], axis=0).T
-                for column, figure in zip(
-                    prices, bill(self._product.request.premium, own_figures, sums, reject), strict=True
-                ):
-                    column[where] = figure
-        prices[:, list(rows.faults)] = np.nan
-        return PricedRows(Prices(*prices), rows.faults, moved)
+        faults, risk_of, of_risks = self._rows.faults, self._risk_of, self._batch.faults.first
+        unit = UnitPrices.gathered(self._unit_prices(), len(self._batch.points))
+        sound = np.arange(self._rows.count) if self._sound is None else self._sound
+        if of_risks:
+            failed = np.flatnonzero(np.isin(risk_of, list(of_risks)))
+            faults.first.update(
+                zip(sound[failed].tolist(), map(of_risks.__getitem__, risk_of[failed].tolist()), strict=True)
+            )
+        figures = np.empty((len(Prices._fields), self._rows.count))
+        for start in range(0, len(sound), ROWS_IN_CACHE):
+            part = slice(start, start + ROWS_IN_CACHE)
+            billed = bill(self._premium, unit.take(risk_of[part]), take(self._sums, part), faults.stage(sound[part]))
+            for column, figure in zip(figures, billed, strict=True):
+                column[part if self._sound is None else sound[part]] = figure
+        figures[:, list(faults.first)] = np.nan
+        prices = Prices(*figures)
+        column_at = {POLICY_FIELDS[name].place: name for name in self._rows.columns if POLICY_FIELDS[name].place}
+        named = {row: Fault(column_at.get(at, at), code, detail) for row, (at, code, detail) in faults.first.items()}
+        return PricedRows(prices, named, self._warnings + [ROUNDED_AWAY] * bool(rounded_away(self._premium, prices)))
 
-    def _reject(self, mask: Mask, pointer: str, code: str, detail: Wording, among: Ints | None = None) -> None:
-        self._rows.reject(mask, self._field(pointer), code, detail, among)
-
-    def _field(self, pointer: str) -> str:
-        return column if (column := column_at(pointer)) in self._rows.columns else pointer
+    def _unit_prices(self) -> Iterator[tuple[Ints, UnitPrices]]:
+        for block in self._batch.blocks():
+            if LAW_CLOSED not in self._warnings and moved_by_limiting_age(block):
+                self._warnings.append(LAW_CLOSED)
+            yield block.rows, block.unit_prices
 
 
-def price_rows(product: Product, rows: PolicyRows) -> PricedRows:
-    return Portfolio(product, rows).price()
-
-
-def _distinct_risks(risks: Risks) -> tuple[Risks, Ints]:
-    """The distinct risks, and which of them each row is."""
-    if not len(risks):
-        return risks, np.arange(0)
-    measures = [risks.loan_rate, *(rating for life in risks.lives for rating in (life.multiplier, life.per_mille))]
-    keys = [risks.term, risks.premium_term, *(life.entry for life in risks.lives)]
-    for column in measures:
-        if isinstance(column, np.ndarray):
-            if (numbers := codes(column)) is None:
-                return risks, np.arange(len(risks))
-            keys.append(numbers)
-    examples, risk_of = distinct(keys)
-    return risks.take(examples), risk_of
+def price_rows(policy: ResolvedPolicy, rows: Rows) -> PricedRows:
+    return Portfolio(policy, rows).price()

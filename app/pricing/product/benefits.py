@@ -2,9 +2,9 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar, get_args
 
 import numpy as np
 
@@ -15,22 +15,22 @@ from app.engine.valuation.timetable import at_maturity, in_advance, in_arrears, 
 from app.errors import Faults, Refusal
 from app.pricing.product.amounts import check_loan, claim_timing, loan_amounts, yearly_amounts
 from app.pricing.product.premium import refund_amounts
-from app.pricing.product.statuses import check_life, resolve_status
-from app.schemas.policies.policy import Policy
+from app.pricing.product.statuses import Statuses, check_life
 from app.schemas.product import benefits as schemas
 from app.schemas.product.amounts import Loan
-from app.schemas.product.premium import MONTHS_TO_PAY, Timing
+from app.schemas.product.premium import MONTHS_TO_PAY, PremiumTerms, Timing
 
 Spec = TypeVar("Spec", bound=schemas.Benefit)
 
 
-@dataclass(frozen=True, slots=True)
-class Setting:
-    """What a leg depends on beside the product. Times are in months, and a `term` of 0 is whole life."""
+class Terms(NamedTuple):
+    """What a benefit's leg depends on beside the benefit itself."""
 
-    term: int
-    reach: Mapping[Status, float]
-    """The years by which each of the product's open statuses has surely failed."""
+    term: int | None
+    """In months, and None for whole life."""
+    limiting_years: Mapping[Status, int]
+    """By when each status that sets a leg's length has surely failed."""
+    premium_terms: PremiumTerms
     premium: Leg
     loan_rate: Floats | None = None
 
@@ -39,50 +39,83 @@ def _months(years: float) -> int:
     return round(years * 12)
 
 
-@dataclass
-class _Cover(ABC, Generic[Spec]):
+COVERS: dict[type, type["Cover[Any]"]] = {}
+
+
+@dataclass(frozen=True)
+class Cover(ABC, Generic[Spec]):
+    """A subclass of `Cover[Schema]` prices the benefits of that schema."""
+
     spec: Spec
-    policy: Policy
     pointer: str
-    status: Status
+    statuses: Statuses
+
     money_field: ClassVar[str] = "amount"
     has_claims: ClassVar[bool] = False
 
+    def __init_subclass__(cls) -> None:
+        COVERS[get_args(vars(cls)["__orig_bases__"][0])[0]] = cls
+
     @abstractmethod
-    def leg(self, setting: Setting) -> Leg: ...
+    def leg(self, terms: Terms) -> Leg: ...
+
+    @property
+    def money(self) -> Any:
+        """The amount, if it is given in money."""
+        return getattr(self.spec, self.money_field)
+
+    @property
+    def share(self) -> Any:
+        """The amount, if it is given as a multiple of the sum assured."""
+        return self.spec.share  # type: ignore[union-attr]
+
+    @property
+    def own_status(self) -> schemas.Status | None:
+        return self.spec.status  # type: ignore[union-attr]
+
+    @property
+    def own_end(self) -> schemas.End | None:
+        return self.spec.end  # type: ignore[union-attr]
+
+    @property
+    def status(self) -> Status:
+        return self.statuses.resolve(self.own_status)
+
+    @property
+    def loan(self) -> Loan | None:
+        return self._amount if isinstance(self._amount, Loan) else None
 
     @property
     def uses_sum_assured(self) -> bool:
-        return getattr(self.spec, self.money_field) is None
+        return self.money is None
 
-    def check(self, columns: Collection[str], faults: Faults) -> None:
+    @property
+    def follows_term(self) -> bool:
+        return self.own_end is None
+
+    def check(self, rate_in_rows: bool, faults: Faults) -> None:
         """The rules that do not depend on the term."""
-        if not self.uses_sum_assured and vars(self.spec).get("share") is not None:
+        self.statuses.check(self.own_status, f"{self.pointer}/status", faults)
+        if self.money is not None and self.share is not None:
             faults.add(f"{self.pointer}/share", "contradiction", f"Give `{self.money_field}` or `share`, not both.")
 
-    def last_month(self, term: int) -> int:
-        """The benefit's `end` or `at`, or 0 for whole life."""
-        fields = vars(self.spec)
-        end = fields.get("end") or fields.get("at")
-        return term if end is None else 0 if end == "whole_life" else _months(end)
+    def last_month(self, term: int | None) -> int | None:
+        """The benefit's `end` or `at`, or None for whole life."""
+        end = self.own_end
+        return term if end is None else None if end == "whole_life" else _months(end)
 
     def open_status(self, whole_life: bool) -> Status | None:
         """The status whose lifetime sets the leg's length, if no date does."""
-        return None if self.last_month(0 if whole_life else 1) else self.status
+        return self.status if self.own_end == "whole_life" or (whole_life and self.own_end is None) else None
 
-    def filled(self, status: schemas.Status, term: int) -> schemas.Benefit:
+    def filled(self, status: schemas.Status, term: int | None) -> schemas.Benefit:
         """The benefit as it was asked for, with its defaults."""
-        defaults = self._defaults(status, term)
-        fields = type(self.spec).model_fields
-        return self.spec.model_copy(
-            update={
-                name: value for name, value in defaults.items() if name in fields and getattr(self.spec, name) is None
-            }
-        )
+        unset = [name for name, value in vars(self.spec).items() if value is None]
+        defaults = self._defaults(status, term / 12 if term else "whole_life")
+        return self.spec.model_copy(update={name: defaults.get(name) for name in unset})
 
-    def _defaults(self, status: schemas.Status, term: int) -> dict[str, Any]:
-        share = 1.0 if self.uses_sum_assured else None
-        return {"status": status, "share": share, "end": term / 12 or "whole_life", "at": term / 12}
+    def _defaults(self, status: schemas.Status, end: schemas.End) -> dict[str, Any]:
+        return {"status": status, "share": 1.0 if self.uses_sum_assured else None, "end": end, "at": end}
 
     @property
     def _unit(self) -> Unit:
@@ -94,13 +127,12 @@ class _Cover(ABC, Generic[Spec]):
 
     @property
     def _amount(self) -> Any:
-        amount = getattr(self.spec, "share" if self.uses_sum_assured else self.money_field)
-        return 1.0 if amount is None else amount
+        return self.money if self.money is not None else 1.0 if self.share is None else self.share
 
-    def _period(self, start_years: float, setting: Setting) -> tuple[int, int]:
-        start, end = _months(start_years), self.last_month(setting.term)
-        if not end:
-            return start, max(start, _months(setting.reach[self.status]))
+    def _period(self, start_years: float, terms: Terms) -> tuple[int, int]:
+        start, end = _months(start_years), self.last_month(terms.term)
+        if end is None:
+            return start, max(start, 12 * terms.limiting_years[self.status])
         if start >= end:
             raise Refusal.at(
                 f"{self.pointer}/start",
@@ -109,149 +141,133 @@ class _Cover(ABC, Generic[Spec]):
             )
         return start, end
 
-    def _yearly(self, months: int, setting: Setting) -> Floats:
-        return yearly_amounts(
-            self._amount, years_begun(months), not self.last_month(setting.term), self._amount_pointer
-        )
+    def _yearly(self, months: int, terms: Terms) -> Floats:
+        for_life = self.last_month(terms.term) is None
+        return yearly_amounts(self._amount, years_begun(months), for_life, self._amount_pointer)
 
-    def _needs_term(self, setting: Setting, field: str, remedy: str) -> int:
-        if not setting.term:
+    def _needs_term(self, terms: Terms, field: str, remedy: str) -> int:
+        if terms.term is None:
             raise Refusal.at(
                 f"{self.pointer}/{field}",
                 "needs_term",
                 f"A whole-life policy has no term's end. Add `term`, or {remedy}.",
             )
-        return setting.term
+        return terms.term
 
 
-class DeathCover(_Cover[schemas.DeathBenefit]):
+class DeathCover(Cover[schemas.DeathBenefit]):
     has_claims = True
-
-    @property
-    def loan(self) -> Loan | None:
-        return self._amount if isinstance(self._amount, Loan) else None
 
     @property
     def _timing(self) -> Timing:
         return claim_timing(self.spec.timing, self.loan is not None)
 
-    def check(self, columns: Collection[str], faults: Faults) -> None:
-        super().check(columns, faults)
+    def check(self, rate_in_rows: bool, faults: Faults) -> None:
+        super().check(rate_in_rows, faults)
         if self.loan:
-            check_loan(self.loan, self.uses_sum_assured, "loan_rate" in columns, self._amount_pointer, faults)
+            check_loan(self.loan, self.uses_sum_assured, rate_in_rows, self._amount_pointer, faults)
 
-    def leg(self, setting: Setting) -> Leg:
+    def leg(self, terms: Terms) -> Leg:
         loan = self.loan
-        if loan and not self.last_month(setting.term):
+        if loan and self.last_month(terms.term) is None:
             raise Refusal.at(
                 f"{self.pointer}/end", "needs_term", "A loan must end. Add `term`, `term_months` or `end`."
             )
-        start, end = self._period(self.spec.start, setting)
-        timetable = on_exit(start, end, MONTHS_TO_PAY[self._timing], 1 if loan else 12, setting.term or None)
+        start, end = self._period(self.spec.start, terms)
+        timetable = on_exit(start, end, MONTHS_TO_PAY[self._timing], 1 if loan else 12, terms.term)
         if loan is None:
-            return Leg(self.status, timetable, self._yearly(end - start, setting)[timetable.elapsed // 12], self._unit)
-        return Leg(self.status, timetable, loan_amounts(loan, end - start, setting.loan_rate), self._unit)
+            return Leg(self.status, timetable, self._yearly(end - start, terms)[timetable.elapsed // 12], self._unit)
+        return Leg(self.status, timetable, loan_amounts(loan, end - start, terms.loan_rate), self._unit)
 
-    def _defaults(self, status: schemas.Status, term: int) -> dict[str, Any]:
-        return super()._defaults(status, term) | {"timing": self._timing}
+    def _defaults(self, status: schemas.Status, end: schemas.End) -> dict[str, Any]:
+        return super()._defaults(status, end) | {"timing": self._timing}
 
 
-class SurvivalCover(_Cover[schemas.SurvivalBenefit]):
+class SurvivalCover(Cover[schemas.SurvivalBenefit]):
     has_claims = True
+
+    @property
+    def own_end(self) -> float | None:
+        return self.spec.at
 
     def open_status(self, whole_life: bool) -> None:
         return None
 
-    def leg(self, setting: Setting) -> Leg:
-        month = self.last_month(setting.term) or self._needs_term(setting, "at", "give the benefit its own `at`")
+    def leg(self, terms: Terms) -> Leg:
+        month = self.last_month(terms.term) or self._needs_term(terms, "at", "give the benefit its own `at`")
         return Leg(self.status, at_maturity(month), np.array([self._amount]), self._unit)
 
 
-class AnnuityCover(_Cover[schemas.Annuity]):
+class AnnuityCover(Cover[schemas.Annuity]):
     money_field = "annual_amount"
 
-    def check(self, columns: Collection[str], faults: Faults) -> None:
-        super().check(columns, faults)
-        if len(self.policy.lives) > 1 and self.spec.status is None and self.policy.status is None:
+    def check(self, rate_in_rows: bool, faults: Faults) -> None:
+        super().check(rate_in_rows, faults)
+        if self.statuses.lives > 1 and self.spec.status is None and self.statuses.of_policy is None:
             faults.add(
                 f"{self.pointer}/status",
                 "missing",
                 'Say whose life the annuity depends on: add `status`, such as "joint_life" or "last_survivor".',
             )
 
-    def leg(self, setting: Setting) -> Leg:
-        start, end = self._period(self.spec.start, setting)
+    def leg(self, terms: Terms) -> Leg:
+        start, end = self._period(self.spec.start, terms)
         timetable = (in_advance if self.spec.timing == "advance" else in_arrears)(start, end, 12 // self.spec.frequency)
-        amounts = self._yearly(end - start, setting)[timetable.elapsed // 12] / self.spec.frequency
+        amounts = self._yearly(end - start, terms)[timetable.elapsed // 12] / self.spec.frequency
         return Leg(self.status, timetable, amounts, self._unit)
 
 
-class SurvivorCover(_Cover[schemas.SurvivorAnnuity]):
+class SurvivorCover(Cover[schemas.SurvivorAnnuity]):
     money_field = "annual_amount"
+    own_status = None
 
-    def check(self, columns: Collection[str], faults: Faults) -> None:
-        super().check(columns, faults)
-        check_life(self.spec.life, len(self.policy.lives), f"{self.pointer}/life", faults)
-        if len(self.policy.lives) == 1:
+    @property
+    def follows_term(self) -> bool:
+        return self.spec.end is None or self.spec.starts == "end_of_term"
+
+    def check(self, rate_in_rows: bool, faults: Faults) -> None:
+        super().check(rate_in_rows, faults)
+        check_life(self.spec.life, self.statuses.lives, f"{self.pointer}/life", faults)
+        if self.statuses.lives == 1:
             faults.add(f"{self.pointer}/type", "needs_two_lives", "Nobody is left to survive: add a second life.")
 
     def open_status(self, whole_life: bool) -> Status:
         return Status((self.spec.life,), 1)
 
-    def leg(self, setting: Setting) -> Leg:
+    def leg(self, terms: Terms) -> Leg:
         spec, step = self.spec, 12 // self.spec.frequency
-        if setting.term and spec.end is None:
+        if terms.term and spec.end is None:
             raise Refusal.at(
                 f"{self.pointer}/end",
                 "missing",
-                f'Say which deaths start the annuity: add `end` as the term, {setting.term / 12:g}, or "whole_life".',
+                f'Say which deaths start the annuity: add `end` as the term, {terms.term / 12:g}, or "whole_life".',
             )
-        start, end = _months(spec.start), self.last_month(setting.term)
+        start, end = _months(spec.start), self.last_month(terms.term)
         if end:
-            self._period(spec.start, setting)
+            self._period(spec.start, terms)
         earliest = start + 1
         if spec.starts == "end_of_term":
-            earliest = max(earliest, self._needs_term(setting, "starts", "use after_death"))
-        timetable = in_advance(earliest + -earliest % step, _months(setting.reach[self.open_status(True)]), step)
-        others = tuple(life for life in range(len(self.policy.lives)) if life != spec.life)
+            earliest = max(earliest, self._needs_term(terms, "starts", "use after_death"))
+        timetable = in_advance(earliest + -earliest % step, 12 * terms.limiting_years[Status((spec.life,), 1)], step)
+        others = tuple(life for life in range(self.statuses.lives) if life != spec.life)
         amounts = np.full(len(timetable.observed), self._amount / spec.frequency)
         return Leg(Widowed(spec.life, others, start, end or math.inf), timetable, amounts, self._unit)
 
 
-class RefundCover(_Cover[schemas.PremiumRefund]):
-    @property
-    def uses_sum_assured(self) -> bool:
-        return False
+class RefundCover(Cover[schemas.PremiumRefund]):
+    money = share = own_status = own_end = None
+    uses_sum_assured = False
 
-    def leg(self, setting: Setting) -> Leg:
+    @property
+    def status(self) -> Status:
+        return self.statuses.resolve(self.statuses.of_premium)
+
+    def leg(self, terms: Terms) -> Leg:
         if self.spec.on == "survival":
-            timetable = at_maturity(self._needs_term(setting, "on", "refund on death"))
+            timetable = at_maturity(self._needs_term(terms, "on", "refund on death"))
             paid_by = timetable.paid
         else:
-            instalment_step = setting.premium.timetable.observed.step
-            timetable = on_exit(*self._period(0, setting), 12, instalment_step, setting.term or None)
+            timetable = on_exit(*self._period(0, terms), 12, terms.premium.timetable.observed.step, terms.term)
             paid_by = timetable.elapsed
-        amounts = refund_amounts(self.policy.premium, setting.premium, self.spec.fraction, paid_by)
+        amounts = refund_amounts(terms.premium_terms, terms.premium, self.spec.fraction, paid_by)
         return Leg(self.status, timetable, amounts, Unit.PREMIUM)
-
-
-Cover = _Cover[Any]
-
-_COVERS: dict[str, type[Cover]] = {
-    "death": DeathCover,
-    "survival": SurvivalCover,
-    "annuity": AnnuityCover,
-    "survivor_annuity": SurvivorCover,
-    "premium_refund": RefundCover,
-}
-
-
-def cover_of(
-    policy: Policy, index: int, status: Status, premium_status: Status, columns: Collection[str], faults: Faults
-) -> Cover:
-    spec, pointer = policy.benefits[index], f"/benefits/{index}"
-    default = premium_status if spec.type == "premium_refund" else status
-    own = resolve_status(vars(spec).get("status"), default, len(policy.lives), f"{pointer}/status", faults)
-    cover = _COVERS[spec.type](spec, policy, pointer, own)
-    cover.check(columns, faults)
-    return cover

@@ -1,4 +1,4 @@
-"""Turns a request's `premium` and `expenses` into legs of a contract."""
+"""Turns a request's `premium` into a leg of a contract."""
 
 from collections.abc import Hashable
 from functools import lru_cache
@@ -16,7 +16,6 @@ from app.schemas.product.premium import (
     ArithmeticPattern,
     GeometricPattern,
     PremiumTerms,
-    RunningExpenses,
     WeightsPattern,
 )
 
@@ -41,8 +40,8 @@ def check_premium(premium: PremiumTerms, faults: Faults) -> None:
         )
 
 
-def check_premium_term(premium_term: int, term_months: int, faults: Faults) -> None:
-    if term_months and premium_term > years_begun(term_months):
+def check_premium_term(premium_term: int | None, term_months: int | None, faults: Faults) -> None:
+    if term_months and premium_term and premium_term > years_begun(term_months):
         faults.add(
             "/premium/term",
             "premium_beyond_term",
@@ -75,7 +74,7 @@ def premium_leg(
 
 @lru_cache(maxsize=256)
 def _instalments(shape: Series, timetable: Timetable, decay: float | None) -> Floats:
-    """Each instalment, for each way of paying."""
+    """Each instalment, for each unit premium."""
     years = int(timetable.year[-1]) + 1
     yearly = np.array([series.yearly(years, decay) for series in (_LEVEL, shape, _STEPS, _LEVEL)])
     amounts = yearly[:, timetable.year] / (12 // timetable.observed.step)
@@ -84,26 +83,7 @@ def _instalments(shape: Series, timetable: Timetable, decay: float | None) -> Fl
 
 
 def refund_amounts(premium: PremiumTerms, leg: Leg, fraction: float, months: Ints) -> Floats:
-    """That fraction of what was billed up to and including each of `months`, for each way of paying."""
+    """That fraction of what was billed up to and including each of `months`, for each unit premium."""
     paid = np.cumsum(leg.amounts, axis=1) * (fraction * billed_ratio(premium))
     paid[SINGLE] = fraction
     return paid[:, np.searchsorted(leg.timetable.paid, months, side="right") - 1]
-
-
-def running_expenses(
-    expenses: RunningExpenses | None, premium: Leg, state: Hashable, end: int, decay: float | None = None
-) -> list[tuple[str, Leg]]:
-    """The expenses of a policy that is in force until month `end` at most."""
-    if expenses is None:
-        return []
-    legs, years, yearly = [], years_begun(end), in_advance(0, end, 12)
-    if expenses.per_policy:
-        amounts = Series(tuple(expenses.per_policy), growth=expenses.inflation).yearly(years, decay)
-        legs.append(("per_policy", Leg(state, yearly, amounts)))
-    if expenses.per_mille:
-        amounts = Series(tuple(expenses.per_mille)).yearly(years, decay) / 1000
-        legs.append(("per_mille", Leg(state, yearly, amounts, Unit.SUM_ASSURED)))
-    if expenses.premium_share:
-        shares = np.take(expenses.premium_share, premium.timetable.year, mode="clip")
-        legs.append(("premium_share", Leg(premium.state, premium.timetable, premium.amounts * shares, Unit.PREMIUM)))
-    return legs

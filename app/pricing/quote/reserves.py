@@ -3,7 +3,7 @@
 import numpy as np
 
 from app.engine.arrays import Mask
-from app.engine.models.joint_law import Widowed
+from app.engine.models.joint_law import JointLaw, Widowed
 from app.engine.valuation.reserves import LEAST_PROBABILITY, SeenLater
 from app.errors import Refusal
 from app.pricing.explain.statement import negative_reserves
@@ -17,21 +17,14 @@ _MAX_ERROR = 1e-9
 
 def policy_reserves(quote: Quote, warnings: list[Notice]) -> list[Reserve]:
     """Adds its warnings to the list."""
-    law, lives = quote.law, quote.risks.lives
-    deaths = {death.life: death.year for death in quote.product.request.deaths or ()}
-    wanted = _last_time(quote, deaths)
-    last = int(min([wanted, *(life.known.item() for index, life in enumerate(lives) if index not in deaths)]))
+    law, lives = quote.block.model, quote.block.lives
+    deaths = {death.life: death.year for death in quote.policy.request.deaths or ()}
+    first, wanted = max(deaths.values(), default=0), _last_time(quote, deaths)
+    last = int(min([wanted, *[life.known.item() for index, life in enumerate(lives) if index not in deaths]]))
     _check_deaths(quote, last)
-    times = np.arange(max(deaths.values(), default=0), last + 1)
-    everyone = quote.product.everyone
-    if deaths:
-        given = law.later(times, deaths).given.holds[:, 0]
-        probability = np.broadcast_to(
-            given / law.given.holds.item() if quote.product.from_birth else given, times.shape
-        )
-    else:
-        probability = law.in_force(everyone, range(0, 12 * last + 1, 12))[0]
-    possible = _leading(probability >= LEAST_PROBABILITY)
+    months = range(12 * first, 12 * last + 1, 12)
+    known = law.known_at(months, deaths)
+    possible = _leading(known.probability[0] >= LEAST_PROBABILITY)
     if not possible:
         raise Refusal.at(
             "/deaths",
@@ -39,16 +32,17 @@ def policy_reserves(quote: Quote, warnings: list[Notice]) -> list[Reserve]:
             "On this basis there is next to no chance of these deaths with the other lives still alive. Check the "
             "years against the ages, and the strength of the dependence.",
         )
-    cut_by_table = last < wanted and possible == len(times)
-    times, probability = times[:possible], probability[:possible]
-    later = law.later(times, deaths)
-    unbroken = None if deaths else everyone
-    reserves = quote.statement.reserves(SeenLater(quote.product.curve, times, probability, later, unbroken))
-    error = later.error if deaths else np.maximum(later.error, law.error_from(everyone, times) / probability)
+    if possible < len(months):
+        known = law.known_at(months[:possible], deaths)
+    reserves = quote.statement.reserves(SeenLater(known, quote.policy.basis.interest))
+    assert isinstance(known.model, JointLaw)
+    error = known.model.error
+    for status in known.rescaled:
+        error = np.maximum(error, law.error_from(status, known.months) / known.probability[0])
     reserves = reserves[: _leading(error <= _MAX_ERROR)]
     if len(reserves) < possible:
-        warnings.append(_ended(times[len(reserves)], "with so many lives, rounding would spoil them"))
-    elif cut_by_table:
+        warnings.append(_ended(first + len(reserves), "with so many lives, rounding would spoil them"))
+    elif last < wanted and possible == len(months):
         warnings.append(_ended(last + 1, "a life's table has no more rates"))
     warnings += negative_reserves(reserves)
     return reserves
@@ -56,17 +50,18 @@ def policy_reserves(quote: Quote, warnings: list[Notice]) -> list[Reserve]:
 
 def _last_time(quote: Quote, deaths: dict[int, int]) -> int:
     """The term, or the latest `end` or `at`. Whole-life cover, and an annuity that a death has started, run on."""
-    term = quote.product.term_months
-    ends = [term, *(cover.last_month(term) for cover in quote.product.covers)]
-    widowed = any(
-        isinstance(leg.state, Widowed) and leg.state.life not in deaths for leg in quote.plan.contract.benefits
-    )
-    return max(ends) // 12 if all(ends) and not (deaths and widowed) else quote.plan.years
+    contract = quote.block.contract
+    ends = [contract.dates.term, *[cover.last_month(contract.dates.term) for cover in quote.policy.product.covers]]
+    if None in ends or (
+        deaths and any(isinstance(leg.state, Widowed) and leg.state.life not in deaths for leg in contract.benefits)
+    ):
+        return contract.years
+    return max(filter(None, ends)) // 12
 
 
 def _check_deaths(quote: Quote, last: int) -> None:
-    for index, death in enumerate(quote.product.request.deaths or ()):
-        latest = int(min(last, quote.risks.lives[death.life].known.item()))
+    for index, death in enumerate(quote.policy.request.deaths or ()):
+        latest = int(min(last, quote.block.lives[death.life].known.item()))
         if death.year > latest:
             raise Refusal.at(
                 f"/deaths/{index}/year",

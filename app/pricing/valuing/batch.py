@@ -1,90 +1,112 @@
-"""Values many risks of one product: those that share their dates go through the engine together, in blocks."""
+"""The one way to a policy's cash flows: product × basis × model points.
+
+Rows that share their dates share a contract, and go through the engine together, in blocks.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
-from app.engine.arrays import Floats, Ints
-from app.engine.models.joint_law import Status
+from app.engine.arrays import Ints, take
+from app.engine.lives.survival import Lives
+from app.engine.models.joint_law import JointLaw, Status
 from app.engine.valuation.equivalence import Valuation
 from app.errors import Refusal
-from app.pricing.policies.model_points import Risks
-from app.pricing.policies.rows import RowFault, record_faults
-from app.pricing.product.contract import Plan, joint_law, open_reaches, plan_contract
+from app.pricing.basis.basis import Basis
+from app.pricing.basis.expenses import has_yearly_expenses
+from app.pricing.basis.interest import check_discounts
+from app.pricing.basis.mortality import look_up
+from app.pricing.policies.model_points import ModelPoints
 from app.pricing.product.product import Product
-from app.pricing.valuing.billing import figure_count, unit_prices
-from app.pricing.valuing.cost import QUOTE_SECONDS, cells, policy_seconds
-from app.pricing.valuing.distinct import distinct
+from app.pricing.row_faults import RowFaults
+from app.pricing.valuing.billing import UnitPrices, unit_prices
+from app.pricing.valuing.contract import Dates, PolicyContract, contract_for, draw_up
+from app.pricing.valuing.cost import CONTRACT_SECONDS, row_seconds
+from app.pricing.valuing.distinct import groups
 
 # A block's arrays should stay in the processor's cache.
-_BLOCK_CELLS = 24_000
+BLOCK_CELLS = 24_000
 
 
-@dataclass(frozen=True, slots=True)
-class _Group:
+@dataclass(slots=True)
+class Block:
+    """Some rows of a batch, valued. The figures of a row that has a fault mean nothing."""
+
+    batch: "Batch"
     rows: Ints
-    term: int
-    premium_term: int
-    reach: dict[Status, float]
-    plan: Plan
+    contract: PolicyContract
+    lives: list[Lives]
+    model: JointLaw
+    valuation: Valuation
+    unit_prices: UnitPrices
 
 
 class Batch:
-    """Planned when it is made, so that `seconds` is known before `value` does the work.
+    """Planned when it is made, so that its cost is known before `blocks` does the work.
 
-    `faults` gives, by position, the first reason why a risk has no price.
+    Rows that have a fault are left out, and each further fault is added to `faults`.
     """
 
-    def __init__(self, product: Product, risks: Risks) -> None:
-        self._product, self._risks = product, risks
-        self.faults: dict[int, RowFault] = {}
-        self._groups = list(self._plan())
+    def __init__(self, product: Product, basis: Basis, points: ModelPoints, faults: RowFaults) -> None:
+        self.product, self.basis, self.points, self.faults = product, basis, points, faults
+        self.lives = [look_up(*pair, faults.reject) for pair in zip(basis.mortality, points.lives, strict=True)]
+        self.contracts = list(self._contracts())
+        """Each contract, with the rows that have it."""
 
     @property
     def seconds(self) -> float:
-        return QUOTE_SECONDS * len(self._groups) + self.valuing_seconds
+        return CONTRACT_SECONDS * len(self.contracts) + self.valuing_seconds
 
     @property
     def valuing_seconds(self) -> float:
-        return sum(len(group.rows) * policy_seconds(self._product, group.plan) for group in self._groups)
+        return sum([len(rows) * row_seconds(self.basis, contract) for contract, rows in self.contracts])
 
-    @property
-    def years(self) -> Ints:
-        """How far each risk's contract reaches."""
-        years = np.zeros(len(self._risks), np.int64)
-        for group in self._groups:
-            years[group.rows] = group.plan.years
-        return years
+    def blocks(self) -> Iterator[Block]:
+        product, basis, faults = self.product, self.basis, self.faults
+        for contract, all_rows in self.contracts:
+            size = max(1, BLOCK_CELLS // max(contract.evaluations.values()))
+            for start in range(0, len(all_rows), size):
+                rows = all_rows[start : start + size]
+                if self.points.loan_rate is not None:
+                    contract = draw_up(product, basis.expenses, contract.dates, take(self.points.loan_rate, rows))
+                lives = self.lives if len(rows) == len(self.points) else [life.take(rows) for life in self.lives]
+                model = basis.model(lives, contract.legs, contract.years, faults.stage(rows))
+                if faults.first and all(row in faults.first for row in rows.tolist()):
+                    continue
+                valuation = Valuation(contract, model, basis.interest)
+                yield Block(self, rows, contract, lives, model, valuation, unit_prices(valuation, faults.stage(rows)))
 
-    def value(self) -> Floats:
-        """`unit_prices`, with one column for each risk. That of a risk with a fault is NaN."""
-        product = self._product
-        figures = np.full((len(self._risks), figure_count(product.request.premium)), np.nan)
-        for group in self._groups:
-            size = max(1, _BLOCK_CELLS // max(cells(group.plan).values()))
-            for start in range(0, len(group.rows), size):
-                rows = group.rows[start : start + size]
-                block, plan = self._risks.take(rows), group.plan
-                reject = partial(record_faults, self.faults, among=rows)
-                if block.loan_rate is not None:
-                    plan = plan_contract(product, group.term, group.premium_term, group.reach, block.loan_rate)
-                law = joint_law(product, plan, block.lives, reject)
-                figures[rows] = unit_prices(Valuation(plan.contract, law, product.curve), reject).T
-        figures[list(self.faults)] = np.nan
-        return figures.T
-
-    def _plan(self) -> Iterator[_Group]:
-        risks = self._risks
-        reaches = open_reaches(self._product, risks)
-        examples, group_of = distinct([risks.term, risks.premium_term, *(r.astype(np.int64) for r in reaches.values())])
-        # numpy sorts 16-bit keys by radix, in linear time.
-        order = np.argsort(group_of.astype(np.uint16) if len(examples) < 2**16 else group_of, kind="stable")
-        for example, rows in zip(examples, np.split(order, np.cumsum(np.bincount(group_of))[:-1]), strict=True):
-            dates = int(risks.term[example]), int(risks.premium_term[example])
-            reach = {status: float(years[example]) for status, years in reaches.items()}
+    def _contracts(self) -> Iterator[tuple[PolicyContract, Ints]]:
+        points, limits = self.points, self._limiting_years()
+        for rows in groups([points.term, points.premium_term, *limits.values()], without=self.faults.first):
+            row = rows.item(0)
+            own_limits = tuple([(status, years.item(row)) for status, years in limits.items()])
+            dates = Dates(points.term.item(row) or None, points.premium_term.item(row) or None, own_limits)
             try:
-                yield _Group(rows, *dates, reach, plan_contract(self._product, *dates, reach))
+                contract = contract_for(self.product, self.basis.expenses, dates)
+                check_discounts(self.basis.interest, contract.years)
             except Refusal as refusal:
-                record_faults(self.faults, np.ones(len(rows), bool), *refusal.faults[0], among=rows)
+                reject = self.faults.stage(rows)
+                for fault in refusal.faults:
+                    reject(np.ones(len(rows), bool), *fault)
+            else:
+                yield contract, rows
+
+    def _limiting_years(self) -> dict[Status, Ints]:
+        """For each status that sets the length of a leg: the years by which it has surely failed.
+
+        Where a table stops before that is sure, it is past the end of the table, so that the basis rejects the leg.
+        """
+        whole_life = int(np.count_nonzero(self.points.term)) < len(self.points)
+        statuses = self.product.open_statuses(whole_life)
+        if whole_life and has_yearly_expenses(self.basis.expenses):
+            statuses.append(self.product.status)
+        of_lives, found = [life.limiting_years() for life in self.lives] if statuses else [], {}
+        for status in dict.fromkeys(statuses):
+            years = status.limiting_years(of_lives)
+            if np.isinf(years).any():
+                known = [np.nan_to_num(self.lives[life].known, posinf=0) for life in status.lives]
+                years = np.where(np.isinf(years), np.max(known, axis=0) + 2, years)
+            found[status] = years.astype(np.int64)
+        return found

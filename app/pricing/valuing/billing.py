@@ -1,11 +1,12 @@
 """From a valuation to premiums in money, refusing those that no premium can satisfy."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-from app.engine.arrays import Floats
+from app.engine.arrays import Floats, Ints, take
 from app.engine.valuation.equivalence import LEVEL, SHAPE, SINGLE, STEP, Valuation, in_money, round_bill, workable_steps
 from app.pricing.row_faults import Reject
 from app.schemas.product.premium import ArithmeticPattern, PremiumTerms
@@ -20,13 +21,37 @@ class Prices(NamedTuple):
     instalment: Floats
 
 
-def unit_prices(valuation: Valuation, reject: Reject) -> Floats:
-    """All that `bill` needs of each risk, at [figure, row], before any sum assured is known.
+class UnitPrices(NamedTuple):
+    """All that `bill` needs of each risk, before any sum assured is known. The last axis runs by row."""
 
-    The figures come in pairs. The first three are the single, net and gross premium, each as fixed money and per unit
-    of sum assured. A stepped premium adds the net and gross level premium likewise, and then two pairs for net and
-    gross: the mean year of the premiums, and their number of years.
-    """
+    single: Floats
+    """As fixed money and per unit of sum assured, as are the next two."""
+    net: Floats
+    gross: Floats
+    level: Floats | None = None
+    """This and the rest are for a premium with a step. The level premium, at [unit, net or gross, row]."""
+    mean_year: Floats | None = None
+    """The premiums' mean year, at [net or gross, row]."""
+    years: Floats | None = None
+    """The number of years of premiums."""
+
+    @classmethod
+    def gathered(cls, blocks: Iterable[tuple[Ints, "UnitPrices"]], count: int) -> "UnitPrices":
+        """From each block's rows and their prices. A row that is in no block has NaN."""
+        whole: dict[str, Floats] = {name: np.full((2, count), np.nan) for name in ("single", "net", "gross")}
+        for rows, prices in blocks:
+            for name, figure in prices._asdict().items():
+                if figure is not None:
+                    if name not in whole:
+                        whole[name] = np.full((*figure.shape[:-1], count), np.nan)
+                    whole[name][..., rows] = figure
+        return cls(**whole)
+
+    def take(self, rows: Ints) -> "UnitPrices":
+        return UnitPrices._make(take(figure, rows) for figure in self)
+
+
+def unit_prices(valuation: Valuation, reject: Reject) -> UnitPrices:
     net, gross = valuation.net, valuation.gross
     if net.margin is not valuation.income:
         reject(
@@ -44,28 +69,24 @@ def unit_prices(valuation: Valuation, reject: Reject) -> Floats:
             "The premium shares and any refunds are together worth as much as the premiums, so no premium can pay "
             "for the policy. Lower `premium_share` or the refund's `fraction`.",
         )
-    figures = [valuation.single, net.first, gross.first]
     pattern = valuation.contract.pattern
-    if pattern.stepped:
-        with np.errstate(all="ignore"):
-            mean_years = np.array([solution.margin[STEP] / solution.margin[LEVEL] for solution in (net, gross)])
-            levels = [solution.cost / solution.margin[LEVEL] for solution in (net, gross)]
-        figures += [*levels, mean_years, np.full(mean_years.shape, pattern.years)]
-    return np.concatenate(figures)
+    if not pattern.stepped:
+        return UnitPrices(valuation.single, net.first, gross.first)
+    with np.errstate(all="ignore"):
+        level = np.stack([solution.cost / solution.margin[LEVEL] for solution in (net, gross)], axis=1)
+        mean_year = np.array([solution.margin[STEP] / solution.margin[LEVEL] for solution in (net, gross)])
+    return UnitPrices(
+        valuation.single, net.first, gross.first, level, mean_year, np.full(level.shape[2], pattern.years)
+    )
 
 
-def figure_count(premium: PremiumTerms) -> int:
-    """The length of the first axis of `unit_prices`."""
-    pattern = premium.pattern
-    return 14 if isinstance(pattern, ArithmeticPattern) and (pattern.step or pattern.step_share_of_level) else 6
-
-
-def bill(premium: PremiumTerms, figures: Floats, sum_assured: Floats | float, reject: Reject) -> Prices:
-    """`figures` are `unit_prices`, with one column for each policy."""
-    single, net, gross = in_money((figures[0:6:2], figures[1:6:2]), sum_assured)
-    if len(figures) > 6:
-        levels = in_money((figures[6:10:2], figures[7:10:2]), sum_assured)
-        _check_steps(premium, np.array([net, gross]), levels, figures[10:12], figures[12], reject)
+@np.errstate(all="ignore")  # a row that has been rejected may have an infinite price
+def bill(premium: PremiumTerms, unit: UnitPrices, sum_assured: Floats | float, reject: Reject) -> Prices:
+    single, net = in_money(unit.single, sum_assured), in_money(unit.net, sum_assured)
+    gross = net if unit.gross is unit.net else in_money(unit.gross, sum_assured)
+    if unit.level is not None and unit.mean_year is not None and unit.years is not None:
+        level = in_money(unit.level, sum_assured)
+        _check_steps(premium, np.array([net, gross]), level, unit.mean_year, unit.years, reject)
     instalment = gross * premium.modal_factor if premium.modal_factor else gross / premium.frequency
     if premium.round_to:
         instalment = round_bill(instalment, premium.round_to, premium.rounding)

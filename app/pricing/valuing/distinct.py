@@ -1,10 +1,11 @@
 """Finds the distinct rows of some columns, through one packed whole number per row."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from app.engine.arrays import Floats, Ints
+from app.pricing.policies.model_points import ModelPoints
 
 _SAMPLE = 4096
 
@@ -37,6 +38,41 @@ def distinct(columns: Sequence[Ints]) -> tuple[Ints, Ints]:
     examples = table[used]
     table[used] = np.arange(len(used))
     return examples, table[key]
+
+
+def groups(columns: Sequence[Ints], without: Collection[int] = ()) -> list[Ints]:
+    """The rows of each distinct combination, in order.
+
+    >>> groups([np.array([7, 5, 7, 7])], without=[2])
+    [array([1]), array([0, 3])]
+    """
+    rows = np.arange(len(columns[0]))
+    if without:
+        rows = np.delete(rows, list(without))
+        columns = [column[rows] for column in columns]
+    if len(rows) < 2:
+        return [rows] * len(rows)
+    examples, group_of = distinct(columns)
+    # numpy sorts 16-bit keys by radix, in linear time.
+    order = np.argsort(group_of.astype(np.uint16) if len(examples) < 2**16 else group_of, kind="stable")
+    return np.split(rows[order], np.cumsum(np.bincount(group_of))[:-1])
+
+
+def distinct_risks(points: ModelPoints) -> tuple[ModelPoints, Ints]:
+    """The model points that differ in more than their sums assured, and which of them each row is."""
+    if not len(points):
+        return points, np.arange(0)
+    keys, measures = [points.term, points.premium_term], [points.loan_rate]
+    for life in points.lives:
+        keys += [life.age] if life.sex is None else [life.age, life.sex]
+        measures += [column for column in (life.multiplier, life.per_mille) if isinstance(column, np.ndarray)]
+    for column in measures:
+        if column is not None:
+            if (numbers := codes(column)) is None:
+                return points, np.arange(len(points))
+            keys.append(numbers)
+    examples, risk_of = distinct(keys)
+    return points.take(examples), risk_of
 
 
 def codes(column: Floats) -> Ints | None:

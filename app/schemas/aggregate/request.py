@@ -18,9 +18,11 @@ from typing_extensions import TypedDict
 
 from app.schemas.base import (
     MAX_AGE,
+    MAX_COUNT,
     WHOLE,
     Age,
     AgeBasis,
+    Count,
     Detail,
     Flag,
     IsoDate,
@@ -36,7 +38,7 @@ from app.schemas.files import ReadOptions
 from app.schemas.uploads import File
 
 MAX_MEMBER_ROWS = 2_000_000
-MAX_TOTAL_LIVES = 100_000_000
+MAX_TOTAL_LIVES = MAX_COUNT
 MAX_AMOUNTS = 10_000
 MAX_CLASSES = 100_000
 MAX_CLASS_SHOCKS = 2_000
@@ -85,7 +87,7 @@ class Member(TypedDict):
     """Extra mortality on the rate from `mortality`."""
     benefit: Benefit
     """What a claim costs."""
-    count: NotRequired[Annotated[int, Strict(), Field(ge=1, le=MAX_TOTAL_LIVES), WHOLE] | None]
+    count: NotRequired[Count | None]
     """How many such members there are; 1 if absent."""
     class_name: NotRequired[Annotated[Name | None, Field(alias="class")]]
     """The member's class, such as a site or an employer."""

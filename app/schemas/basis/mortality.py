@@ -13,7 +13,8 @@ _Parameter = Annotated[Number, Field(ge=0, le=1000)]
 _Base = Annotated[Number, Field(gt=0, le=10)]
 
 MAX_MULTIPLIER = 20
-MAX_PER_MILLE = 1000
+PerMille = Annotated[Number, Field(ge=0, le=1000)]
+AgeShift = Annotated[int, Strict(), Field(ge=-MAX_AGE, le=MAX_AGE), WHOLE]
 
 
 class PinnedTable(Request):
@@ -120,7 +121,7 @@ class Rating(Request):
 
     multiplier: Annotated[Number, Field(ge=0, le=MAX_MULTIPLIER)] = 1.0
     """Multiplies each rate: 1.5 is 150% of the table."""
-    per_mille: Annotated[Number, Field(ge=0, le=MAX_PER_MILLE)] = 0.0
+    per_mille: PerMille = 0.0
     """Extra deaths per thousand lives a year."""
-    age_shift: Annotated[int, Strict(), Field(ge=-MAX_AGE, le=MAX_AGE), WHOLE] = 0
+    age_shift: AgeShift = 0
     """Years added to the age."""

@@ -1,5 +1,6 @@
 """One policy swept along axes."""
 
+import math
 from typing import Annotated, Any, NotRequired
 
 from pydantic import Field, GetPydanticSchema, with_config
@@ -12,7 +13,7 @@ from app.schemas.valuation import Premiums
 from app.schemas.workings import Basis, FaultReport, Notice
 
 MAX_AXES = 8
-MAX_CELLS = 10_000
+MAX_CELLS = 50_000
 
 # Described as a policy, but checked only once a cell's values are in it: an axis may supply a required field.
 _PolicyTemplate = Annotated[
@@ -38,6 +39,10 @@ class Grid(Request):
     axes: Annotated[list[Axis], Field(min_length=1, max_length=MAX_AXES)]
     """The last axis moves fastest. In a rate card, the first runs down and the second across."""
     detail: Detail = "full"
+
+    @property
+    def cells(self) -> int:
+        return math.prod(len(axis.values) for axis in self.axes)
 
 
 @with_config(ANSWER)

@@ -2,9 +2,9 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field, Strict
+from pydantic import Field
 
-from app.schemas.base import MAX_YEARS, WHOLE, Age, AgeBasis, Detail, IsoDate, Request, Years
+from app.schemas.base import Age, AgeBasis, Detail, IsoDate, Months, Request, Years
 from app.schemas.basis.dependence import Dependence
 from app.schemas.basis.interest import Interest
 from app.schemas.basis.mortality import Mortality, Rating, Sex
@@ -56,7 +56,7 @@ class Policy(Request):
     """An effective yearly rate, a spot curve or a short-rate model."""
     term: Years | None = None
     """Whole years. With neither this nor `term_months`, the policy is for whole life."""
-    term_months: Annotated[int, Strict(), Field(ge=1, le=12 * MAX_YEARS), WHOLE] | None = None
+    term_months: Months | None = None
     """The term in months, in place of `term`."""
     status: Status | None = None
     """When the policy is in force: `joint_life` by default."""

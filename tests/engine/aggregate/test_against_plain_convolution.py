@@ -11,6 +11,7 @@ from app.engine.aggregate import convolution, plan
 from app.engine.aggregate.distribution import Distribution
 from app.engine.aggregate.moments import moments, probability_of_no_claim
 from app.engine.aggregate.units import plan_on
+from app.pricing.aggregate.member_list import MemberList
 from app.pricing.aggregate.members import resolve_portfolio
 from app.schemas.aggregate.request import AggregateRequest
 from app.schemas.parsing import validate
@@ -71,7 +72,8 @@ BOOKS = {
 
 
 def check(request):
-    portfolio = resolve_portfolio(validate(AggregateRequest, request), {}).portfolio
+    checked = validate(AggregateRequest, request)
+    portfolio = resolve_portfolio(checked, MemberList.of(checked.members), {}).portfolio
     laid_out = plan_on(portfolio, Fraction(1))[1]
     distribution = Distribution(laid_out.run(lambda seconds: None), Fraction(1))
     expected = plain_distribution(request)

@@ -1,11 +1,11 @@
 import pytest
 
-from app.pricing.policies.rows import LIFE_FIELDS, POLICY_FIELDS
+from app.schemas.rows import POLICY_FIELDS
 from tests.files.reading import days, opened, read, refusal
 
 
 def test_every_field_of_a_row_has_a_column():
-    names = [*POLICY_FIELDS, *(f"{name}_{life}" for name in LIFE_FIELDS for life in (1, 8))]
+    names = list(POLICY_FIELDS)
     (chunk,) = opened(",".join(names) + "\n" + ",".join("x" * len(names))).chunks()
     assert list(chunk.rows.columns) == names
 

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from app.examples import EXAMPLES
-from app.files.outputs.quote_workbook import quote_workbook
+from app.jobs.downloads import quote_xlsx
 from app.pricing.quote.answer import price_policy
 from app.schemas.parsing import validate
 from app.schemas.policies.policy import Policy
@@ -36,7 +36,7 @@ HEADLINES = {"B6": "net_single", "B7": "net_annual", "B8": "gross_annual", "B9":
 
 
 def workbook(request, context, **options):
-    return openpyxl.load_workbook(io.BytesIO(quote_workbook(validate(Policy, request), context)), **options)
+    return openpyxl.load_workbook(io.BytesIO(quote_xlsx(validate(Policy, request), context)), **options)
 
 
 @pytest.fixture(scope="module")

@@ -6,7 +6,7 @@ import pytest
 
 from app.errors import Refusal
 from app.examples import EXAMPLES
-from app.files.outputs.rate_card import rate_card
+from app.jobs.downloads import rate_card_xlsx
 from app.pricing.quote.answer import price_policy
 from app.schemas.parsing import validate
 from app.schemas.policies.grid import Grid
@@ -17,7 +17,7 @@ POLICY, (AGES, TERMS) = GRID["policy"], GRID["axes"]
 
 
 def card(context, **changes):
-    return openpyxl.load_workbook(io.BytesIO(rate_card(validate(Grid, GRID | changes), context)))
+    return openpyxl.load_workbook(io.BytesIO(rate_card_xlsx(validate(Grid, GRID | changes), context)))
 
 
 def test_age_runs_down_and_term_across_per_mille(context):

@@ -89,6 +89,6 @@ def test_a_scale_in_the_heading_is_applied():
 
 def test_a_fault_names_the_line_the_cell_and_the_heading():
     (chunk,) = opened("Data\n\nUsia;UP\n40;2 M\n").chunks()
-    field, _, detail = chunk.rows.faults[0]
+    field, _, detail = chunk.rows.faults.first[0]
     assert field == "sum_assured"
     assert detail.startswith('Line 4: "2 M" under "UP" is not an amount.')

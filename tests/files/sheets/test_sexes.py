@@ -1,4 +1,4 @@
-from app.pricing.policies.rows import FEMALE, MALE
+from app.schemas.fields import FEMALE, MALE
 from tests.files.reading import column, refusal
 
 

@@ -9,7 +9,7 @@ from app.jobs.job import Job
 from app.jobs.workers.failures import DeadlinePassed, MemoryExceeded, QueueFull, WorkerDied
 from app.jobs.workers.pool import Allowance, WorkerPool
 from app.pricing.context import Context
-from tests.api.toy import add
+from tests.api.toy import Sum, add
 from tests.servers import wait_for
 
 
@@ -27,7 +27,7 @@ def make_pool():
 
 
 def submit(pool, **request):
-    return pool.submit(Job(add, [json.dumps(request).encode()]))
+    return pool.submit(Job(add, Sum, [json.dumps(request).encode()]))
 
 
 def process_of(future):

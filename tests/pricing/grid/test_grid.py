@@ -3,7 +3,20 @@ from itertools import product
 
 import pytest
 
-from tests.pricing.calls import CLAYTON, COUPLE, HUSBAND, SINGLE, WIFE, grid, places, price, unless_refused, warned
+from app.schemas.policies.grid import MAX_CELLS
+from tests.pricing.calls import (
+    CLAYTON,
+    COUPLE,
+    HUSBAND,
+    SINGLE,
+    WIFE,
+    faults,
+    grid,
+    places,
+    price,
+    unless_refused,
+    warned,
+)
 from tests.reference.requests import random_policy
 
 
@@ -73,7 +86,7 @@ def test_posting_the_basis_gives_the_same_grid():
         ({"term/years": [1]}, "/axes/0/path", "no_such_path"),
         ({"trem": [1]}, "/axes/0/path", "unknown_field"),
         ({"lives/0/age": [1], "lives": [[WIFE]]}, "/axes/1/path", "contradiction"),
-        ({"term": [1] * 101, "interest": [0] * 100}, "/axes", "too_many_cells"),
+        ({"term": [1] * (MAX_CELLS // 100 + 1), "interest": [0] * 100}, "/axes", "too_many_cells"),
         ({"term": [float("inf")]}, "/axes/0/values/0", "not_finite"),
     ],
 )
@@ -88,3 +101,25 @@ def test_a_fault_of_the_policys_own_form_is_refused_once():
 def test_a_costly_grid_is_refused():
     request = sweep(SINGLE, term=list(range(1, 101)), interest=[rate / 1000 for rate in range(100)])
     assert places(grid, request, max_seconds=0.01) == [("/axes", "too_costly")]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_cell_on_a_rows_field_gets_its_quotes_figures_or_every_one_of_its_errors(seed):
+    policy = {key: value for key, value in random_policy(seed).items() if key not in ("term_months", "deaths")}
+    life = policy["lives"][0]
+    axes = {"lives/0/age": [life["age"], 140, None, 1.5], "term": [2, 8, None, 0], "premium/term": [1, 3]}
+    for row in grid(sweep(policy, **axes))["rows"]:
+        age, term, premium_term = row["values"]
+        single = policy | {"lives": [life | {"age": age}, *policy["lives"][1:]], "term": term, "detail": "summary"}
+        single["premium"] = policy["premium"] | {"term": premium_term}
+        if "errors" in row:
+            assert [error["detail"] for error in row["errors"]] == [fault.detail for fault in faults(price, single)]
+        else:
+            assert_cell(row, price(single))
+
+
+def test_a_banks_whole_card_is_priced():
+    policy = SINGLE | {"term": None, "benefits": [{"type": "death", "share": {"type": "loan", "rate": 0.12}}]}
+    rows = grid(sweep(policy, **{"lives/0/age": [*range(18, 68)], "term_months": [*range(1, 301)]}))["rows"]
+    assert len(rows) == 15_000
+    assert_cell(rows[-2], price(policy, lives=[HUSBAND | {"age": 67}], term_months=299, detail="summary"))

@@ -11,7 +11,9 @@ from hypothesis import strategies as st
 from app.errors import Refusal
 from app.jobs.portfolio import price_portfolio
 from app.pricing.context import Context
+from app.pricing.portfolio.portfolio import ROWS_IN_CACHE
 from app.pricing.quote.answer import price_policy
+from app.pricing.valuing.batch import BLOCK_CELLS
 from app.pricing.valuing.billing import Prices
 from app.pricing.valuing.distinct import codes, distinct
 from app.schemas.parsing import validate
@@ -137,12 +139,12 @@ def test_each_row_agrees_with_its_single_quote(context, name):
 
 
 def test_many_rows_cross_block_boundaries_unchanged(context):
-    draw = random.Random(1)
-    rows = [{"age_1": draw.randint(20, 65), "multiplier_1": draw.uniform(1, 3), "term": 30} for _ in range(20_000)]
-    rows[17_000]["age_1"] = 140
+    draw, block, part = random.Random(1), BLOCK_CELLS // 31, ROWS_IN_CACHE
+    rows = [{"age_1": draw.randint(20, 65), "multiplier_1": draw.uniform(1, 3), "term": 30} for _ in range(part + 2000)]
+    rows[part + 1000]["age_1"] = 140
     together = portfolio(context, TERM, rows)["rows"]
-    assert together[17_000]["error"]["code"] == "age_outside_table"
-    for position in (0, 773, 774, 15_999, 16_000, 17_001, 19_999):
+    assert together[part + 1000]["error"]["code"] == "age_outside_table"
+    for position in (0, block - 1, block, part - 1, part, part + 1001, -1):
         (alone,) = portfolio(context, TERM, [rows[position]])["rows"]
         assert together[position]["net_annual"] == pytest.approx(alone["net_annual"], rel=1e-12)
 

@@ -7,7 +7,8 @@ from itertools import product
 from app.errors import Refusal
 from app.files.inputs.tables.rates import SEX_WORDS
 from app.files.sheets.headings import SCALES, Column, Vocabulary, squeezed, units_of, words_of
-from app.schemas.fields import SEX, Field, Kind
+from app.schemas.fields import Field, Kind
+from app.schemas.rows import SEX
 
 # Ages are read as text, because the last may be written 110+.
 AGE = Field("age", Kind.TEXT)

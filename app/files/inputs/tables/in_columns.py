@@ -20,8 +20,8 @@ from app.files.inputs.tables.rates import (
 )
 from app.files.sheets.headings import Column
 from app.files.sheets.reader import Chunk, open_among
-from app.pricing.policies.rows import SEX_CODES
 from app.schemas import tables as schema
+from app.schemas.fields import SEX_CODES
 from app.schemas.workings import Notice
 
 MAX_ROWS = 1000

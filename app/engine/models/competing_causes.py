@@ -6,10 +6,13 @@ from app.engine.arrays import Floats, Ints
 from app.engine.models.decrements import Decrements
 from app.engine.valuation.immediate import mean_discounts
 from app.engine.valuation.interest import DiscountCurve
+from app.engine.valuation.reserves import Knowledge
+
+IN_FORCE = "in force"
 
 
-class CompetingRisk:
-    """There is one row, and one way to be in force. The state of an exit is its cause's position."""
+class CompetingCauses:
+    """There is one row, and one way to be `IN_FORCE`. The state of an exit is its cause's position."""
 
     def __init__(self, decrements: Decrements) -> None:
         self.decrements = decrements
@@ -39,6 +42,10 @@ class CompetingRisk:
 
         noise = 1e-13 * self.survival[years] * self.decrements.multiple[years, state] + 1e-290
         return mean_discounts(exited_by, self.exits(state, edges), noise[None, :], times, curve)
+
+    def known_at(self, years: Ints) -> Knowledge:
+        """That the life is still in force."""
+        return Knowledge(12 * years, self.survival[None, years], {IN_FORCE, *range(len(self.decrements.moments))})
 
     def _between(self, cause: int, year: Ints, opens: Floats, closes: Floats) -> Floats:
         left = self.decrements.left_by(cause, year, closes) - self.decrements.left_by(cause, year, opens)

@@ -1,0 +1,105 @@
+"""The endpoint of a calculation, which takes its body raw.
+
+FastAPI would parse and validate a body on the event loop, however large it is, and would let NaN and duplicate keys
+through. So the bytes go to wherever the calculation runs, and are parsed strictly and validated by pydantic there.
+"""
+
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
+from urllib.parse import parse_qsl
+
+from fastapi import Request, Response
+from fastapi.routing import APIRoute
+from pydantic import BaseModel
+from python_multipart.multipart import parse_options_header
+from starlette.types import Receive, Scope, Send
+
+from app.api.problems import HttpProblem
+from app.api.service import Body, Service
+from app.errors import Refusal
+from app.jobs.job import Calculation, FileMaker, Job
+
+JSON = "application/json"
+FORM = "multipart/form-data"
+MEDIA_TYPES = {
+    "json": JSON,
+    "csv": "text/csv",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Calculate:
+    """Each function takes `(request, context)`.
+
+    Uploads and files always run in a worker. Their functions import polars, fastexcel or xlsxwriter, or the modules
+    that do, in their bodies: the server itself never loads those.
+    """
+
+    calculate: Calculation
+    body: type[BaseModel] | None
+    """The request as JSON."""
+    _: KW_ONLY
+    examples: Mapping[str, str] = field(default_factory=dict)
+    """By title, the path of such a body within `examples/`."""
+    form: type[BaseModel] | None = None
+    """The request as a multipart form. One field is an `app.schemas.uploads.File`, and each other is text or JSON."""
+    form_example: Mapping[str, Any] = field(default_factory=dict)
+    """Each part's value, or the `Path` of its content."""
+    calculate_form: Calculation | None = None
+    """For a form, if `calculate` does not take one."""
+    files: Mapping[str, FileMaker] = field(default_factory=dict)
+    """By `?format=`, what makes that file from either request."""
+    file_name: str = "jiwa"
+
+    async def __call__(self, request: Request) -> Response:
+        scope = request.scope
+        service: Service = scope["app"].state.service
+        model, boundary = self._by_content_type(dict(scope["headers"]))
+        wanted = _format(scope["query_string"], self.files)
+        calculate = self.calculate if boundary is None else self.calculate_form or self.calculate
+        body = Body(request.receive)
+        job = Job(self.files.get(wanted, calculate), model, body.chunks, boundary)
+        content = await service.answer(scope, body, job, heavy=wanted in self.files or boundary is not None)
+        if wanted not in self.files:
+            return Response(content, media_type=JSON)
+        download = {"Content-Disposition": f'attachment; filename="{self.file_name}.{wanted}"'}
+        return Response(content, headers=download, media_type=MEDIA_TYPES[wanted])
+
+    def _by_content_type(self, headers: dict[bytes, bytes]) -> tuple[type[BaseModel], bytes | None]:
+        if headers.get(b"content-encoding", b"identity").lower() != b"identity":
+            raise HttpProblem(415, "unsupported_encoding", "Send the body uncompressed, with no Content-Encoding.")
+        content_type = headers.get(b"content-type", b"")
+        media_type = content_type.partition(b";")[0].strip().lower().decode("latin-1")
+        if self.body and media_type == JSON:
+            return self.body, None
+        if self.form and media_type == FORM:
+            return self.form, parse_options_header(content_type)[1].get(b"boundary", b"")
+        taken = " or ".join(name for name, model in [(JSON, self.body), (FORM, self.form)] if model)
+        raise HttpProblem(415, "unsupported_media_type", f"Send the body with Content-Type: {taken}.")
+
+
+class CalculationRoute(APIRoute):
+    """Goes straight to a `Calculate`, which has no parameter for FastAPI to solve, and so saves time.
+
+    It is an ordinary route for any other endpoint, and where it or its router has `dependencies`.
+    """
+
+    async def handle(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if self.dependencies or not isinstance(self.endpoint, Calculate) or scope["method"] != "POST":
+            return await super().handle(scope, receive, send)
+        response = await self.endpoint(Request(scope, receive, send))
+        await response(scope, receive, send)
+
+
+def _format(query: bytes, files: Mapping[str, FileMaker]) -> str:
+    if not query:
+        return "json"
+    parameters = parse_qsl(query.decode("latin-1"), keep_blank_values=True)
+    if [name for name, _ in parameters] != ["format"]:
+        raise Refusal.at("", "unknown_parameter", "The query takes one `format` and no more. Put the rest in the body.")
+    wanted = parameters[0][1]
+    if wanted != "json" and wanted not in files:
+        raise Refusal.at("", "unknown_format", f"In the query, give `format` as {' or '.join(['json', *files])}.")
+    return wanted

@@ -1,0 +1,34 @@
+"""Turns a request's `expenses` into legs of a contract."""
+
+from collections.abc import Hashable
+
+import numpy as np
+
+from app.engine.valuation.amounts import Series
+from app.engine.valuation.cash_flows import Leg, Unit
+from app.engine.valuation.timetable import in_advance, years_begun
+from app.schemas.product.premium import RunningExpenses
+
+
+def has_yearly_expenses(expenses: RunningExpenses | None) -> bool:
+    """Whether any falls due for as long as the policy is in force."""
+    return bool(expenses and (expenses.per_policy or expenses.per_mille))
+
+
+def running_expenses(
+    expenses: RunningExpenses | None, premium: Leg, state: Hashable, end: int, decay: float | None = None
+) -> list[tuple[str, Leg]]:
+    """The expenses of a policy that is in force until month `end` at most."""
+    if expenses is None:
+        return []
+    legs, years, yearly = [], years_begun(end), in_advance(0, end, 12)
+    if expenses.per_policy:
+        amounts = Series(tuple(expenses.per_policy), growth=expenses.inflation).yearly(years, decay)
+        legs.append(("per_policy", Leg(state, yearly, amounts)))
+    if expenses.per_mille:
+        amounts = Series(tuple(expenses.per_mille)).yearly(years, decay) / 1000
+        legs.append(("per_mille", Leg(state, yearly, amounts, Unit.SUM_ASSURED)))
+    if expenses.premium_share:
+        shares = np.take(expenses.premium_share, premium.timetable.year, mode="clip")
+        legs.append(("premium_share", Leg(premium.state, premium.timetable, premium.amounts * shares, Unit.PREMIUM)))
+    return legs

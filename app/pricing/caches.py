@@ -1,0 +1,29 @@
+"""Keeps what was resolved for one request, such as a contract or a life's curve, for the next. Never an answer."""
+
+from collections.abc import Callable, Hashable
+from threading import Lock
+from typing import Generic, TypeVar
+
+from cachetools import LRUCache
+
+Value = TypeVar("Value")
+
+
+class BoundedCache(Generic[Value]):
+    """Bounded by bytes, since one entry can be a thousand times the size of another. Nobody may change a value."""
+
+    def __init__(self, megabytes: int, size: Callable[[Value], int]) -> None:
+        self._entries = LRUCache[Hashable, Value](megabytes * 1_000_000, size)
+        self._lock = Lock()  # chunks of a portfolio run in threads
+
+    def get(self, key: Hashable, make: Callable[[], Value]) -> Value:
+        with self._lock:
+            try:
+                return self._entries[key]
+            except KeyError:
+                pass
+        value = make()
+        if self._entries.getsizeof(value) <= self._entries.maxsize:
+            with self._lock:
+                self._entries[key] = value
+        return value

@@ -1,0 +1,92 @@
+"""A policy request is one product, one basis and one model point. This takes it apart."""
+
+from collections.abc import Collection
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from app.engine.copulas.joint import INDEPENDENT
+from app.engine.valuation.timetable import years_begun
+from app.errors import Faults
+from app.pricing.basis.basis import Basis
+from app.pricing.basis.catalogue import Catalogue
+from app.pricing.basis.dependence import resolve_dependence
+from app.pricing.basis.interest import resolve_interest
+from app.pricing.basis.mortality import resolve_mortality
+from app.pricing.product.product import Product, resolve_product
+from app.pricing.product.statuses import check_life
+from app.schemas.fields import SEX_CODES
+from app.schemas.policies.policy import Policy
+from app.schemas.product.benefits import Status
+
+
+class ResolvedPolicy(NamedTuple):
+    request: Policy
+    """It gives each field that a row leaves out."""
+    product: Product
+    basis: Basis
+
+    def filled_request(self, term: int | None) -> Policy:
+        """The request with the defaults that depend on other fields filled in. `term` is in months."""
+        return self.request.model_copy(update=_defaults(self.product, self.request.status or "joint_life", term))
+
+
+@lru_cache(maxsize=64)
+def _defaults(product: Product, status: Status, term: int | None) -> dict[str, Any]:
+    premium: dict[str, Any] = {"status": product.premium.status or status}
+    if term and product.premium.term is None:
+        premium["term"] = years_begun(term)
+    benefits = [cover.filled(status, term) for cover in product.covers]
+    return {"status": status, "premium": product.premium.model_copy(update=premium), "benefits": benefits}
+
+
+def resolve_policy(request: Policy, tables: Catalogue, columns: Collection[str] = ()) -> ResolvedPolicy:
+    """`columns` names the fields that the rows of a portfolio will supply."""
+    faults, mortality, dependence = Faults(), [], INDEPENDENT
+    for index, life in enumerate(request.lives):
+        _check_age(request, index, columns, faults)
+        sexes = SEX_CODES if columns and f"sex_{index + 1}" in columns else [life.sex]
+        with faults:
+            mortality.append(
+                tuple([resolve_mortality(life.mortality, sex, tables, f"/lives/{index}") for sex in sexes])
+            )
+    with faults:
+        dependence = resolve_dependence(request.dependence, len(request.lives))
+    if request.term is not None and request.term_months is not None:
+        faults.add("/term_months", "contradiction", "Give `term` or `term_months`, not both.")
+    product = resolve_product(request, "loan_rate" in columns, faults)
+    _check_deaths(request, faults)
+    per_mille = request.expenses and request.expenses.per_mille
+    if request.sum_assured is None and "sum_assured" not in columns and (per_mille or product.pays_sum_assured):
+        faults.add(
+            "/sum_assured",
+            "missing",
+            "Add `sum_assured`: a benefit without an amount, a `share` and a `per_mille` expense all refer to it.",
+        )
+    faults.refuse_if_any()
+    from_birth = bool(request.dependence and request.dependence.measured_from == "birth" and not dependence.independent)
+    interest = resolve_interest(request.interest)
+    basis = Basis(tuple(mortality), request.fractional_ages, dependence, from_birth, interest, request.expenses)
+    return ResolvedPolicy(request, product, basis)
+
+
+def _check_age(request: Policy, index: int, columns: Collection[str], faults: Faults) -> None:
+    life, pointer = request.lives[index], f"/lives/{index}"
+    has_age_column = f"age_{index + 1}" in columns
+    if life.age is not None and life.date_of_birth is not None:
+        faults.add(f"{pointer}/date_of_birth", "contradiction", "Give `age` or `date_of_birth`, not both.")
+    elif f"date_of_birth_{index + 1}" in columns or (life.date_of_birth is not None and not has_age_column):
+        if request.issue_date is None and "issue_date" not in columns:
+            faults.add("/issue_date", "missing", "Add `issue_date`: an age is taken from a date of birth on that day.")
+        if request.age_basis is None:
+            faults.add("/age_basis", "missing", "Add `age_basis`: last_birthday, nearest_birthday or next_birthday.")
+    elif life.age is None and not has_age_column:
+        faults.add(f"{pointer}/age", "missing", "Add `age`, or `date_of_birth`.")
+
+
+def _check_deaths(request: Policy, faults: Faults) -> None:
+    seen = set()
+    for index, death in enumerate(request.deaths or ()):
+        check_life(death.life, len(request.lives), f"/deaths/{index}/life", faults)
+        if death.life in seen:
+            faults.add(f"/deaths/{index}/life", "contradiction", "This life's death is listed twice. Keep one.")
+        seen.add(death.life)

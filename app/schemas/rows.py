@@ -1,0 +1,209 @@
+"""The fields of a policy's row and of a member's, each declared once: for JSON, for sheets and for a grid's axes."""
+
+import math
+from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property
+from typing import Annotated, Any, NamedTuple, Self
+
+import pydantic
+
+from app.schemas.base import Age, Count, IsoDate, Money, Months, Name, Number, Probability, Years
+from app.schemas.basis.mortality import MAX_MULTIPLIER, AgeShift, PerMille, Sex
+from app.schemas.fields import Field, Kind
+from app.schemas.product.amounts import LoanRate
+from app.schemas.product.benefits import MAX_LIVES
+from app.schemas.product.premium import SumAssured
+
+
+class Range(NamedTuple):
+    least: float
+    most: float
+    whole: bool
+    wanted: str
+
+
+@dataclass(frozen=True)
+class RowField(Field):
+    _: KW_ONLY
+    holds: Any = field(compare=False)
+    """The type of its JSON value, which gives a number's range."""
+    wanted: str = ""
+    """That range in words, where more should be said than its ends."""
+    place: str = ""
+    """The JSON Pointer of the field that it replaces in a policy request. A life's is from that life."""
+    other_keys: tuple[str, ...] = ()
+    """What else a JSON row may call it."""
+    life: int | None = None
+    """The position of the life that it belongs to."""
+
+    @cached_property
+    def range(self) -> Range | None:
+        schema = pydantic.TypeAdapter(self.holds).json_schema()
+        if schema.get("type") not in ("integer", "number"):
+            return None
+        least = schema["minimum"] if "minimum" in schema else math.nextafter(schema["exclusiveMinimum"], math.inf)
+        most = schema["maximum"] if "maximum" in schema else math.nextafter(schema["exclusiveMaximum"], -math.inf)
+        whole = schema["type"] == "integer"
+        return Range(
+            least, most, whole, self.wanted or f"a {'whole ' * whole}number from {least:,.15g} to {most:,.15g}"
+        )
+
+    def allows(self, cell: float) -> bool:
+        limits = self.range
+        return not limits or (limits.least <= cell <= limits.most and not (limits.whole and cell % 1))
+
+    def of_life(self, life: int) -> Self:
+        """`age_2`, `Usia 2`. The first life's names need no number."""
+
+        def numbered(names: tuple[str, ...], joint: str = " ") -> tuple[str, ...]:
+            return tuple(f"{name}{joint}{life + 1}" for name in names) + (() if life else names)
+
+        name, *other_keys = numbered((self.name, *self.other_keys), "_")
+        return replace(
+            self,
+            name=name,
+            english=numbered((self.name, *self.english)),
+            indonesian=numbered(self.indonesian),
+            place=f"/lives/{life}{self.place}",
+            other_keys=tuple(other_keys),
+            life=life,
+        )
+
+
+ID = RowField(
+    "id",
+    Kind.TEXT,
+    ("policy id", "policy no", "policy number", "member id", "member no", "member number", "certificate no"),
+    ("no peserta", "nomor peserta", "id peserta", "no polis", "nomor polis", "nik", "no ktp", "nomor ktp"),
+    fallback=("no", "nomor", "no urut", "nomor urut"),
+    holds=str | int,
+)
+AGE = RowField(
+    "age",
+    Kind.YEARS,
+    ("entry age", "issue age", "age at entry"),
+    ("usia", "usia masuk", "umur", "umur masuk"),
+    holds=Age,
+    place="/age",
+)
+SEX = RowField(
+    "sex",
+    Kind.SEX,
+    ("gender",),
+    ("jenis kelamin", "jns kelamin", "jns kel", "kelamin", "jk", "l/p"),
+    holds=Sex,
+    place="/sex",
+)
+DATE_OF_BIRTH = RowField(
+    "date_of_birth",
+    Kind.DATE,
+    ("birth date", "dob"),
+    ("tanggal lahir", "tgl lahir"),
+    holds=IsoDate,
+    place="/date_of_birth",
+)
+MULTIPLIER = RowField(
+    "multiplier",
+    Kind.RATE,
+    ("rating multiplier",),
+    hints=("rating", "extra mortality", "extra mortalita", "ekstra mortalita", "em"),
+    optional=True,
+    # Not 0, by which a spreadsheet may mean no rating.
+    holds=Annotated[Number, pydantic.Field(gt=0, le=MAX_MULTIPLIER)],
+    wanted=f"a number above 0 and at most {MAX_MULTIPLIER} (1 is no rating)",
+    place="/rating/multiplier",
+    other_keys=("rating_multiplier",),
+)
+PER_MILLE = RowField(
+    "per_mille",
+    Kind.PER_MILLE,
+    ("rating per mille",),
+    optional=True,
+    holds=PerMille,
+    place="/rating/per_mille",
+    other_keys=("rating_per_mille",),
+)
+AGE_SHIFT = RowField(
+    "age_shift",
+    Kind.YEARS,
+    ("rating age shift",),
+    optional=True,
+    holds=AgeShift,
+    place="/rating/age_shift",
+    other_keys=("rating_age_shift",),
+)
+TERM = RowField(
+    "term",
+    Kind.YEARS,
+    ("policy term", "loan term", "tenor"),
+    ("masa asuransi", "masa pertanggungan", "jangka waktu", "jangka waktu asuransi"),
+    hints=("lama kredit", "masa kredit", "duration"),
+    other_units=("months",),
+    holds=Years,
+    place="/term",
+)
+TERM_MONTHS = RowField("term_months", Kind.MONTHS, holds=Months, place="/term_months")
+PREMIUM_TERM = RowField(
+    "premium_term",
+    Kind.YEARS,
+    ("premium payment term", "premium paying term"),
+    ("masa pembayaran premi", "masa bayar premi"),
+    other_units=("months",),
+    holds=Years,
+    place="/premium/term",
+)
+SUM_ASSURED = RowField(
+    "sum_assured",
+    Kind.MONEY,
+    ("sum insured", "face amount"),
+    (
+        *("uang pertanggungan", "up", "jumlah uang pertanggungan", "plafond kredit", "plafon kredit"),
+        *("nilai manfaat asuransi", "santunan asuransi"),
+    ),
+    fallback=("plafond", "plafon", "santunan"),
+    hints=("pinjaman", "pokok pinjaman", "jumlah pinjaman", "manfaat", "sa", "amount", "principal", "loan amount"),
+    holds=SumAssured,
+    wanted="a sum above 0 and at most 1e+18",
+    place="/sum_assured",
+)
+LOAN_RATE = RowField(
+    "loan_rate",
+    Kind.RATE,
+    ("loan interest rate",),
+    ("bunga kredit", "suku bunga kredit", "bunga pinjaman"),
+    holds=LoanRate,
+    wanted="a decimal from 0 to below 1, such as 0.12 for 12%",
+)
+ISSUE_DATE = RowField(
+    "issue_date",
+    Kind.DATE,
+    ("date of issue",),
+    ("mulai asuransi", "tanggal mulai asuransi", "tgl mulai asuransi"),
+    holds=IsoDate,
+    place="/issue_date",
+)
+DEATH_RATE = RowField(
+    "q",
+    Kind.RATE,
+    ("qx", "death rate", "mortality rate"),
+    ("tingkat mortalita", "peluang meninggal"),
+    holds=Probability,
+    wanted="a decimal from 0 to 1 (divide one per cent by 100, and one per mille by 1,000)",
+)
+BENEFIT = replace(SUM_ASSURED, name="benefit", english=("sum assured", *SUM_ASSURED.english), holds=Money, wanted="")
+COUNT = RowField(
+    "count",
+    Kind.WHOLE,
+    ("number of members", "number of lives"),
+    ("jumlah peserta", "jumlah tertanggung", "jumlah orang"),
+    hints=("jumlah", "jml", "banyaknya", "number", "lives", "members", "headcount"),
+    holds=Count,
+)
+CLASS = RowField("class", Kind.TEXT, (), ("kelas",), optional=True, holds=Name)
+
+RATINGS = (MULTIPLIER, PER_MILLE, AGE_SHIFT)
+_OF_POLICY = (TERM, TERM_MONTHS, PREMIUM_TERM, SUM_ASSURED, LOAN_RATE, ISSUE_DATE)
+_OF_LIVES = (each.of_life(life) for life in range(MAX_LIVES) for each in (AGE, SEX, DATE_OF_BIRTH, *RATINGS))
+
+POLICY_FIELDS = {each.name: each for each in (*_OF_POLICY, *_OF_LIVES)}
+MEMBER_FIELDS = {each.name: each for each in (DEATH_RATE, AGE, DATE_OF_BIRTH, SEX, BENEFIT, COUNT, CLASS, *RATINGS)}
