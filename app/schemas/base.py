@@ -9,8 +9,9 @@ from collections.abc import Callable
 from datetime import date
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Strict, Tag
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Strict, Tag, with_config
 from pydantic_core import PydanticCustomError
+from typing_extensions import TypedDict
 
 MAX_AGE = 150
 MAX_YEARS = 150
@@ -42,8 +43,9 @@ def _frozen(items: list[Any]) -> tuple[Any, ...]:
     return tuple([_frozen(item) if type(item) is list else item for item in items])
 
 
-# Decorate an answer with `@with_config(ANSWER)`: the docstring under each key becomes its description.
-ANSWER = ConfigDict(extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
+@with_config(extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
+class Answer(TypedDict):
+    """The docstring under each key of a subclass becomes its description."""
 
 
 def _whole(value: Any) -> Any:

@@ -2,14 +2,13 @@
 
 from typing import Annotated, Literal, NotRequired
 
-from pydantic import Field, with_config
-from typing_extensions import TypedDict
+from pydantic import Field
 
 from app.schemas.base import (
-    ANSWER,
     MAX_MONEY,
     MAX_YEARS,
     Age,
+    Answer,
     Detail,
     Money,
     Name,
@@ -109,8 +108,7 @@ class DecrementCover(DecrementTable):
     """Expenses, beside each cause's `claim_expense`."""
 
 
-@with_config(ANSWER)
-class DecrementYear(TypedDict):
+class DecrementYear(Answer):
     """One policy year. Each list has one entry per cause."""
 
     year: int
@@ -133,8 +131,7 @@ class DecrementYear(TypedDict):
     """The service table's exits in the year: survivors × q."""
 
 
-@with_config(ANSWER)
-class DecrementTableAnswer(TypedDict):
+class DecrementTableAnswer(Answer):
     """Single rates, multiple-decrement probabilities and the service table."""
 
     causes: list[str]
@@ -149,8 +146,7 @@ class DecrementTableAnswer(TypedDict):
     """What is needed to get the same answer again."""
 
 
-@with_config(ANSWER)
-class CauseValue(TypedDict):
+class CauseValue(Answer):
     """One cause's benefit."""
 
     name: str
@@ -159,7 +155,6 @@ class CauseValue(TypedDict):
     """The present value of its benefit at issue."""
 
 
-@with_config(ANSWER)
 class DecrementValues(CommonValues):
     """Present values at issue."""
 
@@ -169,7 +164,6 @@ class DecrementValues(CommonValues):
     """The survival benefit."""
 
 
-@with_config(ANSWER)
 class DecrementPriceAnswer(DecrementTableAnswer):
     """The table, with the price of the cover."""
 

@@ -2,10 +2,9 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field, with_config
-from typing_extensions import TypedDict
+from pydantic import Field
 
-from app.schemas.base import ANSWER, Name, Request
+from app.schemas.base import Answer, Name, Request
 from app.schemas.basis.mortality import Sex
 
 DecimalMark = Literal["point", "comma"]
@@ -41,8 +40,7 @@ class ReadOptions(FileOptions):
     """The unit of a term whose heading states none."""
 
 
-@with_config(ANSWER)
-class Convention(TypedDict):
+class Convention(Answer):
     """One choice that was made for the whole file."""
 
     name: str
@@ -53,8 +51,7 @@ class Convention(TypedDict):
     """What settled it."""
 
 
-@with_config(ANSWER)
-class FileReport(TypedDict):
+class FileReport(Answer):
     """How the file was read."""
 
     rows: int

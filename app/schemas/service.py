@@ -2,15 +2,11 @@
 
 from typing import Literal, NotRequired
 
-from pydantic import with_config
-from typing_extensions import TypedDict
-
-from app.schemas.base import ANSWER
+from app.schemas.base import Answer
 from app.schemas.workings import FaultReport
 
 
-@with_config(ANSWER)
-class Health(TypedDict):
+class Health(Answer):
     """The service has loaded its tables and is taking requests."""
 
     status: Literal["ok"]
@@ -19,8 +15,7 @@ class Health(TypedDict):
     """The engine's version."""
 
 
-@with_config(ANSWER)
-class Problem(TypedDict):
+class Problem(Answer):
     """An error, as RFC 9457 lays it out."""
 
     type: Literal["about:blank"]

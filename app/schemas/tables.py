@@ -2,10 +2,9 @@
 
 from typing import Annotated, Literal, NotRequired
 
-from pydantic import Field, Strict, with_config
-from typing_extensions import TypedDict
+from pydantic import Field, Strict
 
-from app.schemas.base import ANSWER, WHOLE, AgeBasis, Name, Request
+from app.schemas.base import WHOLE, AgeBasis, Answer, Name, Request
 from app.schemas.files import Convention, FileOptions
 from app.schemas.uploads import File
 from app.schemas.workings import Notice
@@ -43,8 +42,7 @@ class Provenance(Request):
     terms_of_use: str = ""
 
 
-@with_config(ANSWER)
-class ColumnSummary(TypedDict):
+class ColumnSummary(Answer):
     """The ages that one column of a table covers."""
 
     first_age: int
@@ -57,8 +55,7 @@ class ColumnSummary(TypedDict):
     """The length of the select period; 0 if there is none."""
 
 
-@with_config(ANSWER)
-class TableSummary(TypedDict):
+class TableSummary(Answer):
     """A table of the catalogue, and where it came from."""
 
     id: str
@@ -81,8 +78,7 @@ class TableSummary(TypedDict):
     """A life's `sex` chooses the column, unless it is `unisex`."""
 
 
-@with_config(ANSWER)
-class TableList(TypedDict):
+class TableList(Answer):
     """The tables that this service knows."""
 
     tables: list[TableSummary]
@@ -91,8 +87,7 @@ class TableList(TypedDict):
     """Things to know before relying on the answer."""
 
 
-@with_config(ANSWER)
-class SelectFigures(TypedDict):
+class SelectFigures(Answer):
     """Rates for the first policy years."""
 
     first_age: int
@@ -101,8 +96,7 @@ class SelectFigures(TypedDict):
     """One row per issue age, with one rate per policy year."""
 
 
-@with_config(ANSWER)
-class TableFigures(TypedDict):
+class TableFigures(Answer):
     """Death rates, in the form that a life's `mortality` takes."""
 
     type: Literal["table"]
@@ -115,7 +109,6 @@ class TableFigures(TypedDict):
     """Select rates, used before `qx`."""
 
 
-@with_config(ANSWER)
 class TableDescription(TableSummary):
     """A table of the catalogue, with its figures."""
 
@@ -125,8 +118,7 @@ class TableDescription(TableSummary):
     """Things to know before relying on the table."""
 
 
-@with_config(ANSWER)
-class RateDifference(TypedDict):
+class RateDifference(Answer):
     """An age at which two tables differ."""
 
     age: int
@@ -137,8 +129,7 @@ class RateDifference(TypedDict):
     """The rate in the catalogue's table."""
 
 
-@with_config(ANSWER)
-class NearestTable(TypedDict):
+class NearestTable(Answer):
     """The column of the catalogue that is most like a file's rates by attained age."""
 
     id: str
@@ -153,7 +144,6 @@ class NearestTable(TypedDict):
     """Each age at which they differ by more than 0.000005, which is half of the fifth decimal place."""
 
 
-@with_config(ANSWER)
 class ParsedTable(ColumnSummary):
     """One table of a file."""
 
@@ -167,8 +157,7 @@ class ParsedTable(ColumnSummary):
     """The most similar table of the catalogue; null if none shares an age with it."""
 
 
-@with_config(ANSWER)
-class ParsedTables(TypedDict):
+class ParsedTables(Answer):
     """The tables in a file."""
 
     tables: list[ParsedTable]

@@ -2,14 +2,10 @@
 
 from typing import NotRequired
 
-from pydantic import with_config
-from typing_extensions import TypedDict
-
-from app.schemas.base import ANSWER
+from app.schemas.base import Answer
 
 
-@with_config(ANSWER)
-class NetAndGross(TypedDict):
+class NetAndGross(Answer):
     """A figure without expenses and with them."""
 
     net: float
@@ -18,7 +14,6 @@ class NetAndGross(TypedDict):
     """With expenses."""
 
 
-@with_config(ANSWER)
 class YearPremium(NetAndGross):
     """P_k, the yearly premium of one policy year."""
 
@@ -26,8 +21,7 @@ class YearPremium(NetAndGross):
     """The policy year, from 1."""
 
 
-@with_config(ANSWER)
-class ByExpense(TypedDict):
+class ByExpense(Answer):
     """A figure for each kind of expense."""
 
     per_policy: float
@@ -44,8 +38,7 @@ class ByExpense(TypedDict):
     """The sum of these."""
 
 
-@with_config(ANSWER)
-class Premiums(TypedDict):
+class Premiums(Answer):
     """What the policyholder pays."""
 
     net_single: float
@@ -66,8 +59,7 @@ class Premiums(TypedDict):
     """With expenses: `gross_annual` less `net_annual`, split in proportion to the expenses' present values."""
 
 
-@with_config(ANSWER)
-class CommonValues(TypedDict):
+class CommonValues(Answer):
     """Present values at issue."""
 
     benefits_total: float
@@ -80,8 +72,7 @@ class CommonValues(TypedDict):
     """Expenses, where there are any."""
 
 
-@with_config(ANSWER)
-class Term(TypedDict):
+class Term(Answer):
     """One cash flow in one row: value = amount × probability × discount.
 
     Where a row holds several payments, `probability` is their sum, and `amount` and `discount` are weighted means.
@@ -99,8 +90,7 @@ class Term(TypedDict):
     """The present value at issue."""
 
 
-@with_config(ANSWER)
-class Terms(TypedDict):
+class Terms(Answer):
     """Every cash flow of one year, or of one date."""
 
     benefits: list[Term]
@@ -115,7 +105,6 @@ class Terms(TypedDict):
     """Each kind of expense, named as in `present_values.expenses`."""
 
 
-@with_config(ANSWER)
 class DatedTerms(Terms):
     """The cash flows of one date. A payment at once stands at the end of the period in which it falls."""
 
@@ -123,7 +112,6 @@ class DatedTerms(Terms):
     """Years from issue."""
 
 
-@with_config(ANSWER)
 class YearTerms(Terms):
     """The cash flows of one policy year."""
 
@@ -137,7 +125,6 @@ class YearTerms(Terms):
     """v at the year's end."""
 
 
-@with_config(ANSWER)
 class Reserve(NetAndGross):
     """The prospective reserve, before the payments in advance that are then due."""
 

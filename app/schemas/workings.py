@@ -2,14 +2,10 @@
 
 from typing import Any
 
-from pydantic import with_config
-from typing_extensions import TypedDict
-
-from app.schemas.base import ANSWER
+from app.schemas.base import Answer
 
 
-@with_config(ANSWER)
-class Notice(TypedDict):
+class Notice(Answer):
     """Something to know before relying on the answer."""
 
     code: str
@@ -18,8 +14,7 @@ class Notice(TypedDict):
     """What happened, and what it means for the figures."""
 
 
-@with_config(ANSWER)
-class Step(TypedDict):
+class Step(Answer):
     """One step of the calculation."""
 
     symbol: str
@@ -34,8 +29,7 @@ class Step(TypedDict):
     """The result, not rounded."""
 
 
-@with_config(ANSWER)
-class TableUsed(TypedDict):
+class TableUsed(Answer):
     """A table of the catalogue. Give this object as `mortality` to pin the table."""
 
     id: str
@@ -44,8 +38,7 @@ class TableUsed(TypedDict):
     """The SHA-256 of the table's figures."""
 
 
-@with_config(ANSWER)
-class Basis(TypedDict):
+class Basis(Answer):
     """What is needed to get the same answer again."""
 
     version: str
@@ -56,8 +49,7 @@ class Basis(TypedDict):
     """The request with its defaults filled in. Posting it gives the same answer."""
 
 
-@with_config(ANSWER)
-class FaultReport(TypedDict):
+class FaultReport(Answer):
     """One thing wrong with the input."""
 
     pointer: str

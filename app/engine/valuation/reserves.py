@@ -33,7 +33,7 @@ def still_to_come(timetable: Timetable, values: Floats, months: Ints) -> Floats:
     """From values at [..., payment], the sum of those that a reserve holds, at [..., month]."""
     sums = np.zeros((*values.shape[:-1], values.shape[-1] + 1))
     np.add.accumulate(values[..., ::-1], axis=-1, out=sums[..., -2::-1])
-    return sums[..., timetable.last_reserve.searchsorted(months)]
+    return sums.take(timetable.last_reserve.searchsorted(months), axis=-1)
 
 
 class SeenLater:

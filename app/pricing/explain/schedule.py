@@ -1,7 +1,6 @@
 """Lays out the flows that made a price, by policy year and by date."""
 
 from collections.abc import Callable, Iterable
-from itertools import repeat
 from typing import Any, cast
 
 import numpy as np
@@ -21,15 +20,12 @@ _Place = Callable[[Timetable], Ints]  # the row of each payment
 
 
 def year_rows(
-    statement: Statement, curve: DiscountCurve, ends: Floats, factors: Iterable[dict[str, Any]] | None = None
+    statement: Statement, curve: DiscountCurve, ends: Floats, rows: list[dict[str, Any]] | None = None
 ) -> list[YearTerms]:
-    """`ends` holds the end of each policy year, and `factors` whatever else each row shows before its terms."""
-    discounts = curve.discount(ends).tolist()
-    columns = zip(ends.tolist(), [1.0, *discounts], discounts, factors or repeat({}), strict=False)
-    rows = [
-        {"year": year, "time": time, **others, "discount_start": start, "discount_end": end}
-        for year, (time, start, end, others) in enumerate(columns, 1)
-    ]
+    """`ends` holds the end of each policy year. `rows` may have each one's `year`, `time` and other factors already."""
+    rows, start = rows or [{"year": year, "time": time} for year, time in enumerate(ends.tolist(), 1)], 1.0
+    for row, end in zip(rows, curve.discount(ends).tolist(), strict=True):
+        row["discount_start"], row["discount_end"], start = start, end, end
     _add_terms(rows, statement, lambda timetable: timetable.year)
     return cast(list[YearTerms], rows)
 
@@ -52,8 +48,8 @@ def _add_terms(rows: list[dict[str, Any]], statement: Statement, place: _Place) 
     benefits = [_terms([(flow, net.amounts(flow.leg))], place, size) for flow in valuation.benefits]
     annuity = _terms([(premium, premium.leg.amounts[LEVEL])], place, size)
     premiums = _terms([(premium, net.amounts(premium.leg))], place, size)
-    for row, terms, unit, paid in zip(rows, zip(*benefits, strict=True), annuity, premiums, strict=True):
-        row["benefits"] = list(terms)
+    for row, terms, unit, paid in zip(rows, map(list, zip(*benefits, strict=True)), annuity, premiums, strict=True):
+        row["benefits"] = terms
         row["premium_annuity"] = unit
         row["net_premium"] = paid
     if not valuation.expenses:
@@ -65,9 +61,9 @@ def _add_terms(rows: list[dict[str, Any]], statement: Statement, place: _Place) 
         columns["refund"] = [(flow, gross.amounts(flow.leg) - net.amounts(flow.leg)) for flow in statement.refunds]
     expenses = [_terms(column, place, size) for column in columns.values()]
     gross_premiums = _terms([(premium, gross.amounts(premium.leg))], place, size)
-    for row, terms, paid in zip(rows, zip(*expenses, strict=True), gross_premiums, strict=True):
+    for row, charges, paid in zip(rows, zip(*expenses, strict=True), gross_premiums, strict=True):
         row["gross_premium"] = paid
-        row["expenses"] = dict(zip(columns, terms, strict=True))
+        row["expenses"] = dict(zip(columns, charges, strict=True))
 
 
 def _terms(column: _Column, place: _Place, size: int) -> list[Term]:

@@ -158,10 +158,9 @@ class Statement:
 
 def negative_reserves(reserves: list[Reserve]) -> list[Notice]:
     """A reserve that is 0 but for rounding, as at issue, is not negative."""
+    below = [row for row in reserves if row["time"] and (row["net"] < 0 or row["gross"] < 0)]
     negative = [
-        row["time"]
-        for row in reserves
-        if row["time"] and min(row["net"], row["gross"]) < -1e-9 * (row["benefits"] + row["premiums"])
+        row["time"] for row in below if min(row["net"], row["gross"]) < -1e-9 * (row["benefits"] + row["premiums"])
     ]
     if not negative:
         return []

@@ -2,7 +2,7 @@
 
 import math
 from contextlib import suppress
-from dataclasses import replace
+from itertools import count
 from typing import cast
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from app.engine.arrays import Floats
 from app.engine.copulas.joint import INDEPENDENT
 from app.engine.lives.survival import Lives, SurvivalCurve
-from app.engine.models.joint_law import Status
+from app.engine.models.joint_law import JointLaw, Status
 from app.engine.valuation.equivalence import Valuation
 from app.errors import Refusal
 from app.pricing.context import Context
@@ -62,11 +62,14 @@ def _schedule(quote: Quote) -> list[PolicyYear]:
         _life_years(life.age.item(), curve, cut.alive[0, 1:], years_known)
         for life, curve, cut, years_known in zip(block.lives, law.curves, cuts, known, strict=True)
     ]
-    factors = [
-        {"lives": list(each), "copula": value, "in_force_start": start, "in_force_end": end}
-        for each, value, start, end in zip(zip(*lives, strict=True), copula, status, status[1:], strict=False)
+    ends = months[1:] / 12
+    rows = [
+        {"year": year, "time": time, "lives": each, "copula": value, "in_force_start": start, "in_force_end": end}
+        for year, time, each, value, start, end in zip(
+            count(1), ends.tolist(), map(list, zip(*lives, strict=True)), copula, status, status[1:]
+        )
     ]
-    return cast(list[PolicyYear], year_rows(quote.statement, basis.interest, months[1:] / 12, factors))
+    return cast(list[PolicyYear], year_rows(quote.statement, basis.interest, ends, rows))
 
 
 def _years_known(lives: list[Lives], of_lives: list[float], status: Status) -> float:
@@ -91,7 +94,8 @@ def _comparisons(quote: Quote, context: Context) -> Comparisons:
     """One that cannot be priced, such as an unshifted age outside the table, is left out."""
     (request, product, basis), block, found = quote.policy, quote.block, Comparisons()
     if not basis.dependence.independent:
-        valuation = Valuation(block.contract, replace(block.model, dependence=INDEPENDENT), basis.interest)
+        law = JointLaw(block.model.curves, INDEPENDENT, block.model.policy, block.model.since)
+        valuation = Valuation(block.contract, law, basis.interest)
         with suppress(Refusal):
             found["independent"] = _headline(
                 Statement.of_one(valuation, product.premium, quote.statement.net.sum_assured)

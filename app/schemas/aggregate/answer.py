@@ -2,16 +2,12 @@
 
 from typing import Literal, NotRequired
 
-from pydantic import with_config
-from typing_extensions import TypedDict
-
-from app.schemas.base import ANSWER
+from app.schemas.base import Answer
 from app.schemas.files import FileReport
 from app.schemas.workings import Basis, Notice, Step
 
 
-@with_config(ANSWER)
-class StopLoss(TypedDict):
+class StopLoss(Answer):
     """The net premium of a stop-loss cover or a layer."""
 
     retention: float
@@ -26,8 +22,7 @@ class StopLoss(TypedDict):
     """P(S > d). Use it for far tails, where 1 − `cumulative` has lost its digits."""
 
 
-@with_config(ANSWER)
-class RiskMeasure(TypedDict):
+class RiskMeasure(Answer):
     """Value at risk and tail value at risk at one level."""
 
     level: float
@@ -38,8 +33,7 @@ class RiskMeasure(TypedDict):
     """var + E[(S − var)₊]/(1 − level)."""
 
 
-@with_config(ANSWER)
-class Accuracy(TypedDict):
+class Accuracy(Answer):
     """How the distribution was calculated, and how far it can be from the model's."""
 
     method: Literal["convolution", "transform"]
@@ -60,8 +54,7 @@ class Accuracy(TypedDict):
     """Splitting raises an unlimited stop-loss premium, and moves a layer's, by at most this much money."""
 
 
-@with_config(ANSWER)
-class DistributionColumns(TypedDict):
+class DistributionColumns(Answer):
     """The distribution as columns of equal length, by rising amount. Amounts that cannot occur have no row."""
 
     amount: list[float]
@@ -78,8 +71,7 @@ class DistributionColumns(TypedDict):
     """Whether rows were merged to keep within `max_points`. Merged rows are not evenly spaced."""
 
 
-@with_config(ANSWER)
-class Part(TypedDict):
+class Part(Answer):
     """One of the kinds of year, which exclude each other."""
 
     name: Literal["no_shock", "class_shocks_only", "global_shock"]
@@ -92,8 +84,7 @@ class Part(TypedDict):
     """The variance of total claims in such a year."""
 
 
-@with_config(ANSWER)
-class ClassShare(TypedDict):
+class ClassShare(Answer):
     """What one class adds to the portfolio."""
 
     name: str | None
@@ -112,8 +103,7 @@ class ClassShare(TypedDict):
     """`covariance` over the portfolio's variance; null if that is 0."""
 
 
-@with_config(ANSWER)
-class Figures(TypedDict):
+class Figures(Answer):
     """The headline figures of one distribution."""
 
     mean: float
@@ -132,8 +122,7 @@ class Figures(TypedDict):
     """What was dropped or coarsened."""
 
 
-@with_config(ANSWER)
-class AggregateComparisons(TypedDict):
+class AggregateComparisons(Answer):
     """The same figures for independent members. Empty when there are no shocks."""
 
     independent: NotRequired[Figures]
@@ -142,7 +131,6 @@ class AggregateComparisons(TypedDict):
     """Each member claims from its own cause only: the year in which no shock occurs."""
 
 
-@with_config(ANSWER)
 class AggregateAnswer(Figures):
     """The distribution of a portfolio's total claims S in one year. A summary has no workings."""
 

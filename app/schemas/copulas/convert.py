@@ -2,10 +2,7 @@
 
 from typing import NotRequired
 
-from pydantic import with_config
-from typing_extensions import TypedDict
-
-from app.schemas.base import ANSWER, Detail
+from app.schemas.base import Answer, Detail
 from app.schemas.basis.dependence import CopulaChoice, Family
 from app.schemas.workings import Basis, Notice, Step
 
@@ -16,8 +13,7 @@ class ConvertRequest(CopulaChoice):
     detail: Detail = "full"
 
 
-@with_config(ANSWER)
-class ConvertAnswer(TypedDict):
+class ConvertAnswer(Answer):
     """One copula's strength, on each of the usual scales."""
 
     family: Family

@@ -2,10 +2,9 @@
 
 from typing import Annotated, Literal, NotRequired
 
-from pydantic import Field, with_config
-from typing_extensions import TypedDict
+from pydantic import Field
 
-from app.schemas.base import ANSWER, MAX_AGE, Detail, Flag, Number, Request
+from app.schemas.base import MAX_AGE, Answer, Detail, Flag, Number, Request
 from app.schemas.basis.dependence import Family
 from app.schemas.files import FileOptions, FileReport
 from app.schemas.uploads import File
@@ -64,8 +63,7 @@ class FitUpload(FitFileOptions):
     """CSV or xlsx, with the columns x and y, or entry_age_1, entry_age_2, years_1, years_2, died_1 and died_2."""
 
 
-@with_config(ANSWER)
-class FittedDependence(TypedDict):
+class FittedDependence(Answer):
     """A policy's `dependence`, ready to paste."""
 
     family: Family
@@ -78,8 +76,7 @@ class FittedDependence(TypedDict):
     """For couples, the copula ties the ages at death."""
 
 
-@with_config(ANSWER)
-class FittedMortality(TypedDict):
+class FittedMortality(Answer):
     """A life's `mortality`, ready to paste: the force is b·c^x."""
 
     type: Literal["gompertz"]
@@ -90,8 +87,7 @@ class FittedMortality(TypedDict):
     """The factor by which the force grows in a year."""
 
 
-@with_config(ANSWER)
-class FittedMargin(TypedDict):
+class FittedMargin(Answer):
     """One life's Gompertz law: the force at age x is exp((x − mode)/dispersion)/dispersion."""
 
     mode: float
@@ -106,8 +102,7 @@ class FittedMargin(TypedDict):
     """The same law, as a policy takes it."""
 
 
-@with_config(ANSWER)
-class Fit(TypedDict):
+class Fit(Answer):
     """One family's fit. Where there is a `problem`, the figures are null."""
 
     family: Family
@@ -132,8 +127,7 @@ class Fit(TypedDict):
     """Why this family cannot express the data."""
 
 
-@with_config(ANSWER)
-class DeathsSeen(TypedDict):
+class DeathsSeen(Answer):
     """How much a book of couples has to tell."""
 
     by_life: list[int]
@@ -142,8 +136,7 @@ class DeathsSeen(TypedDict):
     """The couples in which both died. Theta rests mostly on these."""
 
 
-@with_config(ANSWER)
-class FitAnswer(TypedDict):
+class FitAnswer(Answer):
     """The fit of each family."""
 
     count: int

@@ -2,16 +2,12 @@
 
 from typing import NotRequired
 
-from pydantic import with_config
-from typing_extensions import TypedDict
-
-from app.schemas.base import ANSWER
+from app.schemas.base import Answer
 from app.schemas.valuation import CommonValues, DatedTerms, Premiums, Reserve, YearTerms
 from app.schemas.workings import Basis, Notice, Step
 
 
-@with_config(ANSWER)
-class BenefitValue(TypedDict):
+class BenefitValue(Answer):
     """One benefit's present value."""
 
     type: str
@@ -20,7 +16,6 @@ class BenefitValue(TypedDict):
     """Its present value at issue, on the net basis."""
 
 
-@with_config(ANSWER)
 class PolicyValues(CommonValues):
     """Present values at issue."""
 
@@ -28,8 +23,7 @@ class PolicyValues(CommonValues):
     """Each benefit, in the request's order."""
 
 
-@with_config(ANSWER)
-class LifeYear(TypedDict):
+class LifeYear(Answer):
     """One life in one policy year. A figure is null where the table has no rate and the price needs none."""
 
     age: int
@@ -40,7 +34,6 @@ class LifeYear(TypedDict):
     """The life's own survival to the year's end: from issue, or from birth if the dependence is measured so."""
 
 
-@with_config(ANSWER)
 class PolicyYear(YearTerms):
     """Every factor of one policy year."""
 
@@ -54,8 +47,7 @@ class PolicyYear(YearTerms):
     """The same at the year's end."""
 
 
-@with_config(ANSWER)
-class Comparison(TypedDict):
+class Comparison(Answer):
     """The premium of the same policy with one thing changed."""
 
     net_single: float
@@ -66,8 +58,7 @@ class Comparison(TypedDict):
     """The gross premium of the first year."""
 
 
-@with_config(ANSWER)
-class Comparisons(TypedDict):
+class Comparisons(Answer):
     """Each is present where it differs from the policy as asked, and can be priced."""
 
     independent: NotRequired[Comparison]
@@ -78,8 +69,7 @@ class Comparisons(TypedDict):
     """With a level premium."""
 
 
-@with_config(ANSWER)
-class PolicyAnswer(TypedDict):
+class PolicyAnswer(Answer):
     """A summary has only `premium`, `present_values` and `warnings`."""
 
     premium: Premiums

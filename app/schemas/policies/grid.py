@@ -3,10 +3,9 @@
 import math
 from typing import Annotated, Any, NotRequired
 
-from pydantic import Field, GetPydanticSchema, with_config
-from typing_extensions import TypedDict
+from pydantic import Field, GetPydanticSchema
 
-from app.schemas.base import ANSWER, Detail, Request
+from app.schemas.base import Answer, Detail, Request
 from app.schemas.policies.answer import PolicyValues
 from app.schemas.policies.policy import Policy
 from app.schemas.valuation import Premiums
@@ -45,8 +44,7 @@ class Grid(Request):
         return math.prod(len(axis.values) for axis in self.axes)
 
 
-@with_config(ANSWER)
-class GridRow(TypedDict):
+class GridRow(Answer):
     """One cell: its price, or the reasons why it has none."""
 
     values: list[Any]
@@ -61,8 +59,7 @@ class GridRow(TypedDict):
     """Each points at the axis value or at the policy's field that is at fault."""
 
 
-@with_config(ANSWER)
-class GridAnswer(TypedDict):
+class GridAnswer(Answer):
     """The price of each cell."""
 
     rows: list[GridRow]

@@ -2,10 +2,9 @@
 
 from typing import Annotated, Any, NotRequired
 
-from pydantic import Field, with_config
-from typing_extensions import TypedDict
+from pydantic import Field
 
-from app.schemas.base import ANSWER, Detail, Request
+from app.schemas.base import Answer, Detail, Request
 from app.schemas.files import FileReport, ReadOptions
 from app.schemas.policies.policy import Policy
 from app.schemas.uploads import File
@@ -40,8 +39,7 @@ class PortfolioUpload(ReadOptions):
     detail: Detail = "full"
 
 
-@with_config(ANSWER)
-class RowError(TypedDict):
+class RowError(Answer):
     """Why a policy has no price."""
 
     field: str
@@ -52,8 +50,7 @@ class RowError(TypedDict):
     """What is wrong and what to do."""
 
 
-@with_config(ANSWER)
-class PricedPolicy(TypedDict):
+class PricedPolicy(Answer):
     """One policy: its figures, as in a single quote, or its error."""
 
     id: str
@@ -70,8 +67,7 @@ class PricedPolicy(TypedDict):
     """In place of the figures."""
 
 
-@with_config(ANSWER)
-class Totals(TypedDict):
+class Totals(Answer):
     """Counts of all rows, and sums over those that were priced."""
 
     rows: int
@@ -88,8 +84,7 @@ class Totals(TypedDict):
     """The sum of the first year's gross premiums."""
 
 
-@with_config(ANSWER)
-class PortfolioAnswer(TypedDict):
+class PortfolioAnswer(Answer):
     """The price of each policy, and their totals."""
 
     totals: Totals
