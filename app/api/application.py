@@ -20,6 +20,7 @@ from app.api.routers import ROUTERS
 from app.api.service import Service
 from app.api.specification import DESCRIPTION, completed, operation_id
 from app.files.inputs.catalogue import load_catalogue
+from app.jobs.warned_file import WARNINGS_HEADER
 from app.settings import Settings
 
 
@@ -73,6 +74,6 @@ def _cors(settings: Settings) -> list[Middleware]:
             allow_origins=settings.cors_origins,
             allow_methods=["GET", "POST"],
             allow_headers=["Authorization", "Content-Type", "X-API-Key", "X-Request-ID"],
-            expose_headers=["Content-Disposition", "Retry-After", "X-Request-ID"],
+            expose_headers=["Content-Disposition", "Retry-After", "X-Request-ID", WARNINGS_HEADER],
         )
     ]

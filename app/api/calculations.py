@@ -19,6 +19,7 @@ from app.api.problems import HttpProblem
 from app.api.service import Body, Service
 from app.errors import Refusal
 from app.jobs.job import Calculation, FileMaker, Job
+from app.jobs.warned_file import WarnedFile
 
 JSON = "application/json"
 FORM = "multipart/form-data"
@@ -65,6 +66,7 @@ class Calculate:
         if wanted not in self.files:
             return Response(content, media_type=JSON)
         download = {"Content-Disposition": f'attachment; filename="{self.file_name}.{wanted}"'}
+        download |= content.headers if isinstance(content, WarnedFile) else {}
         return Response(content, headers=download, media_type=MEDIA_TYPES[wanted])
 
     def _by_content_type(self, headers: dict[bytes, bytes]) -> tuple[type[BaseModel], bytes | None]:

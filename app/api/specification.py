@@ -18,6 +18,7 @@ from app.api.calculations import FORM, JSON, MEDIA_TYPES, Calculate
 from app.api.problems import PROBLEM_JSON
 from app.examples import EXAMPLES
 from app.jobs.forms import part_kinds
+from app.jobs.warned_file import WARNINGS_HEADER
 from app.schemas.service import Problem
 from app.settings import Settings
 
@@ -43,6 +44,10 @@ _ERRORS = {
 }
 _FASTAPIS_ERRORS = {"HTTPValidationError", "ValidationError"}
 _REQUEST_ID = {"X-Request-ID": {"$ref": "#/components/headers/RequestId"}}
+_WARNINGS = {
+    "description": "With a CSV answer that has warnings: their codes, between commas. The JSON answer explains them.",
+    "schema": {"type": "string"},
+}
 _RETRY_AFTER = {"Retry-After": {"description": "Seconds to wait before trying again.", "schema": {"type": "integer"}}}
 
 
@@ -154,6 +159,8 @@ def _add_bodies(entry: Document, post: Calculate, schemas: _Schemas) -> None:
         schema = {"type": "string", "enum": ["json", *post.files], "default": "json"}
         description = "The form of the answer: JSON, or a file to download."
         entry["parameters"] = [{"name": "format", "in": "query", "description": description, "schema": schema}]
+    if "csv" in post.files:
+        entry["responses"]["200"].setdefault("headers", {})[WARNINGS_HEADER] = _WARNINGS
     for name in post.files:
         entry["responses"]["200"]["content"][MEDIA_TYPES[name]] = {"schema": {"type": "string", "format": "binary"}}
 

@@ -6,6 +6,7 @@ from typing import cast
 
 from app.errors import Fault, Refusal, moving_faults
 from app.jobs.chunks import Ids, PolicyList, Task
+from app.jobs.warned_file import WarnedFile
 from app.pricing.context import Context, Meter
 from app.pricing.explain.workings import record
 from app.pricing.policies.policy import ResolvedPolicy
@@ -47,9 +48,8 @@ def portfolio_file(file_format: str, request: _Request, context: Context) -> byt
     policies, output = _policies(request, context), BytesIO()
     tasks = _planned(policies, context, FORMATS[file_format].seconds_per_row)
     results = FORMATS[file_format](output, policies.count)
-    policies.price(tasks, results.write)
-    results.close()
-    return output.getvalue()
+    warnings = policies.price(tasks, results.write).warnings + results.close()
+    return WarnedFile(output.getvalue(), warnings)
 
 
 def _policies(request: _Request, context: Context) -> PolicyList:

@@ -53,6 +53,15 @@ def test_the_upload_route_writes_the_same_file(jiwa, client):
     assert answer["file"]["other_columns"] == ["Cabang"]
 
 
+def test_a_csv_answer_names_its_warnings_in_a_header(client):
+    def warned(rows):
+        parts = {"product": (None, PRODUCT.read_text()), "file": ("p.csv", HEADINGS + rows)}
+        return client.post("/v1/portfolios/price?format=csv", files=parts).headers.get("X-Warnings")
+
+    assert warned("a,40,M,18,1000000\n") is None
+    assert warned("=a,40,M,18,1000000\nb,140,M,18,1000000\n") == "rows_failed, ids_guarded"
+
+
 def test_bad_rows_have_errors_and_set_the_exit_status(jiwa, tmp_path):
     (tmp_path / "p.csv").write_text(HEADINGS + "a,40,M,18,2 M\nb,40,F,18,1000000\nc,140,F,18,1000000\n")
     outcome = jiwa("portfolio", PRODUCT, tmp_path / "p.csv")
