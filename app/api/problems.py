@@ -10,7 +10,7 @@ from starlette.exceptions import HTTPException
 from starlette.responses import Response
 
 from app.errors import MAX_LISTED_FAULTS, Refusal
-from app.schemas.messages import fault_of
+from app.schemas.messages import faults_of
 from app.schemas.service import Problem
 
 PROBLEM_JSON = "application/problem+json"
@@ -36,7 +36,7 @@ async def answer_with_problem(request: Request, error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
         # A place in the body is a JSON Pointer into it. A parameter keeps its kind, as in /query/limit.
         errors = [each | {"loc": each["loc"][each["loc"][0] == "body" :]} for each in error.errors()]
-        error = Refusal(map(fault_of, errors[:MAX_LISTED_FAULTS]), len(errors))
+        error = Refusal(faults_of(errors[:MAX_LISTED_FAULTS]), len(errors))
     return problem_response(error, request.scope["request_id"])
 
 

@@ -1,6 +1,8 @@
 """Turns pydantic's errors into faults that say what to do."""
 
+from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
+from functools import lru_cache
 from typing import Any
 
 from pydantic import BaseModel
@@ -26,24 +28,41 @@ _BOUNDS = {
     "less_than": ("lt", "below"),
     "less_than_equal": ("le", "of at most"),
 }
+MAX_NAMES_COMPARED = 5  # finding the nearest field takes as long as a quote
 
 
-def fault_of(error: ErrorDetails) -> Fault:
-    path = [part for part in error["loc"] if part not in UNION_TAGS]
-    return Fault(json_pointer(path), *_explain(error, str(path[-1]) if path else ""))
+def faults_of(errors: Iterable[ErrorDetails]) -> Iterator[Fault]:
+    unknown: _UnknownFields | None = None
+    for error in errors:
+        path = [part for part in error["loc"] if part not in UNION_TAGS]
+        field = str(path[-1]) if path else ""
+        if error["type"] == "extra_forbidden":
+            unknown = unknown or _UnknownFields()
+            yield Fault(json_pointer(path), "unknown_field", unknown.explain(field))
+        else:
+            yield Fault(json_pointer(path), *_explain(error, field))
+
+
+class _UnknownFields:
+    """Those of one request."""
+
+    def __init__(self) -> None:
+        self._known = _field_names(_models(Request))
+        self._advice: dict[str, str] = {}
+
+    def explain(self, field: str) -> str:
+        if field in self._known:
+            return "This field belongs to another kind of object, and has no meaning here. Remove it."
+        if field not in self._advice and len(self._advice) < MAX_NAMES_COMPARED:
+            close = get_close_matches(field[:100], self._known, n=1, cutoff=0.8)
+            self._advice[field] = f"Did you mean `{close[0]}`?" if close else "Remove it."
+        return f"There is no such field here. {self._advice.get(field, 'Correct its name, or remove it.')}"
 
 
 def _explain(error: ErrorDetails, field: str) -> tuple[str, str]:
     kind, value, context = error["type"], error["input"], error.get("ctx", {})
     if kind == "missing":
         return "missing", f"Add `{field}`: it is required."
-    if kind == "extra_forbidden":
-        known = _field_names(Request)
-        if field in known:
-            return "unknown_field", "This field belongs to another kind of object, and has no meaning here. Remove it."
-        close = get_close_matches(field[:100], known, n=1, cutoff=0.8)
-        advice = f"Did you mean `{close[0]}`?" if close else "Remove it."
-        return "unknown_field", f"There is no such field here. {advice}"
     if kind == "finite_number" or (kind == "float_type" and type(value) is int):
         return "not_finite", "This number is too large to hold. Give a smaller one."
     if kind in _WANTED:
@@ -83,6 +102,14 @@ def _describe(value: Any) -> str:
     return kinds.get(type(value), "a number")
 
 
-def _field_names(model: type[BaseModel]) -> set[str]:
-    own = {field.alias or name for name, field in model.model_fields.items()}
-    return own.union(*map(_field_names, model.__subclasses__()))
+def _models(model: type[BaseModel]) -> tuple[type[BaseModel], ...]:
+    """Those that have been imported so far."""
+    found = [model]
+    for each in found:
+        found += each.__subclasses__()
+    return tuple(found)
+
+
+@lru_cache(maxsize=1)
+def _field_names(models: tuple[type[BaseModel], ...]) -> frozenset[str]:
+    return frozenset(field.alias or name for model in models for name, field in model.model_fields.items())

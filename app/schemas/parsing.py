@@ -2,8 +2,9 @@
 
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from itertools import chain, islice
 from typing import Any, TypeVar
 
 import jiter
@@ -12,13 +13,16 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import to_json
 
 from app.errors import MAX_LISTED_FAULTS, Fault, Refusal, json_pointer
-from app.schemas.messages import fault_of
+from app.schemas.messages import faults_of
 
 MAX_NESTING = 200  # jiter's own limit
 MAX_CONTAINERS = 8_000_000  # each takes far more memory parsed than written
 _MAX_BYTES_SEARCHED = 1_000_000  # a larger body's fault is placed by line and column alone, which is quick
+_MAX_POINTER_TEXT = 10_000  # in one refusal: each fault under a long key repeats that key
 
 Model = TypeVar("Model", bound=BaseModel)
+_Place = tuple["_Place", str | int] | None
+"""The place of a value's parent, and its key there. It costs the same at any depth, as a pointer does not."""
 
 
 def parse_json(body: bytes) -> Any:
@@ -29,15 +33,24 @@ def parse_json(body: bytes) -> Any:
     try:
         return jiter.from_json(body, allow_inf_nan=False, catch_duplicate_keys=True)
     except ValueError as error:
-        raise Refusal(_locate_faults(body, str(error))) from None
+        raise _locate_faults(body, str(error)) from None
 
 
 def validate(model: type[Model], document: Any) -> Model:
     try:
         return model.model_validate(document)
     except ValidationError as error:
-        listed = _first_errors(model, document, error).errors(include_url=False)[:MAX_LISTED_FAULTS]
-        raise Refusal(map(fault_of, listed), error.error_count()) from None
+        errors = _first_errors(model, document, error).errors(include_url=False)
+        raise Refusal(_listed(faults_of(errors)), error.error_count()) from None
+
+
+def _listed(faults: Iterable[Fault]) -> Iterator[Fault]:
+    """As many as a refusal shows. The others are never made."""
+    room = _MAX_POINTER_TEXT
+    for fault in islice(faults, MAX_LISTED_FAULTS):
+        yield fault
+        if (room := room - len(fault.pointer)) < 0:
+            return
 
 
 def _first_errors(model: type[BaseModel], document: Any, error: ValidationError) -> ValidationError:
@@ -73,18 +86,21 @@ def encode(answer: Any) -> bytes:
         try:
             jiter.from_json(body, allow_inf_nan=False)  # either word may be only part of a user's text
         except ValueError:
-            advice = (
-                f"The result at {next(non_finite(answer))} is too large to hold. Use less extreme amounts or rates."
-            )
+            pointer = _pointer(next(_non_finite(answer)))
+            advice = f"The result at {pointer} is too large to hold. Use less extreme amounts or rates."
             raise Refusal.at("", "not_finite", advice) from None
     return body
 
 
-def non_finite(document: Any) -> Iterator[str]:
-    """The pointer of each NaN or infinity in a document."""
-    for path, value in _walk(document, ()):
-        if isinstance(value, float) and not math.isfinite(value):
-            yield json_pointer(path)
+def refuse_non_finite(document: Any) -> None:
+    """For a part of a request that no model checks: 1e999 is JSON, and is read as infinity."""
+    if places := list(_non_finite(document)):
+        detail = "This number is too large to hold. Give a smaller one."
+        raise Refusal(_listed(Fault(_pointer(place), "not_finite", detail) for place in places), len(places))
+
+
+def _non_finite(document: Any) -> Iterator[_Place]:
+    return (place for place, value in _walk(document) if isinstance(value, float) and not math.isfinite(value))
 
 
 class _Repeated(dict[str, Any]):
@@ -104,29 +120,40 @@ def _note_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return dict(pairs)
 
 
-def _walk(value: Any, path: tuple[str | int, ...]) -> Iterator[tuple[tuple[str | int, ...], Any]]:
-    yield path, value
-    if isinstance(value, dict | list | tuple):
-        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from _walk(item, (*path, key))
+def _walk(document: Any) -> Iterator[tuple[_Place, Any]]:
+    """Every value, in the order written."""
+    waiting: list[tuple[_Place, Any]] = [(None, document)]
+    while waiting:
+        place, value = entry = waiting.pop()
+        yield entry
+        if isinstance(value, dict):
+            waiting += [((place, key), item) for key, item in reversed(value.items())]
+        elif isinstance(value, (list, tuple)):
+            waiting += [((place, index), item) for index, item in enumerate(value)][::-1]
 
 
-def _locate_faults(body: bytes, reason: str) -> list[Fault]:
+def _pointer(place: _Place) -> str:
+    keys = []
+    while place:
+        place, key = place
+        keys.append(key)
+    return json_pointer(reversed(keys))
+
+
+def _locate_faults(body: bytes, reason: str) -> Refusal:
     """Read a rejected body again with a lenient parser, to point at the field where there is one."""
     if "recursion limit" in reason:
-        return [Fault("", "nested_too_deep", f"The JSON is nested more than {MAX_NESTING} levels deep. Flatten it.")]
-    invalid = [Fault("", "invalid_json", f"This is not valid JSON in UTF-8: {reason}.")]
-    if len(body) > _MAX_BYTES_SEARCHED:
-        return invalid
-    try:
-        document = json.loads(body.decode(), object_pairs_hook=_note_repeats)
-        faults = [
-            Fault(json_pointer((*path, value.key)), "duplicate_key", "This key is given twice. Keep one.")
-            for path, value in _walk(document, ())
-            if isinstance(value, _Repeated)
-        ]
-        faults += [Fault(pointer, "not_finite", "Give a finite number.") for pointer in non_finite(document)]
-        "".join(fault.pointer for fault in faults).encode()  # a lone surrogate in a key cannot be sent back
-    except (ValueError, RecursionError):
-        faults = []
-    return faults or invalid
+        return Refusal.at("", "nested_too_deep", f"The JSON is nested more than {MAX_NESTING} levels deep. Flatten it.")
+    if len(body) <= _MAX_BYTES_SEARCHED:
+        with suppress(ValueError, RecursionError):
+            document = json.loads(body.decode(), object_pairs_hook=_note_repeats)
+            repeats = [(place, value.key) for place, value in _walk(document) if isinstance(value, _Repeated)]
+            numbers = list(_non_finite(document))
+            found = chain(
+                (Fault(_pointer(place), "duplicate_key", "This key is given twice. Keep one.") for place in repeats),
+                (Fault(_pointer(place), "not_finite", "Give a finite number.") for place in numbers),
+            )
+            if faults := list(_listed(found)):
+                "".join(fault.pointer for fault in faults).encode()  # a lone surrogate in a key cannot be sent back
+                return Refusal(faults, len(repeats) + len(numbers))
+    return Refusal.at("", "invalid_json", f"This is not valid JSON in UTF-8: {reason}.")

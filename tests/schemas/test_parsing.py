@@ -5,7 +5,9 @@ import numpy as np
 import pytest
 
 from app.errors import Refusal
-from app.schemas.parsing import encode, parse_json
+from app.schemas.messages import MAX_NAMES_COMPARED
+from app.schemas.parsing import encode, parse_json, validate
+from app.schemas.policies.policy import Policy
 
 
 @pytest.mark.parametrize(
@@ -41,3 +43,26 @@ def test_an_answer_comes_back_whole(value):
 def test_a_figure_that_is_not_finite_is_never_sent(value):
     with pytest.raises(Refusal, match="/a/1"):
         encode({"a": [1.0, value]})
+
+
+def refusal_of(body):
+    with pytest.raises(Refusal) as refusal:
+        validate(Policy, parse_json(body))
+    return refusal.value
+
+
+@pytest.mark.parametrize("item", [b"NaN", b'{"a": 1, "a": 1}'])
+@pytest.mark.parametrize(("start", "end"), [(b"[" * 150, b"]" * 150), (b'{"%s": [' % (b"k" * 50_000), b"]}")], ids=len)
+def test_faults_under_a_long_path_are_all_counted_but_few_are_spelt_out(start, end, item):
+    body = start + b",".join([item] * 3000) + end
+    refusal = refusal_of(body)
+    assert refusal.count == 3000
+    assert 0 < sum(len(fault.pointer) for fault in refusal.found) < len(body) + 1000
+
+
+def test_only_the_first_few_unknown_names_are_compared_with_the_known_ones():
+    policy = {"lives": [{"agee": 1}] * 8} | {f"interest{number}": 0 for number in range(50)}
+    details = [fault.detail for fault in refusal_of(json.dumps(policy).encode()).faults]
+    assert sum("Did you mean `age`?" in detail for detail in details) == 8
+    assert sum("Did you mean `interest`?" in detail for detail in details) == MAX_NAMES_COMPARED - 1
+    assert sum("no such field" in detail for detail in details) == 58

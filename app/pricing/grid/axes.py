@@ -11,7 +11,7 @@ from app.errors import Fault, Faults, Refusal
 from app.pricing.policies.json_rows import READER_OF
 from app.pricing.policies.rows import Rows
 from app.schemas.fields import Kind
-from app.schemas.parsing import non_finite
+from app.schemas.parsing import refuse_non_finite
 from app.schemas.policies.grid import MAX_CELLS, Axis, Grid
 from app.schemas.rows import POLICY_FIELDS
 from app.schemas.workings import FaultReport
@@ -89,10 +89,9 @@ def check_axes(request: Grid) -> None:
             faults.add(
                 f"/axes/{index}/path", "contradiction", "This axis overwrites an earlier one. Remove or reorder it."
             )
-    # These are sent back as they came, so no cell's error can stand for them.
-    for pointer in non_finite({"policy": request.policy, "axes": [{"values": axis.values} for axis in request.axes]}):
-        faults.add(pointer, "not_finite", "This number is too large to hold. Give a smaller one.")
     faults.refuse_if_any()
+    # These are sent back as they came, so no cell's error can stand for them.
+    refuse_non_finite({"policy": request.policy, "axes": [{"values": axis.values} for axis in request.axes]})
 
 
 def about_form(request: Grid, fault: Fault) -> Fault | None:

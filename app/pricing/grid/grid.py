@@ -3,7 +3,9 @@
 from collections import deque
 from collections.abc import Iterator
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+from pydantic_core import to_json
 
 from app.engine.arrays import item
 from app.engine.copulas.archimedean import FRAILTIES_KEPT
@@ -18,6 +20,7 @@ from app.pricing.policies.model_points import model_points
 from app.pricing.policies.policy import ResolvedPolicy, resolve_policy
 from app.pricing.valuing.batch import Batch
 from app.pricing.valuing.cost import CONTRACT_SECONDS, frailty_seconds, table_seconds
+from app.schemas.messages import MAX_NAMES_COMPARED
 from app.schemas.parsing import validate
 from app.schemas.policies.grid import Grid, GridAnswer, GridRow
 from app.schemas.policies.policy import Policy
@@ -26,6 +29,9 @@ from app.schemas.workings import Notice
 _SECONDS_PER_VALUE = 3e-7  # to check one number of a part's policy, twice
 _SECONDS_PER_CELL = 2e-5
 _SECONDS_PER_FIGURE = 1e-6  # to show one year's premium, or one leg's value
+_SECONDS_PER_BYTE = 5e-8  # of the axes' values and the errors, which every row repeats
+_SECONDS_PER_FAULT = 1e-5  # to find and word it, twice; and again to show it in each row
+_SECONDS_PER_NAME = 3e-4  # to look for the nearest to an unknown one
 
 
 class GridCell(NamedTuple):
@@ -60,25 +66,27 @@ def _survey(request: Grid, context: Context) -> list[Table]:
 
     The batches are not kept: each may hold tables of its own.
     """
-    size = _size(request.policy) + sum(_size(axis.values) / len(axis.values) for axis in request.axes)
+    texts = [(to_json(axis.values), len(axis.values)) for axis in request.axes]
+    size = _values_in(to_json(request.policy)) + sum(_values_in(text) / count for text, count in texts)
+    per_cell = _SECONDS_PER_CELL + _SECONDS_PER_BYTE * sum(len(text) / count for text, count in texts)
     meter = Meter(context, "/axes", ADVICE)
-    meter.spend(
-        request.cells * _SECONDS_PER_CELL + count_parts(request) * (CONTRACT_SECONDS + size * _SECONDS_PER_VALUE)
-    )
+    meter.spend(request.cells * per_cell + count_parts(request) * (CONTRACT_SECONDS + size * _SECONDS_PER_VALUE))
     tables: dict[str, Table] = {}
     tabulated: deque[object] = deque(maxlen=FRAILTIES_KEPT)
-    common: list[Fault] | None = None
+    common: dict[Fault, None] | None = None
     for part in parts(request):
         try:
             policy = validate(Policy, part.document)
         except Refusal as refusal:
-            found = [about_form(request, fault) for fault in refusal.faults]
-            common = [fault for fault in found if fault and (common is None or fault in common)]
+            found = filter(None, (about_form(request, fault) for fault in refusal.faults))
+            common = {fault: None for fault in found if common is None or fault in common}
+            meter.spend(_refusal_seconds(refusal, len(part.cells)))
             continue
-        common = []
+        common = {}
         try:
             _, batch = _batch(policy, part, context)
-        except Refusal:
+        except Refusal as refusal:
+            meter.spend(_refusal_seconds(refusal, len(part.cells)))
             continue
         basis = batch.basis
         shown = sum(len(rows) * (len(each.pattern.shape) + len(each.legs)) for each, rows in batch.contracts)
@@ -90,6 +98,12 @@ def _survey(request: Grid, context: Context) -> list[Table]:
     if common:
         raise Refusal(common)
     return list(tables.values())
+
+
+def _refusal_seconds(refusal: Refusal, cells: int) -> float:
+    shown = sum(_SECONDS_PER_FAULT + _SECONDS_PER_BYTE * sum(map(len, fault)) for fault in refusal.faults)
+    names = sum(fault.code in ("unknown_field", "unknown_table") for fault in refusal.faults)
+    return min(names, MAX_NAMES_COMPARED) * _SECONDS_PER_NAME + refusal.count * _SECONDS_PER_FAULT + cells * shown
 
 
 def _cells(request: Grid, part: Part, context: Context) -> Iterator[tuple[Picks, GridCell]]:
@@ -123,6 +137,5 @@ def _warnings(rows: list[GridRow]) -> list[Notice]:
     return list(first.values())
 
 
-def _size(document: Any) -> int:
-    children = document.values() if isinstance(document, dict) else document if isinstance(document, list) else ()
-    return 1 + sum(map(_size, children))
+def _values_in(text: bytes) -> int:
+    return 1 + sum(map(text.count, (b",", b"[", b"{")))

@@ -123,3 +123,16 @@ def test_a_banks_whole_card_is_priced():
     rows = grid(sweep(policy, **{"lives/0/age": [*range(18, 68)], "term_months": [*range(1, 301)]}))["rows"]
     assert len(rows) == 15_000
     assert_cell(rows[-2], price(policy, lives=[HUSBAND | {"age": 67}], term_months=299, detail="summary"))
+
+
+@pytest.mark.parametrize(
+    "axes",
+    [
+        {"term": [*range(1, 101)], "lives/0/age": [*range(50)], "interest": ["x" * 100_000]},
+        {"term": [*range(1, 101)], "lives/0/age": [*range(50)], "premium": [{"x" * 30_000: 0}]},
+        {"term": [*range(1, 101)], "lives/0/age": [*range(100)], "benefits": [[0] * 50] * 4},
+    ],
+    ids=["a long value", "a long pointer", "many errors"],
+)
+def test_what_every_row_would_repeat_counts_in_the_cost(axes):
+    assert places(grid, sweep(SINGLE, **axes)) == [("/axes", "too_costly")]
