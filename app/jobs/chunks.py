@@ -41,7 +41,7 @@ class PolicyList:
     def from_json(cls, policies: list[dict[str, Any]], resolve: Resolve) -> Self:
         read = read_json_rows(policies)
         policy = resolve(read.pointers)
-        warnings = inherited(policy, read.pointers, read.other_keys)
+        warnings = request_warnings(policy, read.pointers) + inherited(policy, read.pointers, read.other_keys)
         if read.other_keys:
             listed = ", ".join(f"`{key[:60]}`" for key in read.other_keys[:20])
             detail = f"These keys are not a policy's, and were left alone: {listed}."
@@ -54,7 +54,8 @@ class PolicyList:
 
         file = open_policies(source, options)
         policy = resolve({name: f"the column {heading}" for name, heading in file.headings.items()})
-        warnings = file.warnings + inherited(policy, file.headings, file.report["other_columns"])
+        warnings = request_warnings(policy, file.headings) + file.warnings
+        warnings += inherited(policy, file.headings, file.report["other_columns"])
         return cls(
             policy, file.rows, lambda size: ((each.ids, each.rows) for each in file.chunks(size)), warnings, file.report
         )
@@ -63,7 +64,7 @@ class PolicyList:
         self, tasks: Iterable[Task], write: Callable[[Ids, PricedRows], None], workers: Workers | None = None
     ) -> Tally:
         """Without `workers`, the work is done in this thread."""
-        tally = Tally(request_warnings(self.policy) + self.warnings)
+        tally = Tally(self.warnings)
         for ids, priced in workers.in_order(tasks) if workers else ((ids, work()) for ids, work in tasks):
             write(ids, priced)
             tally.add(priced)

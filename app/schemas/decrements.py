@@ -69,8 +69,18 @@ class Cause(Request):
     """Another cause whose rate already includes this one. That cause keeps the rest."""
     benefit: DeathAmount = 0.0
     """Money paid on this exit, or a schedule of it. Only a price uses it."""
+    share: DeathAmount | None = None
+    """In place of `benefit`: a multiple of `sum_assured`, or a schedule of it."""
     claim_expense: Money = 0.0
     """The expense of each such exit. Only a price uses it."""
+
+    @property
+    def amount_field(self) -> str:
+        return "benefit" if self.share is None else "share"
+
+    @property
+    def amount(self) -> DeathAmount:
+        return self.benefit if self.share is None else self.share
 
 
 class DecrementTable(Request):
@@ -101,7 +111,7 @@ class DecrementCover(DecrementTable):
     survival_benefit: Money = 0.0
     """Money paid at the term's end to one who has not left."""
     sum_assured: SumAssured | None = None
-    """The money that a `per_mille` expense refers to."""
+    """The money that a cause's `share` and a `per_mille` expense refer to."""
     premium: PremiumTerms = PremiumTerms()
     """How the premium is paid: by default level and yearly, for the whole term."""
     expenses: RunningExpenses | None = None

@@ -8,7 +8,7 @@ from typing import Annotated, Any, NamedTuple, Self
 import pydantic
 
 from app.schemas.base import Age, Count, IsoDate, Money, Months, Name, Number, Probability, Years
-from app.schemas.basis.mortality import MAX_MULTIPLIER, AgeShift, PerMille, Sex
+from app.schemas.basis.mortality import MAX_MULTIPLIER, AgeShift, ExtraMortality, PerMille, Sex
 from app.schemas.fields import Field, Kind
 from app.schemas.product.amounts import LoanRate
 from app.schemas.product.benefits import MAX_LIVES
@@ -132,6 +132,15 @@ AGE_SHIFT = RowField(
     place="/rating/age_shift",
     other_keys=("rating_age_shift",),
 )
+EXTRA_MORTALITY = RowField(
+    "extra_mortality",
+    Kind.RATE,
+    optional=True,
+    holds=ExtraMortality,
+    wanted="a decimal from 0 to 5, such as 0.5 for +50%",
+    place="/rating/extra_mortality",
+    other_keys=("rating_extra_mortality",),
+)
 TERM = RowField(
     "term",
     Kind.YEARS,
@@ -182,6 +191,8 @@ ISSUE_DATE = RowField(
     holds=IsoDate,
     place="/issue_date",
 )
+END_DATE = RowField("end_date", Kind.DATE, holds=IsoDate, place="/end_date")
+LOAN_MONTHS = RowField("loan_months", Kind.MONTHS, holds=Months)
 DEATH_RATE = RowField(
     "q",
     Kind.RATE,
@@ -201,8 +212,8 @@ COUNT = RowField(
 )
 CLASS = RowField("class", Kind.TEXT, (), ("kelas",), optional=True, holds=Name)
 
-RATINGS = (MULTIPLIER, PER_MILLE, AGE_SHIFT)
-_OF_POLICY = (TERM, TERM_MONTHS, PREMIUM_TERM, SUM_ASSURED, LOAN_RATE, ISSUE_DATE)
+RATINGS = (MULTIPLIER, PER_MILLE, AGE_SHIFT, EXTRA_MORTALITY)
+_OF_POLICY = (TERM, TERM_MONTHS, PREMIUM_TERM, SUM_ASSURED, LOAN_RATE, ISSUE_DATE, END_DATE, LOAN_MONTHS)
 _OF_LIVES = (each.of_life(life) for life in range(MAX_LIVES) for each in (AGE, SEX, DATE_OF_BIRTH, *RATINGS))
 
 POLICY_FIELDS = {each.name: each for each in (*_OF_POLICY, *_OF_LIVES)}

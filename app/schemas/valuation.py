@@ -46,7 +46,9 @@ class Premiums(Answer):
     net_annual: float
     """P₁, the net premium of the first year."""
     gross_annual: float
-    """P₁ with expenses."""
+    """P₁ with expenses, or `premium.amount` where that is given."""
+    required_gross_annual: NotRequired[float]
+    """Beside `premium.amount`: the P₁ that equivalence asks for."""
     instalment: float
     """The first bill, rounded if `round_to` asks for it."""
     by_year: list[YearPremium]
@@ -56,7 +58,7 @@ class Premiums(Answer):
     level: NotRequired[NetAndGross]
     """Beside a premium that varies: the level yearly premium of the same policy."""
     loadings: NotRequired[ByExpense]
-    """With expenses: `gross_annual` less `net_annual`, split in proportion to the expenses' present values."""
+    """With expenses: the gross P₁ by equivalence less `net_annual`, split as the expenses' present values are."""
 
 
 class CommonValues(Answer):
@@ -67,7 +69,7 @@ class CommonValues(Answer):
     premium_annuity: float
     """1 a year, paid as the premium is."""
     premiums: NetAndGross
-    """All premiums. Net equals `benefits_total`, and gross equals that plus the expenses' total."""
+    """All premiums. Net equals `benefits_total`, and gross by equivalence equals that plus the expenses' total."""
     expenses: NotRequired[ByExpense]
     """Expenses, where there are any."""
 

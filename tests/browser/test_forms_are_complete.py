@@ -8,7 +8,7 @@ THROUGH_FORM = """async ([name, requests]) => {
   return requests.map((request) => new Form(specs[`${name}Spec`], request).read());
 }"""
 
-RATING = {"multiplier": 1.5, "per_mille": 2, "age_shift": -3}
+RATING = {"multiplier": 1.5, "per_mille": 2, "age_shift": -3, "extra_mortality": 0.5}
 MORTALITIES = [
     "tmi-2019",
     {"id": "tmi-2011", "sha256": "0" * 64},
@@ -29,17 +29,17 @@ SCHEDULES = [
     [1.125, 20_000],
     {"type": "arithmetic", "first": 1000, "step": -50},
     {"type": "geometric", "first": 1000, "rate": 0.03},
-    {"type": "loan", "principal": 1e8, "rate": 0.12},
+    {"type": "loan", "principal": 1e8, "rate": 0.12, "months": 24},
     {"type": "loan", "principal": 1e8, "repayment": "straight_line"},
 ]
 PREMIUMS = [
-    {"term": 5, "frequency": 4, "round_to": 100, "rounding": "up", "modal_factor": 0.26},
+    {"term": 5, "frequency": 4, "round_to": 100, "rounding": "up", "modal_factor": 0.26, "amount": 1500},
     {"pattern": {"type": "arithmetic", "step": -1000}},
     {"pattern": {"type": "arithmetic", "step_share_of_level": 0.1}},
     {"pattern": {"type": "geometric", "rate": 0.05}},
     {"pattern": {"type": "weights", "weights": [1, 2.5]}},
 ]
-EXPENSES = {"per_policy": [750_000, 0], "per_mille": [4.5], "premium_share": [0.4], "inflation": 0.04}
+EXPENSES = {"per_policy": [750_000, 0], "per_mille": [4.5], "premium_share": [0.4], "inflation": 0.04, "frequency": 12}
 
 POLICY = {"lives": [{"age": 40, "mortality": "tmi-2019"}], "interest": 0, "benefits": [{"type": "death"}]}
 BENEFITS = [
@@ -62,6 +62,7 @@ POLICIES = [
         {"dependence": {"family": "joe", "theta": 2, "applied_to": "survival", "measured_from": "birth"}},
         {"dependence": {"family": "gaussian", "tau": 0}, "term": 10, "sum_assured": 1e8},
         {"dependence": {"family": "frank", "alpha": -3.367}, "term_months": 18, "status": "last_survivor"},
+        {"end_date": "2029-01-20", "part_month": "up"},
         {"benefits": BENEFITS, "expenses": EXPENSES | {"per_claim": 5}, "premium": {"status": {"life": 1}}},
         *({"interest": interest} for interest in INTERESTS),
         *({"premium": premium} for premium in PREMIUMS),
@@ -70,6 +71,7 @@ POLICIES = [
 
 CAUSES = [
     {"name": "list", "rates": [0.1, 0], "occurs": "year_start", "claim_expense": 5},
+    {"name": "share", "rates": [0.1, 0], "share": 2},
     *({"name": "force", "rates": {"force": 0}, "part_of": "list", "benefit": schedule} for schedule in SCHEDULES),
     *({"name": "table", "rates": {"mortality": source, "sex": "female", "rating": RATING}} for source in MORTALITIES),
 ]

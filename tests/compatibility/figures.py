@@ -21,8 +21,8 @@ def promised(value, without=NOT_PROMISED):
 
 
 def changes(saved, current):
-    """How `current` departs from `saved`. It may have more fields."""
-    found = dict(_leaves(current))
+    """How `current` departs from `saved`. It may have more fields, and warnings of other kinds."""
+    found = dict(_leaves(_without_new_warnings(saved, current)))
     figures = dict(_leaves(saved))
     largest = max((abs(value) for value in figures.values() if type(value) is float), default=0)
     for pointer, value in figures.items():
@@ -32,6 +32,17 @@ def changes(saved, current):
             yield f"{pointer} is gone"
         elif not _same(value, found[pointer], _tolerance(pointer), noise):
             yield f"{pointer} was {value!r} and is {found[pointer]!r}"
+
+
+def _without_new_warnings(saved, current):
+    if isinstance(saved, list) and isinstance(current, list):
+        return [*map(_without_new_warnings, saved, current), *current[len(saved) :]]
+    if not (isinstance(saved, dict) and isinstance(current, dict)):
+        return current
+    if "warnings" in saved and "warnings" in current:
+        codes = {warning["code"] for warning in saved["warnings"]}
+        current = current | {"warnings": [warning for warning in current["warnings"] if warning["code"] in codes]}
+    return {key: _without_new_warnings(saved.get(key), item) for key, item in current.items()}
 
 
 def _tolerance(pointer):

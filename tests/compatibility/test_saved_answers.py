@@ -47,3 +47,9 @@ def test_a_fitted_figure_is_held_to_the_accuracy_of_its_method(name, kept, moved
         return bool(list(changes({"fits": [{name: 1.0}]}, {"fits": [{name: 1 + change}]})))
 
     assert (is_changed(kept), is_changed(moved)) == (False, True)
+
+
+def test_a_warning_may_be_added_but_none_may_go():
+    saved = {"rows": [{"warnings": [{"code": "old"}]}]}
+    assert not list(changes(saved, {"rows": [{"warnings": [{"code": "new"}, {"code": "old"}]}]}))
+    assert list(changes(saved, {"rows": [{"warnings": [{"code": "new"}]}]}))

@@ -1,4 +1,4 @@
-"""Ages from dates. A date is a number of days since 1970-01-01."""
+"""Ages and terms from dates. A date is a number of days since 1970-01-01."""
 
 from typing import Literal
 
@@ -18,6 +18,23 @@ def age_at(born: Ints, issued: Ints, basis: AgeBasis) -> Ints:
         month, day = _month_and_day(_date(birth_month + 12 * age, birth_day))
         return age + (issued >= _date(month + 6, day))
     return age + (basis == "next_birthday")
+
+
+def months_between(start: Ints, end: Ints) -> tuple[Ints, Ints]:
+    """The whole calendar months from one date to another, and the days left over. Days are lacking as for ages.
+
+    >>> months_between(np.array([30]), np.array([58, 59, 60]))  # from 31 January to 28 February, 1 and 2 March
+    (array([0, 1, 1]), array([28,  0,  1]))
+    """
+    start_month, start_day = _month_and_day(start)
+    end_month, end_day = _month_and_day(end)
+    months = end_month - start_month - (end_day < start_day)
+    return months, end - months_after(start, months)
+
+
+def months_after(start: Ints, months: Ints) -> Ints:
+    month, day = _month_and_day(start)
+    return _date(month + months, day)
 
 
 def _first_day(month: Ints) -> Ints:

@@ -32,6 +32,8 @@ class Pattern:
     step: float = 0.0
     step_share: float = 0.0
     unending: bool = False
+    charged: float | None = None
+    """The gross premium of the first year, where it is given and not solved for."""
 
     @property
     def stepped(self) -> bool:
@@ -101,6 +103,12 @@ class Valuation:
             if self.expenses:
                 self.gross = self._solve(self.net.cost.copy(), self.net.margin, [flow for _, flow in self.expenses])
             self.single = self.net.cost / self.net.margin[SINGLE]
+        self.required = self.gross
+        """The gross premium by equivalence, whatever is charged."""
+        if contract.pattern.charged is not None:
+            first = np.zeros(self.gross.first.shape)
+            first[Unit.MONEY] = contract.pattern.charged
+            self.gross = self.gross._replace(first=first)
 
     def unpayable(self, solution: Solution, unit_premium: int) -> Mask:
         """Whether each further rupiah of premium goes out again, to within rounding."""

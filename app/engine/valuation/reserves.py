@@ -12,6 +12,8 @@ from app.engine.valuation.timetable import Timetable
 
 # Reserves stop where the event that they assume is less likely than this.
 LEAST_PROBABILITY = 1e-30
+# Two sums that are equal on paper can differ by this share of themselves.
+ROUNDING = 1e-13
 
 
 class Knowledge(NamedTuple):
@@ -27,6 +29,13 @@ class Knowledge(NamedTuple):
     """
     model: Model | None = None
     """For every other state: the probabilities given what is known, with a row for each pair of row and month."""
+
+
+def balance(outgo: Floats, income: Floats, rounding: Floats | float = ROUNDING) -> Floats:
+    """A difference that is only rounding is 0."""
+    difference = outgo - income
+    difference[np.abs(difference) <= rounding * np.abs(income)] = 0
+    return difference
 
 
 def still_to_come(timetable: Timetable, values: Floats, months: Ints) -> Floats:

@@ -177,6 +177,13 @@ def _warnings(figures: Figures, distribution: Distribution, task: _Task, request
             f"A retention or a level lies where the tail probability is below {SMALLEST_TAIL:g}. "
             "Its figures may have few correct digits, and a premium may show as 0."
         )
+    retentions = [cover["retention"] for cover in figures["stop_loss"] if cover["retention"]]
+    amounts = (block.amounts.min(where=block.amounts > 0, initial=math.inf) for block in task.portfolio.members)
+    if retentions and 1000 * min(retentions) < (smallest := min(amounts)) < math.inf:
+        found["retention_too_small"] = (
+            f"A retention of {min(retentions):g} is next to nothing beside the smallest benefit, {smallest:,.15g}. "
+            "A retention is money: for 125% of the expected claims, give 1.25 times the `mean`."
+        )
     quantiles = {level: distribution.quantile(level) for level in request.levels}
     if flat := [(level, each) for level, each in quantiles.items() if each.least < each.amount]:
         found["var_on_plateau"] = " ".join(

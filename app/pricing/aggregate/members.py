@@ -132,6 +132,7 @@ def _benefits(
     found: list[tuple[Ints | slice, Floats, Floats]] = []
     for rows in blocks.values():
         positions, amounts, weights = (np.array(column).T.copy() for column in zip(*rows, strict=True))
+        amounts[weights == 0] = 0  # what cannot be paid must not set the lattice
         found.append((positions, amounts, weights / weights.sum(axis=0)))
     return found
 

@@ -21,13 +21,13 @@ def running_expenses(
     """The expenses of a policy that is in force until month `end` at most."""
     if expenses is None:
         return []
-    legs, years, yearly = [], years_begun(end), in_advance(0, end, 12)
+    legs, years, dates = [], years_begun(end), in_advance(0, end, 12 // expenses.frequency)
     if expenses.per_policy:
         amounts = Series(tuple(expenses.per_policy), growth=expenses.inflation).yearly(years, decay)
-        legs.append(("per_policy", Leg(state, yearly, amounts)))
+        legs.append(("per_policy", Leg(state, dates, amounts[dates.year] / expenses.frequency)))
     if expenses.per_mille:
         amounts = Series(tuple(expenses.per_mille)).yearly(years, decay) / 1000
-        legs.append(("per_mille", Leg(state, yearly, amounts, Unit.SUM_ASSURED)))
+        legs.append(("per_mille", Leg(state, dates, amounts[dates.year] / expenses.frequency, Unit.SUM_ASSURED)))
     if expenses.premium_share:
         shares = np.take(expenses.premium_share, premium.timetable.year, mode="clip")
         legs.append(("premium_share", Leg(premium.state, premium.timetable, premium.amounts * shares, Unit.PREMIUM)))

@@ -50,11 +50,12 @@ class Insured(NamedTuple):
         multiplier: Floats | float,
         per_mille: Floats | float,
         age_shift: Floats | float,
+        extra_mortality: Floats | float,
     ) -> Self:
         """The last arguments are the fields of a `Rating`."""
         if isinstance(age_shift, np.ndarray) or age_shift:
             age = age + np.asarray(age_shift, np.int64)
-        return cls(age, sex, multiplier, per_mille, pointer)
+        return cls(age, sex, multiplier * (1 + extra_mortality), per_mille, pointer)
 
     def take(self, rows: Ints | slice) -> "Insured":
         return Insured(

@@ -6,7 +6,7 @@ import numpy as np
 
 from app.engine.models.competing_causes import IN_FORCE, CompetingCauses
 from app.engine.valuation.amounts import Series
-from app.engine.valuation.cash_flows import Leg
+from app.engine.valuation.cash_flows import Leg, Unit
 from app.engine.valuation.equivalence import Contract, Valuation
 from app.engine.valuation.immediate import NODES
 from app.engine.valuation.reserves import LEAST_PROBABILITY, SeenLater
@@ -16,6 +16,7 @@ from app.pricing.basis.expenses import running_expenses
 from app.pricing.basis.interest import check_discounts, resolve_interest
 from app.pricing.context import Context
 from app.pricing.decrements.causes import has_no_end, resolve_causes
+from app.pricing.decrements.doubts import cover_doubts
 from app.pricing.decrements.table import table_answer
 from app.pricing.decrements.tail import tail_of
 from app.pricing.explain.schedule import date_rows, year_rows
@@ -49,6 +50,7 @@ def price_decrements(request: DecrementCover, context: Context) -> DecrementPric
     values["survival_benefit"] = statement.benefit_values[-1] if request.survival_benefit else 0.0
     headline = {"premium": statement.premiums(), "present_values": values}
     answer = cast(DecrementPriceAnswer, headline | table_answer(_filled(request), causes, model))
+    answer["warnings"] += cover_doubts(request, statement, model)
     if request.detail == "summary":
         return answer
     labels = [f"the benefit of cause {index}" for index in range(len(request.causes))] + ["the survival benefit"]
@@ -74,10 +76,15 @@ def _check(request: DecrementCover) -> None:
     if isinstance(request.premium.pattern, WeightsPattern) and request.premium.term is None:
         finite.append("/premium/pattern")
     for index, cause in enumerate(request.causes):
-        if isinstance(cause.benefit, Loan):
-            check_loan(cause.benefit, False, False, f"/causes/{index}/benefit", faults)
-        if isinstance(cause.benefit, Loan | list):
-            finite.append(f"/causes/{index}/benefit")
+        amount, pointer = cause.amount, f"/causes/{index}/{cause.amount_field}"
+        if cause.share is not None and cause.benefit:
+            faults.add(pointer, "contradiction", "Give `benefit` or `share`, not both.")
+        if cause.share is not None and request.sum_assured is None:
+            faults.add("/sum_assured", "missing", "Add `sum_assured`: a cause's `share` refers to it.")
+        if isinstance(amount, Loan):
+            check_loan(amount, cause.share is not None, False, pointer, faults)
+        if isinstance(amount, Loan | list):
+            finite.append(pointer)
     for pointer in finite if endless else ():
         faults.add(
             pointer, "needs_term", "With forces alone the cover runs for ever, and this needs an end. Add `term`."
@@ -91,15 +98,15 @@ def _contract(request: DecrementCover, years: int, decay: float | None) -> Contr
     check_premium_term(premium_term, None if by_table else end, faults)
     benefits, claim_expenses = [], []
     for index, cause in enumerate(request.causes):
-        is_loan = isinstance(cause.benefit, Loan)
+        amount, pointer = cause.amount, f"/causes/{index}/{cause.amount_field}"
+        is_loan = isinstance(amount, Loan)
         timetable = on_exit(0, end, MONTHS_TO_PAY[claim_timing(request.timing, is_loan)], 1 if is_loan else 12)
         with faults:
-            if isinstance(cause.benefit, Loan):
-                amounts = loan_amounts(cause.benefit, end)
+            if isinstance(amount, Loan):
+                amounts = loan_amounts(amount, 0, end)
             else:
-                yearly = yearly_amounts(cause.benefit, years, by_table, f"/causes/{index}/benefit", decay)
-                amounts = yearly[timetable.year]
-            benefits.append(Leg(index, timetable, amounts))
+                amounts = yearly_amounts(amount, years, by_table, pointer, decay)[timetable.year]
+            benefits.append(Leg(index, timetable, amounts, Unit.MONEY if cause.share is None else Unit.SUM_ASSURED))
         if cause.claim_expense:
             expense = Series((cause.claim_expense,)).yearly(years, decay)[timetable.year]
             claim_expenses.append(("per_claim", Leg(index, timetable, expense)))
@@ -122,5 +129,5 @@ def _seconds(request: DecrementCover, contract: Contract, years: int) -> float:
 
 def _filled(request: DecrementCover) -> DecrementCover:
     """One `timing` cannot stand for the defaults of a loan and of another benefit, so it then stays absent."""
-    has_loan = any(isinstance(cause.benefit, Loan) for cause in request.causes)
+    has_loan = any(isinstance(cause.amount, Loan) for cause in request.causes)
     return request if request.timing or has_loan else request.model_copy(update={"timing": "end_of_year"})

@@ -54,8 +54,8 @@ def _fastest_growth(request: DecrementCover, decay: float) -> float:
     """The greatest force at which an amount grows, and at least 0. The decay must be above it."""
     growths = {"/interest": 0.0}
     for index, cause in enumerate(request.causes):
-        if isinstance(cause.benefit, GeometricAmount):
-            growths[f"/causes/{index}/benefit/rate"] = cause.benefit.rate
+        if isinstance(cause.amount, GeometricAmount):
+            growths[f"/causes/{index}/{cause.amount_field}/rate"] = cause.amount.rate
     if isinstance(request.premium.pattern, GeometricPattern) and request.premium.term is None:
         growths["/premium/pattern/rate"] = request.premium.pattern.rate
     if request.expenses and request.expenses.per_policy:

@@ -52,7 +52,7 @@ def _add_terms(rows: list[dict[str, Any]], statement: Statement, place: _Place) 
         row["benefits"] = terms
         row["premium_annuity"] = unit
         row["net_premium"] = paid
-    if not valuation.expenses:
+    if gross is net:
         return
     columns: dict[str, _Column] = {}
     for kind, flow in valuation.expenses:
@@ -61,8 +61,9 @@ def _add_terms(rows: list[dict[str, Any]], statement: Statement, place: _Place) 
         columns["refund"] = [(flow, gross.amounts(flow.leg) - net.amounts(flow.leg)) for flow in statement.refunds]
     expenses = [_terms(column, place, size) for column in columns.values()]
     gross_premiums = _terms([(premium, gross.amounts(premium.leg))], place, size)
-    for row, charges, paid in zip(rows, zip(*expenses, strict=True), gross_premiums, strict=True):
+    for row, paid in zip(rows, gross_premiums, strict=True):
         row["gross_premium"] = paid
+    for row, charges in zip(rows, zip(*expenses, strict=True), strict=False):
         row["expenses"] = dict(zip(columns, charges, strict=True))
 
 

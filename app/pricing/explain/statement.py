@@ -8,12 +8,15 @@ import numpy as np
 from app.engine.arrays import Floats
 from app.engine.valuation.cash_flows import Flow, Leg, Unit
 from app.engine.valuation.equivalence import LEVEL, SHAPE, STEP, Solution, Valuation
-from app.engine.valuation.reserves import SeenLater
+from app.engine.valuation.reserves import ROUNDING, SeenLater, balance
 from app.pricing.row_faults import RowFaults
 from app.pricing.valuing.billing import Prices, bill, unit_prices
 from app.schemas.product.premium import PremiumTerms
 from app.schemas.valuation import ByExpense, CommonValues, NetAndGross, Premiums, Reserve, YearPremium
 from app.schemas.workings import Notice
+
+# At issue a conditional law gives the same probabilities by another route, and a claim at once by another quadrature.
+_ROUNDING_AT_ISSUE = 1e-9
 
 
 class SolvedPremium:
@@ -55,9 +58,12 @@ class Statement:
         self.valuation, self.terms, self.row = valuation, terms, row
         self.net_single, self.instalment = prices.net_single.item(row), prices.instalment.item(row)
         self.net = SolvedPremium(valuation.net, sum_assured, row)
-        self.gross = SolvedPremium(valuation.gross, sum_assured, row) if valuation.expenses else self.net
+        self.gross = (
+            SolvedPremium(valuation.gross, sum_assured, row) if valuation.gross is not valuation.net else self.net
+        )
+        self.required = SolvedPremium(valuation.required, sum_assured, row) if terms.amount else self.gross
         self.benefit_values = [self.net.value(flow) for flow in valuation.benefits]
-        self.expense_values = self._expense_values() if valuation.expenses else None
+        self.expense_values = self._expense_values(self.gross) if valuation.expenses else None
 
     @classmethod
     def of_one(cls, valuation: Valuation, terms: PremiumTerms, sum_assured: float) -> Self:
@@ -90,10 +96,12 @@ class Statement:
             }
         if level := self.level():
             answer["level"] = level
+        if self.required is not gross:
+            answer["required_gross_annual"] = self.required.first
         if self.expense_values:
-            total = self.expense_values["total"]
-            scale = (gross.first - net.first) / total if total else 0.0
-            answer["loadings"] = cast(ByExpense, {kind: value * scale for kind, value in self.expense_values.items()})
+            values = self.expense_values if self.required is gross else self._expense_values(self.required)
+            scale = (self.required.first - net.first) / values["total"] if values["total"] else 0.0
+            answer["loadings"] = cast(ByExpense, {kind: value * scale for kind, value in values.items()})
         return answer
 
     def _by_year(self) -> list[YearPremium]:
@@ -137,22 +145,23 @@ class Statement:
             return reduce(np.add, [later.value(flow, solved.amounts(flow.leg)) for flow in flows])
 
         benefits, premiums = value(valuation.benefits, self.net), value([valuation.premium], self.net)
-        net = gross = benefits - premiums
-        if valuation.expenses:
+        rounding = np.where(later.known.months == 0, _ROUNDING_AT_ISSUE, ROUNDING)
+        net = gross = balance(benefits, premiums, rounding)
+        if self.gross is not self.net:
             outgo = valuation.benefits + [flow for _, flow in valuation.expenses]
-            gross = value(outgo, self.gross) - value([valuation.premium], self.gross)
+            gross = balance(value(outgo, self.gross), value([valuation.premium], self.gross), rounding)
         columns = np.concatenate([net, gross, later.known.probability, benefits, premiums]).T.tolist()
         return [
             {"time": month // 12, "net": net, "gross": gross, "probability": chance, "benefits": out, "premiums": paid}
             for month, (net, gross, chance, out, paid) in zip(later.known.months.tolist(), columns, strict=True)
         ]
 
-    def _expense_values(self) -> dict[str, float]:
+    def _expense_values(self, gross: SolvedPremium) -> dict[str, float]:
         """With the keys of `ByExpense`."""
         values = dict.fromkeys(("per_policy", "per_mille", "premium_share", "per_claim"), 0.0)
         for kind, flow in self.valuation.expenses:
-            values[kind] += self.gross.value(flow)
-        values["refund"] = sum((self.gross.value(flow) - self.net.value(flow) for flow in self.refunds), 0.0)
+            values[kind] += gross.value(flow)
+        values["refund"] = sum((gross.value(flow) - self.net.value(flow) for flow in self.refunds), 0.0)
         return values | {"total": sum(values.values())}
 
 

@@ -60,7 +60,13 @@ def premium_steps(statement: Statement, labels: Sequence[str]) -> list[Step]:
     steps += _solve("P", "net", statement, statement.net, ["B"], charges, main)
     if valuation.expenses:
         steps += _gross_steps(statement, units, charges)
-    return [*steps, _instalment(statement, "G" if valuation.expenses else "P")]
+    premium = "G" if valuation.expenses else "P"
+    if statement.terms.amount:
+        premium = "G_charged"
+        steps.append(
+            step(premium, "The gross premium that is charged", repr(statement.terms.amount), statement.gross.first)
+        )
+    return [*steps, _instalment(statement, premium)]
 
 
 def _column(name: str) -> str:
@@ -80,7 +86,7 @@ def _gross_steps(statement: Statement, units: list[int], charges: list[str]) -> 
             formula = "Σ premium_share × instalment × probability × discount"
             description = f"Present value of the share of premiums of {paid}"
             steps.append(step(f"C{suffix}", description, formula, share.value.item(unit)))
-    return steps + _solve("G", "gross", statement, statement.gross, costs, charges, units[0])
+    return steps + _solve("G", "gross", statement, statement.required, costs, charges, units[0])
 
 
 def _solve(

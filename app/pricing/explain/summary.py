@@ -5,7 +5,7 @@ from typing import cast
 
 from app.engine.arrays import item, take
 from app.pricing.explain.statement import Statement
-from app.pricing.explain.warnings import LAW_CLOSED, ROUNDED_AWAY, benefit_warnings, rounded_away
+from app.pricing.explain.warnings import LAW_CLOSED, ROUNDED_AWAY, benefit_warnings, block_warnings, rounded_away
 from app.pricing.valuing.batch import Block
 from app.pricing.valuing.billing import bill
 from app.pricing.valuing.limiting_age import moved_by_limiting_age
@@ -20,6 +20,7 @@ def summaries(block: Block, common: list[Notice]) -> Iterator[tuple[int, Stateme
     prices = bill(product.premium, block.unit_prices, sums, batch.faults.stage(block.rows))
     moved, unbilled = set(moved_by_limiting_age(block)), set(rounded_away(product.premium, prices))
     kinds, errors = [cover.spec.type for cover in product.covers], block.model.error.tolist()
+    common = common + block_warnings(block)
     for at, row in enumerate(block.rows.tolist()):
         if row in batch.faults.first:
             continue

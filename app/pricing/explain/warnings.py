@@ -1,11 +1,16 @@
 """What a user should know about a policy's price."""
 
+from collections.abc import Collection, Iterator
+
 import numpy as np
 
 from app.pricing.basis.dependence import strength_warnings
+from app.pricing.explain.doubts import contract_doubts, sum_assured_unused, unused
 from app.pricing.explain.statement import Statement
 from app.pricing.policies.policy import ResolvedPolicy
+from app.pricing.valuing.batch import Block
 from app.pricing.valuing.billing import Prices
+from app.schemas.policies.policy import Policy
 from app.schemas.product.premium import PremiumTerms
 from app.schemas.workings import Notice
 
@@ -25,12 +30,34 @@ def rounded_away(premium: PremiumTerms, prices: Prices) -> list[int]:
     return np.flatnonzero((prices.instalment == 0) & (prices.gross_annual > 0)).tolist() if premium.round_to else []
 
 
-def request_warnings(policy: ResolvedPolicy) -> list[Notice]:
-    """Those that hold whatever the rows are."""
-    spec = policy.request.dependence
-    if spec and spec.family != "independence" and len(policy.request.lives) == 1:
-        return [{"code": "dependence_unused", "detail": "With one life, the dependence changes nothing."}]
-    return strength_warnings(policy.basis.dependence.copula.tau)
+def request_warnings(policy: ResolvedPolicy, columns: Collection[str] = ()) -> list[Notice]:
+    """Those that hold whatever the rows are, which have these columns."""
+    request, spec = policy.request, policy.request.dependence
+    found = strength_warnings(policy.basis.dependence.copula.tau)
+    if spec and spec.family != "independence" and len(request.lives) == 1:
+        found.append({"code": "dependence_unused", "detail": "With one life, the dependence changes nothing."})
+    if request.sum_assured and not policy.uses_sum_assured:
+        found.append(sum_assured_unused())
+    if request.issue_date or request.age_basis or request.part_month:
+        found += _unused_dates(request, columns)
+    return found
+
+
+def _unused_dates(request: Policy, columns: Collection[str]) -> Iterator[Notice]:
+    born = any(life.date_of_birth for life in request.lives) or any(
+        name.startswith("date_of_birth") for name in columns
+    )
+    ends = request.end_date or "end_date" in columns
+    if not born and (request.age_basis or (request.issue_date and not ends)):
+        field = "age_basis" if request.age_basis else "issue_date"
+        yield unused(field, "ages are taken as they are given. Give `date_of_birth` to have them worked out")
+    if request.part_month and not ends:
+        yield unused("part_month", "no term is taken from an `end_date`")
+
+
+def block_warnings(block: Block) -> list[Notice]:
+    """Those of every row that has this contract."""
+    return contract_doubts(block.batch.product, block.batch.basis.expenses, block.contract.dates)
 
 
 def benefit_warnings(statement: Statement, error: float) -> list[Notice]:
@@ -43,7 +70,20 @@ def benefit_warnings(statement: Statement, error: float) -> list[Notice]:
                 "Take its value as next to nothing, not as exact."
             )
             warnings.append({"code": "limited_accuracy", "detail": detail})
+        elif error and (noise := error * _weight(statement, index)) > 1e-7 * value:
+            detail = (
+                f"Benefit {index} grows faster than its probabilities fall, and those are good to {error:.1e}. "
+                f"Rounding may move its value, the premium and the reserves by {noise:.2g}. Shorten its cover."
+            )
+            warnings.append({"code": "limited_accuracy", "detail": detail})
         elif value == 0:
             detail = f"Benefit {index} is worth 0: it has no amount, or cannot fall due. Check its dates and the ages."
             warnings.append({"code": "benefit_worth_nothing", "detail": detail})
     return warnings
+
+
+def _weight(statement: Statement, index: int) -> float:
+    """What a benefit would be worth if each of its payments were certain."""
+    flow = statement.valuation.benefits[index]
+    weights = np.atleast_2d(statement.net.amounts(flow.leg) * flow.discount).sum(axis=1)
+    return float(weights[min(statement.row, len(weights) - 1)])

@@ -1,20 +1,21 @@
 """Who is insured, and for how long and how much, as columns. A single quote has one row."""
 
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
 from app.engine.arrays import Floats, Ints, take
-from app.engine.lives.ages import age_at
+from app.engine.lives.ages import age_at, months_between
 from app.pricing.basis.mortality import UNRATED, Insured
 from app.pricing.policies.policy import ResolvedPolicy
 from app.pricing.policies.rows import Rows
-from app.schemas.base import MAX_AGE
+from app.schemas.base import MAX_AGE, MAX_YEARS
 from app.schemas.fields import SEX_CODES, day_number
 from app.schemas.policies.policy import Policy
 
 NOT_GIVEN = 0
-"""In a column of terms: whole life, or premiums for as long as the policy lasts."""
+"""In a column of terms: whole life, premiums for as long as the policy lasts, or the product's own loan."""
 
 
 @dataclass(slots=True)
@@ -28,6 +29,7 @@ class ModelPoints:
     """In years."""
     sum_assured: Floats | float
     loan_rate: Floats | None
+    loan_months: Ints | None
 
     def __len__(self) -> int:
         return len(self.term)
@@ -35,7 +37,7 @@ class ModelPoints:
     def take(self, rows: Ints | slice) -> "ModelPoints":
         lives = [life.take(rows) for life in self.lives]
         sums, rates = take(self.sum_assured, rows), take(self.loan_rate, rows)
-        return ModelPoints(lives, self.term[rows], self.premium_term[rows], sums, rates)
+        return ModelPoints(lives, self.term[rows], self.premium_term[rows], sums, rates, take(self.loan_months, rows))
 
 
 def model_points(policy: ResolvedPolicy, rows: Rows) -> ModelPoints:
@@ -43,6 +45,8 @@ def model_points(policy: ResolvedPolicy, rows: Rows) -> ModelPoints:
     request, columns = policy.request, rows.columns
     lives = [_insured(request, index, rows) for index in range(len(request.lives))]
     term: Floats | float = request.term_months or 12 * (request.term or NOT_GIVEN)
+    if request.end_date or "end_date" in columns:
+        term = _either(_months_to_end(request, rows), term)
     if "term" in columns:
         term = _either(12 * columns["term"], term)
     if (months := columns.get("term_months")) is not None:
@@ -57,7 +61,40 @@ def model_points(policy: ResolvedPolicy, rows: Rows) -> ModelPoints:
         loan_rate = np.asarray(rows.get("loan_rate", rates.pop() if len(rates) == 1 else None, loans[0].pointer))
     premium_term = rows.get("premium_term", request.premium.term or NOT_GIVEN)
     sum_assured = rows.get("sum_assured", request.sum_assured, "/sum_assured")
-    return ModelPoints(lives, rows.whole(term), rows.whole(premium_term), sum_assured, loan_rate)
+    loan_months = rows.whole(rows.get("loan_months", NOT_GIVEN)) if "loan_months" in columns else None
+    return ModelPoints(lives, rows.whole(term), rows.whole(premium_term), sum_assured, loan_rate, loan_months)
+
+
+def _months_to_end(request: Policy, rows: Rows) -> Floats:
+    """NaN in a row that has no end date, or has a term of its own, which outranks it."""
+    issued, ends = _dates(rows, "issue_date", request.issue_date), _dates(rows, "end_date", request.end_date)
+    for name in rows.columns.keys() & {"term", "term_months"}:
+        ends = np.where(np.isnan(rows.columns[name]), ends, np.nan)
+    reject, dated = rows.faults.reject, ~np.isnan(issued + ends)
+    reject(
+        ~dated & ~np.isnan(ends), "/issue_date", "missing", "Give `issue_date`: the term runs from it to `end_date`."
+    )
+    months, days = np.full((2, rows.count), np.nan)
+    months[dated], days[dated] = months_between(issued[dated].astype(np.int64), ends[dated].astype(np.int64))
+    reject(ends <= issued, "/end_date", "out_of_range", "The end date is not after the issue date. Check both.")
+    if request.part_month is None:
+        reject(
+            (days > 0) & (ends > issued),
+            "/part_month",
+            "missing",
+            lambda row: (
+                f"The end date, the first day without cover, is {months[row]:g} months and {days[row]:g} "
+                "days after the issue date. Add `part_month`: up counts those days as a month, and down drops them."
+            ),
+        )
+    months += (days > 0) * (request.part_month != "down")
+    reject(months < 1, "/end_date", "out_of_range", "The cover is less than a whole month. Check the dates.")
+    reject(months > 12 * MAX_YEARS, "/end_date", "out_of_range", f"This gives a term above {MAX_YEARS} years.")
+    return months
+
+
+def _dates(rows: Rows, name: str, default: date | None) -> Floats:
+    return _either(rows.columns.get(name, np.full(rows.count, np.nan)), day_number(default))
 
 
 def _insured(request: Policy, index: int, rows: Rows) -> Insured:
@@ -82,8 +119,7 @@ def _ages(request: Policy, index: int, rows: Rows) -> tuple[Ints, str]:
     silent = np.isnan(stated) & np.isnan(born)
     stated = np.where(silent, np.nan if life.age is None else life.age, stated)
     born = np.where(silent, day_number(life.date_of_birth), born)
-    issued = blank if request.issue_date is None else np.full(rows.count, day_number(request.issue_date))
-    issued = _either(rows.columns.get("issue_date", blank), issued)
+    issued = _dates(rows, "issue_date", request.issue_date)
     dated, derived = ~np.isnan(born + issued), blank.copy()
     derived[dated] = age_at(born[dated].astype(np.int64), issued[dated].astype(np.int64), request.age_basis)
     age = _either(stated, derived)

@@ -25,6 +25,11 @@ class ResolvedPolicy(NamedTuple):
     product: Product
     basis: Basis
 
+    @property
+    def uses_sum_assured(self) -> bool:
+        expenses = self.basis.expenses
+        return self.product.pays_sum_assured or bool(expenses and expenses.per_mille)
+
     def filled_request(self, term: int | None) -> Policy:
         """The request with the defaults that depend on other fields filled in. `term` is in months."""
         return self.request.model_copy(update=_defaults(self.product, self.request.status or "joint_life", term))
@@ -33,7 +38,12 @@ class ResolvedPolicy(NamedTuple):
 @lru_cache(maxsize=64)
 def _defaults(product: Product, status: Status, term: int | None) -> dict[str, Any]:
     premium: dict[str, Any] = {"status": product.premium.status or status}
-    if term and product.premium.term is None:
+    # Where nothing else ends with the term, a premium term of its own would leave the term unused.
+    if (
+        term
+        and product.premium.term is None
+        and any(cover.last_month(term) in (term, None) for cover in product.covers)
+    ):
         premium["term"] = years_begun(term)
     benefits = [cover.filled(status, term) for cover in product.covers]
     return {"status": status, "premium": product.premium.model_copy(update=premium), "benefits": benefits}
@@ -53,6 +63,8 @@ def resolve_policy(request: Policy, tables: Catalogue, columns: Collection[str] 
         dependence = resolve_dependence(request.dependence, len(request.lives))
     if request.term is not None and request.term_months is not None:
         faults.add("/term_months", "contradiction", "Give `term` or `term_months`, not both.")
+    if request.end_date and (request.term or request.term_months):
+        faults.add("/end_date", "contradiction", "Give `end_date` or a term, not both.")
     product = resolve_product(request, "loan_rate" in columns, faults)
     _check_deaths(request, faults)
     per_mille = request.expenses and request.expenses.per_mille

@@ -36,9 +36,15 @@ def _why_unused(policy: ResolvedPolicy, column: str, columns: Collection[str]) -
         return "the product's benefits are fixed amounts, not shares of the sum assured"
     if column == "loan_rate" and not product.rated_loans:
         return "no benefit follows a loan with level instalments"
-    if column == "issue_date" and not any(
-        f"date_of_birth_{number}" in columns or (own.date_of_birth and f"age_{number}" not in columns)
-        for number, own in enumerate(request.lives, 1)
+    if column == "loan_months" and not any(cover.loan for cover in product.covers):
+        return "no benefit follows a loan"
+    if (
+        column == "issue_date"
+        and not (request.end_date or "end_date" in columns)
+        and not any(
+            f"date_of_birth_{number}" in columns or (own.date_of_birth and f"age_{number}" not in columns)
+            for number, own in enumerate(request.lives, 1)
+        )
     ):
         return "no age is taken from a date of birth"
     if column in ("term", "term_months") and not (

@@ -7,7 +7,7 @@ import numpy as np
 
 from app.engine.arrays import Ints, take
 from app.errors import Fault
-from app.pricing.explain.warnings import LAW_CLOSED, ROUNDED_AWAY, rounded_away
+from app.pricing.explain.warnings import LAW_CLOSED, ROUNDED_AWAY, block_warnings, rounded_away
 from app.pricing.policies.model_points import model_points
 from app.pricing.policies.policy import ResolvedPolicy
 from app.pricing.policies.rows import Rows
@@ -80,6 +80,8 @@ class Portfolio:
         for block in self._batch.blocks():
             if LAW_CLOSED not in self._warnings and moved_by_limiting_age(block):
                 self._warnings.append(LAW_CLOSED)
+            codes = {warning["code"] for warning in self._warnings}
+            self._warnings += [warning for warning in block_warnings(block) if warning["code"] not in codes]
             yield block.rows, block.unit_prices
 
 

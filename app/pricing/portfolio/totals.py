@@ -25,7 +25,8 @@ class Tally:
         sound = ~np.isnan(priced.prices.net_single)
         for name in ("net_single", "net_annual", "gross_annual"):
             totals[name] += float(getattr(priced.prices, name)[sound].sum())
-        self._warnings += [warning for warning in priced.warnings if warning not in self._warnings]
+        codes = {warning["code"] for warning in self._warnings}
+        self._warnings += [warning for warning in priced.warnings if warning["code"] not in codes]
 
     @property
     def warnings(self) -> list[Notice]:

@@ -59,7 +59,16 @@ def check_loan(loan: Loan, as_share: bool, rate_in_rows: bool, pointer: str, fau
         faults.add(f"{pointer}/rate", "missing", "Add the loan's yearly `rate`, or `repayment`: straight_line.")
 
 
-def loan_amounts(loan: Loan, months: int, rates: Floats | None = None) -> Floats:
-    """The balance at the start of each month. `rates` gives each policy its own rate, and so its own row."""
+def loan_amounts(loan: Loan, start: int, end: int, rates: Floats | None = None, months: int | None = None) -> Floats:
+    """The balance at the start of each month of cover.
+
+    `rates` gives each policy its own rate, and so its own row. `months` stands in place of the loan's own.
+    """
     rate = (loan.rate or 0.0) if rates is None or loan.repayment == "straight_line" else rates
-    return loan_balances(months, rate) * (1 if loan.principal is None else loan.principal)
+    if length := months or loan.months:
+        owed = loan_balances(length, rate)[..., start:end]
+        balances = np.zeros((*owed.shape[:-1], end - start))
+        balances[..., : owed.shape[-1]] = owed
+    else:
+        balances = loan_balances(end - start, rate)
+    return balances * (1 if loan.principal is None else loan.principal)

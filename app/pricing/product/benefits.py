@@ -33,6 +33,7 @@ class Terms(NamedTuple):
     premium_terms: PremiumTerms
     premium: Leg
     loan_rate: Floats | None = None
+    loan_months: int | None = None
 
 
 def _months(years: float) -> int:
@@ -169,15 +170,18 @@ class DeathCover(Cover[schemas.DeathBenefit]):
 
     def leg(self, terms: Terms) -> Leg:
         loan = self.loan
-        if loan and self.last_month(terms.term) is None:
+        loan_months = (terms.loan_months or loan.months) if loan else None
+        if loan and not loan_months and self.last_month(terms.term) is None:
             raise Refusal.at(
-                f"{self.pointer}/end", "needs_term", "A loan must end. Add `term`, `term_months` or `end`."
+                f"{self.pointer}/end",
+                "needs_term",
+                "A loan must end. Add `term`, `term_months`, `end` or the loan's `months`.",
             )
         start, end = self._period(self.spec.start, terms)
         timetable = on_exit(start, end, MONTHS_TO_PAY[self._timing], 1 if loan else 12, terms.term)
         if loan is None:
             return Leg(self.status, timetable, self._yearly(end - start, terms)[timetable.elapsed // 12], self._unit)
-        return Leg(self.status, timetable, loan_amounts(loan, end - start, terms.loan_rate), self._unit)
+        return Leg(self.status, timetable, loan_amounts(loan, start, end, terms.loan_rate, loan_months), self._unit)
 
     def _defaults(self, status: schemas.Status, end: schemas.End) -> dict[str, Any]:
         return super()._defaults(status, end) | {"timing": self._timing}

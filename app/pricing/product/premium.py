@@ -29,6 +29,10 @@ def check_premium(premium: PremiumTerms, faults: Faults) -> None:
     if isinstance(pattern, ArithmeticPattern) and (pattern.step is None) == (pattern.step_share_of_level is None):
         code = "missing" if pattern.step is None else "contradiction"
         faults.add("/premium/pattern/step", code, "Give exactly one of `step` and `step_share_of_level`.")
+    if premium.amount and isinstance(pattern, ArithmeticPattern) and pattern.step_share_of_level is not None:
+        faults.add(
+            "/premium/amount", "contradiction", "A given premium has no level premium. Give the `step` in money."
+        )
     if isinstance(pattern, WeightsPattern) and pattern.weights[0] <= 1e-30 * max(pattern.weights):
         faults.add("/premium/pattern/weights/0", "out_of_range", "The first weight sets the scale: give one above 0.")
     if premium.modal_factor is not None and not 0.5 <= billed_ratio(premium) <= 2:
@@ -69,7 +73,7 @@ def premium_leg(
         shape = Series(tuple(weight / spec.weights[0] for weight in spec.weights))
     timetable = in_advance(0, end, 12 if premium.modal_factor else 12 // premium.frequency)
     leg = Leg(state, timetable, _instalments(shape, timetable, decay), Unit.PREMIUM)
-    return leg, Pattern(shape.yearly(years), step, step_share, unending=decay is not None)
+    return leg, Pattern(shape.yearly(years), step, step_share, decay is not None, premium.amount)
 
 
 @lru_cache(maxsize=256)

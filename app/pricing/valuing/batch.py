@@ -79,10 +79,12 @@ class Batch:
 
     def _contracts(self) -> Iterator[tuple[PolicyContract, Ints]]:
         points, limits = self.points, self._limiting_years()
-        for rows in groups([points.term, points.premium_term, *limits.values()], without=self.faults.first):
+        terms = [points.term, points.premium_term] + ([] if points.loan_months is None else [points.loan_months])
+        for rows in groups([*terms, *limits.values()], without=self.faults.first):
             row = rows.item(0)
+            term, premium_term, *loan_months = [column.item(row) or None for column in terms]
             own_limits = tuple([(status, years.item(row)) for status, years in limits.items()])
-            dates = Dates(points.term.item(row) or None, points.premium_term.item(row) or None, own_limits)
+            dates = Dates(term, premium_term, own_limits, *loan_months)
             try:
                 contract = contract_for(self.product, self.basis.expenses, dates)
                 check_discounts(self.basis.interest, contract.years)

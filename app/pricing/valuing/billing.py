@@ -105,6 +105,8 @@ def _check_steps(
     def advice(row: int) -> str:
         ranges = [workable_steps(1 if as_share else level[i, row], mean_year[i, row], years[row]) for i in (0, 1)]
         low, high = max(low for low, _ in ranges), min(high for _, high in ranges)
+        if premium.amount and years[row] > 1:
+            low = max(ranges[0][0], -premium.amount / (years[row] - 1))
         limits = [f"{words} {_inward(limit):.10g}" for words, limit in (("at least", low), ("at most", high))]
         usable = " and ".join(text for text, limit in zip(limits, (low, high), strict=True) if math.isfinite(limit))
         return f"This step makes a premium negative. Use a step of {usable}."

@@ -26,6 +26,8 @@ class Dates(NamedTuple):
     """In years, and None for the policy's term."""
     limiting_years: tuple[tuple[Status, int], ...]
     """By when each status that sets a leg's length has surely failed."""
+    loan_months: int | None = None
+    """In place of the length of the product's loans."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -57,7 +59,7 @@ def draw_up(
     ends = [end for end in (term, premium_term and 12 * premium_term) if end]
     premium_end = min(ends) if ends else 12 * limits[product.premium_status]
     premium, pattern = premium_leg(product.premium, product.premium_status, premium_end, open_ended=not ends)
-    terms, benefits = Terms(term, limits, product.premium, premium, loan_rate), []
+    terms, benefits = Terms(term, limits, product.premium, premium, loan_rate, dates.loan_months), []
     for cover in product.covers:
         with faults:
             benefits.append(cover.leg(terms))

@@ -14,6 +14,7 @@ _Base = Annotated[Number, Field(gt=0, le=10)]
 
 MAX_MULTIPLIER = 20
 PerMille = Annotated[Number, Field(ge=0, le=1000)]
+ExtraMortality = Annotated[Number, Field(ge=0, le=5)]
 AgeShift = Annotated[int, Strict(), Field(ge=-MAX_AGE, le=MAX_AGE), WHOLE]
 
 
@@ -117,7 +118,7 @@ Mortality = Annotated[
 
 
 class Rating(Request):
-    """Extra mortality: q′ = min(1, multiplier·q + per_mille/1000) at every age. A rate of 1 stays 1."""
+    """Extra mortality: q′ = min(1, multiplier·(1 + extra_mortality)·q + per_mille/1000). A rate of 1 stays 1."""
 
     multiplier: Annotated[Number, Field(ge=0, le=MAX_MULTIPLIER)] = 1.0
     """Multiplies each rate: 1.5 is 150% of the table."""
@@ -125,3 +126,5 @@ class Rating(Request):
     """Extra deaths per thousand lives a year."""
     age_shift: AgeShift = 0
     """Years added to the age."""
+    extra_mortality: ExtraMortality = 0.0
+    """An underwriter's loading, on top of the multiplier: 0.5 is +50%."""

@@ -55,9 +55,13 @@ class Policy(Request):
     interest: Interest
     """An effective yearly rate, a spot curve or a short-rate model."""
     term: Years | None = None
-    """Whole years. With neither this nor `term_months`, the policy is for whole life."""
+    """Whole years. Without this, `term_months` or `end_date`, the policy is for whole life."""
     term_months: Months | None = None
     """The term in months, in place of `term`."""
+    end_date: IsoDate | None = None
+    """In place of a term, with `issue_date`: the first day without cover."""
+    part_month: Literal["up", "down"] | None = None
+    """Required if days are left over after the whole months to `end_date`: `up` counts them as one more month."""
     status: Status | None = None
     """When the policy is in force: `joint_life` by default."""
     sum_assured: SumAssured | None = None
@@ -71,9 +75,9 @@ class Policy(Request):
     fractional_ages: Literal["udd", "constant_force"] = "udd"
     """How each life's deaths fall within a year of age."""
     issue_date: IsoDate | None = None
-    """The day on which ages are taken from dates of birth."""
+    """The first day of cover, on which ages are taken from dates of birth."""
     age_basis: AgeBasis | None = None
-    """How they are taken."""
+    """How those ages are taken."""
     deaths: Annotated[list[Death], Field(max_length=MAX_LIVES)] | None = None
     """Deaths on which the reserves are conditional. They do not change the premium."""
     detail: Detail = "full"

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from app.schemas.base import MAX_YEARS, GrowthRate, Money, Number, Request, SignedMoney, choose, tag
+from app.schemas.base import MAX_YEARS, GrowthRate, Money, Months, Number, Request, SignedMoney, choose, tag
 
 ByYear = Annotated[list[Money], Field(min_length=1, max_length=2 * MAX_YEARS)]
 LoanRate = Annotated[Number, Field(ge=0, lt=1)]
@@ -31,7 +31,7 @@ class GeometricAmount(Request):
 
 
 class Loan(Request):
-    """The balance, at the start of the month of death, of a loan repaid monthly from `start` to `end`."""
+    """The balance, at the start of the month of death, of a loan repaid monthly: by default from `start` to `end`."""
 
     type: Literal["loan"]
     principal: Money | None = None
@@ -40,6 +40,8 @@ class Loan(Request):
     """The nominal yearly rate: rate/12 is charged each month. Not for `straight_line`."""
     repayment: Literal["level_instalments", "straight_line"] = "level_instalments"
     """Level instalments of principal and interest, or equal parts of the principal."""
+    months: Months | None = None
+    """The loan's own length, from issue. Its balance then follows the loan, whatever the cover's dates."""
 
 
 _Yearly = (

@@ -74,6 +74,8 @@ class PremiumTerms(Request):
     """The direction of that rounding."""
     modal_factor: Annotated[Number, Field(gt=0, le=2)] | None = None
     """Price with yearly premiums, and bill this factor times the yearly premium at each instalment."""
+    amount: SumAssured | None = None
+    """The gross premium of the first year that is really charged. By default, the one that equivalence asks for."""
 
 
 class RunningExpenses(Request):
@@ -91,6 +93,8 @@ class RunningExpenses(Request):
     """A share of each instalment, such as commission."""
     inflation: GrowthRate = 0.0
     """The yearly growth of `per_policy`."""
+    frequency: Annotated[Literal[1, 12], BeforeValidator(_not_a_flag)] = 1
+    """`per_policy` and `per_mille` are paid in so many equal parts a year, in advance."""
 
 
 class Expenses(RunningExpenses):

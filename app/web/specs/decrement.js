@@ -19,6 +19,12 @@ const cause = group({
   }),
   part_of: text("Part of the cause named", { blank: "None" }),
   benefit: schedule("Benefit", "money", { loans: true, blank: "0" }),
+  byShare: merged(
+    section("Benefit as a share of the sum", group({ share: schedule("Share", "rate", { loans: true, blank: "None" }) }), {
+      optional: true,
+      minor: true,
+    }),
+  ),
   claim_expense: money("Claim expense", { blank: "0" }),
 });
 
@@ -46,7 +52,7 @@ const price = variant(
       interest,
       timing: claimTiming,
       survival_benefit: money("Survival benefit", { blank: "0" }),
-      sum_assured: money("Sum assured", { blank: "None", hint: "For expenses per mille" }),
+      sum_assured: money("Sum assured", { blank: "None", hint: "For shares and expenses per mille" }),
       premium: premium(),
       expenses: expenses(),
     }),

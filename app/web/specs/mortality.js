@@ -41,6 +41,7 @@ export const rating = section(
   "Rating",
   group({
     multiplier: rate("Multiplier", { blank: "1" }),
+    extra_mortality: rate("Extra mortality", { blank: "0" }),
     per_mille: decimal("Extra per mille", { blank: "0" }),
     age_shift: whole("Years added to age", { blank: "0" }),
   }),

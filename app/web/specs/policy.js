@@ -102,6 +102,7 @@ const contract = group({
       { name: "Whole life", spec: group({}) },
       withKey("Years", { term: whole("Term in years") }),
       withKey("Months", { term_months: whole("Term in months") }),
+      withKey("An end date", { end_date: date("First day without cover") }),
     ]),
   ),
   sum_assured: money("Sum assured", { blank: "None" }),
@@ -112,6 +113,7 @@ const contract = group({
 const ages = group({
   issue_date: date("Issue date", { blank: "YYYY-MM-DD" }),
   age_basis: ageBasis,
+  part_month: choice("Days left over", { up: "Count as a month", down: "Dropped" }, { blank: "Not given" }),
   fractional_ages: choice("Within a year of age", { udd: "Uniform deaths", constant_force: "Constant force" }),
 });
 

@@ -29,6 +29,7 @@ export function schedule(label, kind, { loans = false, blank } = {}) {
     ...(kind === "money" && { principal: money("Principal") }),
     repayment: choice("Repayment", { level_instalments: "Level instalments", straight_line: "Straight line" }),
     rate: rate("Loan rate a year", { blank: "" }),
+    months: whole("Loan length in months", { blank: "The cover's" }),
   });
   return variant("Schedule", [
     asNumber("Level", amount(label, { blank })),
@@ -75,6 +76,7 @@ export const premium = (more = {}) =>
       frequency: frequency("Instalments"),
       pattern,
       ...more,
+      amount: money("Premium charged a year", { blank: "By equivalence" }),
       modal_factor: rate("Modal factor", { blank: "None" }),
       round_to: money("Round the bill to", { blank: "Not rounded" }),
       rounding: choice("Rounding", { half_up: "Nearest", down: "Down", up: "Up" }),
@@ -90,6 +92,10 @@ export const expenses = (more = {}) =>
       per_mille: numbers("Per mille of the sum assured", "decimal", { blank: "None" }),
       premium_share: numbers("Share of each premium", "rate", { blank: "None" }),
       inflation: rate("Per-policy inflation", { blank: "0" }),
+      frequency: choice("Expenses paid", [
+        [1, "Yearly"],
+        [12, "Monthly"],
+      ]),
       ...more,
     }),
     { optional: true, hint: "Lists go by policy year, and the last entry repeats: 40%; 15%; 3%." },

@@ -175,7 +175,7 @@ def test_a_bad_row_has_its_own_error(context, row, field, code):
     assert (bad["error"]["field"], bad["error"]["code"]) == (field, code)
     assert good["id"] == "007"
     assert good["net_annual"] == pytest.approx(price_policy(validate(Policy, TERM), context)["premium"]["net_annual"])
-    assert [warning["code"] for warning in answer["warnings"]] == ["rows_failed"]
+    assert [warning["code"] for warning in answer["warnings"] if warning["code"] != "input_unused"] == ["rows_failed"]
 
 
 def test_a_row_must_give_what_the_product_lacks(context):
