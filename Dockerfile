@@ -21,6 +21,6 @@ ENV PATH=/opt/jiwa/bin:$PATH PYTHONDONTWRITEBYTECODE=1 OPENBLAS_NUM_THREADS=1 JI
 USER 10001:10001
 EXPOSE 8000
 HEALTHCHECK --interval=30s --timeout=5s --start-period=30s \
-    CMD ["python", "-c", "import http.client, os; server = http.client.HTTPConnection('127.0.0.1', int(os.environ['JIWA_PORT'])); server.request('GET', '/health'); raise SystemExit(server.getresponse().status != 200)"]
+    CMD ["python", "-m", "app.commands.health"]
 ENTRYPOINT ["jiwa"]
 CMD ["serve"]

@@ -85,12 +85,15 @@ def check_container(image: Replay) -> None:
     before = files_in(image.root)
     variables = image.variables | {"HOME": str(image.root), "TMPDIR": str(temporary)}
     variables |= {"JIWA_HOST": "127.0.0.1", "JIWA_PORT": "0"}  # a test listens on loopback only
+
+    def health() -> int:
+        return subprocess.run(health_check, cwd=image.root, env=variables).returncode
+
     with running_server(command, workers=2, folder=image.root, **variables) as server:
-        variables["JIWA_PORT"] = server.url.rpartition(":")[2]
-        assert subprocess.run(health_check, env=variables).returncode == 0, "the health check fails"
+        assert health() == 0, "the health check does not find the port that the service took"
         check_service(server.url)
     assert server.process.returncode == 0, "SIGTERM did not stop the service in good order"
-    assert subprocess.run(health_check, env=variables, capture_output=True).returncode == 1, "it is healthy when down"
+    assert health() == 1, "it is healthy when down"
     written = dict(files_in(image.root).items() - before.items())
     assert not written, f"the service wrote to a file system that will be read-only: {list(written)}"
     assert not list(temporary.iterdir()), "the service left files in /tmp"

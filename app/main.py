@@ -1,13 +1,21 @@
-"""The ASGI application, set up from the environment: `uvicorn app.main:app`."""
+"""The ASGI application, set up from the environment: `uvicorn app.main:app --http app.main:HttpProtocol`."""
+
+import signal
 
 from app.api.application import create_app
+from app.api.protocol import HttpProtocol
 from app.errors import Refusal
 from app.jobs.workers.memory import collect_less
+from app.jobs.workers.parent import when_parent_ends
 from app.settings import SettingsError, load_settings
+
+__all__ = ["HttpProtocol", "app"]
 
 try:
     app = create_app(load_settings())
 except (SettingsError, Refusal) as error:
     raise SystemExit(f"Jiwa cannot start.\n{error}") from None
 
+# One of several server processes would otherwise go on serving, and hold the port.
+when_parent_ends(lambda: signal.raise_signal(signal.SIGTERM))
 collect_less()

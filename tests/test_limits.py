@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from app.api.access import MAX_HEADER_BYTES, MAX_HEADERS
 from app.engine.aggregate.plan import MAX_POINTS
 from app.files.grids import csv_grid, grid, source, xlsx_grid, xlsx_package
 from app.files.inputs.tables.reading import MAX_TABLE_BYTES
@@ -20,10 +21,11 @@ from tests.servers import ROOT
 DEFAULTS = Settings()
 LIMITS = {
     "Body, chunked or not": [DEFAULTS.max_body_mb],
+    "Headers, with the path and the query": [MAX_HEADER_BYTES, MAX_HEADERS],
     "Estimated work": [DEFAULTS.max_cost_seconds],
     "Memory of a heavy request": [DEFAULTS.job_memory_mb],
     "Heavy requests running and waiting": [DEFAULTS.job_workers, DEFAULTS.job_queue],
-    "Time for a heavy request": [DEFAULTS.job_timeout_seconds],
+    "Time for a body to arrive, and for a heavy request to run": [DEFAULTS.job_timeout_seconds],
     "JSON and forms": [parsing.MAX_NESTING, parsing.MAX_CONTAINERS, MAX_PARTS],
     "Policy": [benefits.MAX_LIVES, policy.MAX_BENEFITS, base.MAX_YEARS, base.MAX_AGE, base.MAX_MONEY],
     "Grid": [MAX_AXES, MAX_CELLS],

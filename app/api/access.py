@@ -1,13 +1,16 @@
-"""Optional API keys, and the limit on a body. Both stand before the routers, so that no route can forget them."""
+"""Optional API keys, and the limits on a request. They stand before the routers, so that no route can forget them."""
 
 import hashlib
 import hmac
+from time import monotonic
 
 from fastapi.routing import iter_route_contexts
 from starlette.routing import BaseRoute, Match
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from app.api.arrivals import Arrivals
 from app.api.problems import HttpProblem
+from app.errors import Refusal
 from app.settings import Settings
 
 SECURITY_SCHEMES = {
@@ -15,6 +18,13 @@ SECURITY_SCHEMES = {
     "Bearer": {"type": "http", "scheme": "bearer", "description": "The same key, as a bearer token."},
 }
 OPEN_PATHS = {"/health"}
+MAX_HEADER_BYTES = 65_536
+MAX_HEADERS = 200
+
+
+def headers_too_large() -> HttpProblem:
+    detail = f"Send at most {MAX_HEADERS} headers, of at most {MAX_HEADER_BYTES:,} bytes with the path and the query."
+    return HttpProblem(431, "headers_too_large", detail)
 
 
 class Guard:
@@ -23,20 +33,27 @@ class Guard:
     def __init__(self, app: ASGIApp, settings: Settings, pages: list[BaseRoute]) -> None:
         self.app, self._pages, self._limit = app, pages, settings.max_body_bytes
         self._digests = [hashlib.sha256(key.get_secret_value().encode()).digest() for key in settings.api_keys]
+        self._arrivals = Arrivals(settings.job_timeout_seconds)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self.app(scope, receive, send)
-        headers = dict(scope["headers"])
+        listed, target = scope["headers"], len(scope["path"]) + len(scope["query_string"])
+        if len(listed) > MAX_HEADERS or len(b"".join(map(b"".join, listed))) + target > MAX_HEADER_BYTES:
+            raise headers_too_large()
+        headers = dict(listed)
         if self._digests:
             self._check_key(scope, headers)
-        declared, size = int(headers.get(b"content-length", 0)), 0
+        declared, size, started, arriving = int(headers.get(b"content-length", 0)), 0, monotonic(), True
 
         async def receive_within_limit() -> Message:
-            nonlocal size
+            nonlocal size, arriving
             if declared <= self._limit:
-                message = await receive()
+                message = await (self._arrivals.next_part(receive, started) if arriving else receive())
                 size += len(message.get("body", b""))
+                arriving = message.get("more_body", False)
+                if not size and message["type"] == "http.request" and not arriving:
+                    _check_not_lost(headers)
                 if size <= self._limit:
                     return message
             detail = f"The body is over the limit of {self._limit:,} bytes. Send less, or use the `jiwa` command."
@@ -61,3 +78,14 @@ class Guard:
                 "Send one of this service's keys in the X-API-Key header, or as a bearer token.",
                 {"WWW-Authenticate": "Bearer"},
             )
+
+
+def _check_not_lost(headers: dict[bytes, bytes]) -> None:
+    """For an empty body. `app.api.protocol` takes the offer away, so here the server runs without that."""
+    if b"upgrade" in headers and (int(headers.get(b"content-length", 0)) or b"transfer-encoding" in headers):
+        raise Refusal.at(
+            "",
+            "body_lost",
+            "The server dropped the body, because of the Upgrade header. Set your client to HTTP/1.1, or start the "
+            "service with `jiwa serve` or with uvicorn's `--http app.main:HttpProtocol`.",
+        )

@@ -18,7 +18,7 @@ from app.api.pages.workbench import workbench_routes
 from app.api.problems import answer_with_problem
 from app.api.routers import ROUTERS
 from app.api.service import Service
-from app.api.specification import DESCRIPTION, completed, operation_id
+from app.api.specification import DESCRIPTION, completed
 from app.files.inputs.catalogue import load_catalogue
 from app.jobs.warned_file import WARNINGS_HEADER
 from app.settings import Settings
@@ -47,7 +47,6 @@ def create_app(settings: Settings, routers: Sequence[APIRouter] = ROUTERS) -> Fa
         openapi_url=None,
         redirect_slashes=False,
         separate_input_output_schemas=False,
-        generate_unique_id_function=operation_id,
         lifespan=lifespan,
         middleware=[
             Middleware(Observe, settings.log_level),

@@ -3,9 +3,11 @@
 This is plain ASGI, because Starlette's `BaseHTTPMiddleware` costs more than a quote does.
 """
 
+import asyncio
 import logging
 import random
 import re
+from contextlib import suppress
 from http import HTTPMethod
 from time import perf_counter
 from typing import Any
@@ -17,7 +19,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.api.logs import log
 from app.api.metrics import request_durations
-from app.api.problems import problem_response
+from app.api.problems import RETRY_LATER, HttpProblem, problem_response
 from app.errors import Refusal
 from app.jobs.workers.failures import trace
 
@@ -92,6 +94,13 @@ class ReportProblems:
             await self.app(scope, receive, send)
         except ClientDisconnect:
             return
+        except asyncio.CancelledError:
+            # The server is stopping, and has waited long enough. It would answer in plain text.
+            if scope["type"] == "http":
+                stopping = HttpProblem(503, "stopping", "The service is stopping. Send this again.", RETRY_LATER)
+                with suppress(RuntimeError):  # another answer has begun
+                    await problem_response(stopping, scope["request_id"])(scope, receive, send)
+            raise
         except Exception as error:
             if scope["type"] != "http":
                 raise

@@ -14,6 +14,7 @@ from app.schemas.messages import faults_of
 from app.schemas.service import Problem
 
 PROBLEM_JSON = "application/problem+json"
+RETRY_LATER = {"Retry-After": "5"}
 
 # Python renamed these two in 3.13, and an answer should not depend on that.
 _TITLES = {413: "Content Too Large", 422: "Unprocessable Content"}

@@ -6,17 +6,19 @@ from starlette.requests import ClientDisconnect
 from starlette.types import Receive, Scope
 
 from app.api.metrics import JOB_WAITS, JOBS
-from app.api.problems import HttpProblem
+from app.api.problems import RETRY_LATER, HttpProblem
 from app.errors import Refusal
 from app.jobs.job import Job
 from app.jobs.workers.failures import DeadlinePassed, MemoryExceeded, QueueFull, WorkerDied
 from app.jobs.workers.pool import Allowance, WorkerPool
 from app.pricing.basis.catalogue import Catalogue
 from app.pricing.context import Context, NeedsWorker
+from app.schemas.parsing import count_values
 from app.settings import MEGABYTE, Settings
 
 # The most that one request may keep the others waiting for: the body that it parses, and the work that it estimates.
 INLINE_BYTES = 16_384
+INLINE_VALUES = 800  # each may be a fault, which costs far more than its bytes
 INLINE_SECONDS = 0.004
 # A long quote is too much for the event loop, but must not wait behind a portfolio. Such work has a worker of its own.
 LIGHT_BYTES = 262_144
@@ -24,7 +26,13 @@ LIGHT_SECONDS = 0.25
 LIGHT_QUEUE = 64
 # Beside a busy server this leaves a worker a tenth of a core: enough for the costliest job to meet its deadline.
 HEAVY_NICENESS = 10
-RETRY_AFTER_SECONDS = 5
+
+
+def fits_inline(chunks: list[bytes], size: int) -> bool:
+    """Whether the event loop may parse this JSON."""
+    if not INLINE_VALUES < size <= INLINE_BYTES:
+        return size <= INLINE_VALUES
+    return sum(map(count_values, chunks)) <= INLINE_VALUES
 
 
 class Body:
@@ -70,7 +78,7 @@ class Service:
     async def answer(self, scope: Scope, body: Body, job: Job, *, heavy: bool) -> bytes:
         """Tries the event loop, the light worker and the heavy workers in turn, from the first that could take it."""
         await body.read(LIGHT_BYTES)
-        if not heavy and body.size <= INLINE_BYTES:
+        if not heavy and fits_inline(body.chunks, body.size):
             try:
                 return await self._run_here(job)
             except NeedsWorker as estimate:
@@ -82,7 +90,7 @@ class Service:
                 if not isinstance(outcome, NeedsWorker):
                     return self._unwrap(scope, outcome)
             with self._heavy.place():
-                await self._read_rest(body)
+                await body.read()
                 return self._unwrap(scope, await self._run_in_worker(self._heavy, job, body.receive))
         except QueueFull:
             JOBS.labels("turned_away").inc()
@@ -90,7 +98,7 @@ class Service:
                 503,
                 "busy",
                 "Too many heavy requests are waiting. Try again after the seconds in Retry-After.",
-                {"Retry-After": str(RETRY_AFTER_SECONDS)},
+                RETRY_LATER,
             ) from None
         finally:
             body.chunks.clear()  # or an exception's traceback would keep them until the next full garbage collection
@@ -104,15 +112,6 @@ class Service:
         answer = job.run(self.context)
         await asyncio.sleep(0)
         return answer
-
-    async def _read_rest(self, body: Body) -> None:
-        seconds = self.settings.job_timeout_seconds
-        try:
-            async with asyncio.timeout(seconds):  # a stalled upload must not keep its place in the queue
-                await body.read()
-        except TimeoutError:
-            detail = f"The body did not arrive within {seconds:g} seconds. Send it again."
-            raise HttpProblem(408, "body_too_slow", detail, {"Connection": "close"}) from None
 
     async def _run_in_worker(self, pool: WorkerPool, job: Job, receive: Receive) -> bytes | Exception:
         """A job whose caller leaves before its turn is dropped."""

@@ -15,6 +15,7 @@ from typing_extensions import is_typeddict
 
 from app.api.access import OPEN_PATHS, SECURITY_SCHEMES
 from app.api.calculations import FORM, JSON, MEDIA_TYPES, Calculate
+from app.api.generators import suit_generators
 from app.api.problems import PROBLEM_JSON
 from app.examples import EXAMPLES
 from app.jobs.forms import part_kinds
@@ -34,12 +35,13 @@ points at each field at fault."""
 _ERRORS = {
     401: "The service has API keys, and the request has none of them.",
     404: "There is nothing with this id.",
-    408: "A large body took too long to arrive.",
+    408: "The body took too long to arrive.",
     413: "The body is over the size limit.",
     415: "The route does not take this Content-Type, or the body is compressed.",
     422: "The request is malformed, contradicts itself, or is too costly. `errors` lists the faults.",
+    431: "The headers are too large, or too many.",
     500: "The service failed, or the process that had this calculation died.",
-    503: "Too many heavy requests are waiting.",
+    503: "Too many heavy requests are waiting, or the service is stopping.",
     504: "The calculation passed its deadline and was stopped.",
 }
 _FASTAPIS_ERRORS = {"HTTPValidationError", "ValidationError"}
@@ -93,9 +95,9 @@ class _Schemas:
         return shared["$defs"]
 
 
-def operation_id(route: APIRoute) -> str:
-    words = re.findall(r"[a-z0-9]+", route.path.removeprefix("/v1"))
-    return "_".join([min(route.methods or ["GET"]).lower(), *words])
+def _operation_id(method: str, path: str) -> str:
+    """Generated clients name their functions by it."""
+    return "_".join([method, *re.findall(r"[a-z0-9]+", path.removeprefix("/v1"))])
 
 
 def completed(document: Document, routes: Sequence[BaseRoute], settings: Settings) -> Document:
@@ -108,10 +110,17 @@ def completed(document: Document, routes: Sequence[BaseRoute], settings: Setting
             continue
         if route.response_model:
             schemas.of(route.response_model)
-        for entry in (document["paths"][route.path_format][method.lower()] for method in route.methods or ()):
+        for method in map(str.lower, route.methods or ()):
+            entry = document["paths"][route.path_format][method]
+            entry["operationId"] = route.operation_id or _operation_id(method, str(route.path_format))
             responses, is_open = entry["responses"], route.path in OPEN_PATHS
-            statuses = {500, *([] if is_open else [401]), *(int(code) for code in responses if code.startswith("4"))}
-            statuses |= {413} if "requestBody" in entry else set()
+            statuses = {
+                431,
+                500,
+                *([] if is_open else [401]),
+                *(int(code) for code in responses if code.startswith("4")),
+            }
+            statuses |= {408, 413} if "requestBody" in entry else set()
             if isinstance(route.endpoint, Calculate):
                 calculations.append(route.endpoint)
                 _add_bodies(entry, route.endpoint, schemas)
@@ -136,6 +145,7 @@ def completed(document: Document, routes: Sequence[BaseRoute], settings: Setting
     for post in calculations:
         if post.form:
             _fill_in_form(post, post.form, schemas, definitions)
+    suit_generators(components["schemas"])
     request_id = {"description": "Your own X-Request-ID, or a new one. It is in the log.", "schema": {"type": "string"}}
     components["headers"] = {"RequestId": request_id}
     components["securitySchemes"] = components.get("securitySchemes", {}) | SECURITY_SCHEMES
@@ -155,9 +165,10 @@ def _add_bodies(entry: Document, post: Calculate, schemas: _Schemas) -> None:
         encoding = {name: {"contentType": JSON} for name, kinds in part_kinds(post.form).items() if _is_json(kinds)}
         content[FORM] = {"schema": schemas.of(post.form), "encoding": encoding}
     entry["requestBody"] = {"required": True, "content": content}
-    if post.files:
+    # For two kinds of body and no optional parameter, openapi-python-client writes a module that cannot be imported.
+    if post.files or len(content) > 1:
         schema = {"type": "string", "enum": ["json", *post.files], "default": "json"}
-        description = "The form of the answer: JSON, or a file to download."
+        description = f"The form of the answer: JSON{', or a file to download' if post.files else ''}."
         entry["parameters"] = [{"name": "format", "in": "query", "description": description, "schema": schema}]
     if "csv" in post.files:
         entry["responses"]["200"].setdefault("headers", {})[WARNINGS_HEADER] = _WARNINGS
@@ -183,8 +194,7 @@ def _fill_in_form(post: Calculate, model: type[BaseModel], schemas: _Schemas, de
             description = f"{part.pop('description', '')} {how}"
             part = parts[name] = {"type": "string", "description": description, "contentSchema": part}
             example = example if isinstance(example, str | None) else json.dumps(example)
-        if example is not None or part.get("default") is None:
-            part["examples"] = ["" if example is None else example]
+        part["examples"] = [next(each for each in (example, part.get("default"), "") if each is not None)]
     form["properties"] = {name: parts[name] for name in [*required, *parts]}
 
 

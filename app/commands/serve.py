@@ -54,6 +54,7 @@ def _serve(arguments: Namespace) -> Exit:
                 access_log=False,
                 server_header=False,
                 proxy_headers=False,
+                http="app.api.protocol:HttpProtocol",
                 ws="none",
                 timeout_keep_alive=KEEP_ALIVE_SECONDS,
                 timeout_graceful_shutdown=math.ceil(settings.job_timeout_seconds) + 1,

@@ -52,6 +52,8 @@ def part_kinds(model: type[BaseModel]) -> dict[str, set[str]]:
 def _read_part(part: UploadedFile, kinds: set[str]) -> Any:
     if "binary" in kinds:
         return part
+    if kinds == {"boolean"} and part.content in (b"True", b"False"):  # as Python's and .NET's clients write them
+        return part.content == b"True"
     if kinds != {"string"}:
         try:
             return parse_json(part.content)

@@ -36,6 +36,11 @@ def parse_json(body: bytes) -> Any:
         raise _locate_faults(body, str(error)) from None
 
 
+def count_values(text: bytes) -> int:
+    """About how many values some JSON holds, without parsing it. It is never far too few."""
+    return 1 + text.count(b",") + text.count(b"[") + text.count(b"{")
+
+
 def validate(model: type[Model], document: Any) -> Model:
     try:
         return model.model_validate(document)

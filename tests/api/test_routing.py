@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from app.api.service import INLINE_BYTES, LIGHT_BYTES
+from app.api.service import INLINE_BYTES, INLINE_VALUES, LIGHT_BYTES
 
 JSON = {"Content-Type": "application/json"}
 
@@ -25,6 +25,11 @@ def test_larger_requests_go_to_the_light_worker_and_then_to_the_heavy_ones(toy):
     assert len(light) == 1
     assert light.isdisjoint(heavy)
     assert os.getpid() not in light | heavy
+
+
+def test_a_short_body_with_many_values_leaves_the_server_too(toy):
+    assert toy.post("/v1/sum", json={"numbers": [0] * (INLINE_VALUES - 10)}).json()["process"] == os.getpid()
+    assert toy.post("/v1/sum", json={"numbers": [0] * INLINE_VALUES}).json()["process"] != os.getpid()
 
 
 def test_a_request_over_the_cost_limit_is_refused(toy):

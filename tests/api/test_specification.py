@@ -1,10 +1,12 @@
 import json
+import mimetypes
 from pathlib import Path
 
 import jsonschema_rs
 import pytest
 
 from app.examples import EXAMPLES
+from app.schemas.rows import POLICY_FIELDS
 from tests.examples import POSTS, example_calls
 from tests.servers import ROOT
 
@@ -76,3 +78,53 @@ def test_examples_fit_the_request_schema(specification, path):
 def test_each_example_is_answered(client, call):
     response = client.post(call.url, **call.body)
     assert response.status_code == 200, response.text
+
+
+def test_operations_keep_the_names_that_generated_clients_call(specification):
+    names = {entry["operationId"] for methods in specification["paths"].values() for entry in methods.values()}
+    assert names >= {"post_policies_price", "post_multiple_decrement_table", "get_tables_id", "get_health"}
+
+
+def test_schemas_have_no_form_that_breaks_a_client_generator(specification):
+    """`.ci/check_clients.py` runs the generators themselves."""
+    schemas = specification["components"]["schemas"]
+    found = list(objects_in(schemas))
+    assert [at for at, schema in found if "default" in schema and not at.endswith("/properties")] == []
+    assert [at for at, schema in found if "const" in schema and at.split("/")[-2] in ("anyOf", "oneOf")] == []
+    assert schemas["Premium"]["properties"]["pattern"]["description"].endswith('Default: `{"type": "level"}`.')
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "fits"),
+    [
+        ("PolicyRow", {"id": 7, "age": 40, "sex_2": "female", "issue_date": None, "branch": "Solo"}, True),
+        ("PolicyRow", {"age_8": "40"}, False),
+        ("PolicyRow", {"sum_assured": 0}, False),
+        ("Member", {"q": 0.1, "benefit": 1, "class": "A"}, True),
+        ("Member", {"q": 2, "benefit": 1}, False),
+    ],
+)
+def test_rows_and_members_have_schemas(specification, name, value, fits):
+    schema = {"$ref": f"#/components/schemas/{name}", "components": specification["components"]}
+    assert jsonschema_rs.Draft202012Validator(schema).is_valid(value) == fits
+    assert specification["components"]["schemas"]["PolicyRow"]["properties"].keys() >= POLICY_FIELDS.keys()
+
+
+def test_a_flag_in_a_form_may_be_written_as_python_writes_it(client):
+    parts = {"shocks": '{"global": 0.01}', "detail": "summary"}
+    means = [
+        client.post(
+            "/v1/aggregate-claims/distribution",
+            files={"file": b"q,benefit\n0.5,100\n"},
+            data=parts | {"q_includes_shocks": flag},
+        ).json()["mean"]
+        for flag in ("True", "False")
+    ]
+    assert means == pytest.approx([50, 50.5])
+
+
+def test_swagger_uis_script_keeps_its_type_whatever_the_windows_registry_says(client, monkeypatch):
+    mimetypes.init()
+    monkeypatch.setitem(mimetypes.types_map, ".js", "text/plain")
+    assert mimetypes.guess_type("a.js")[0] == "text/plain"
+    assert client.get("/docs/static/swagger-ui-bundle.js").headers["content-type"].startswith("text/javascript")

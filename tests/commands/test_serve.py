@@ -14,6 +14,7 @@ import psutil
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
+from app.commands.health import is_healthy
 from tests.servers import ROOT, SERVE, running_server, wait_for
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
@@ -115,12 +116,33 @@ def test_a_body_over_the_limit_is_refused_before_its_end(narrow, sent, headers):
         assert connection.getresponse().status == 413
 
 
-def test_a_stalled_upload_and_an_endless_job_both_time_out(tmp_path):
+def problem_of(connection):
+    response = connection.getresponse()
+    return response.status, json.load(response)["code"]
+
+
+def test_a_stalled_body_of_any_size_and_an_endless_job_time_out(tmp_path):
     with running_server(SERVE_WITH_TOY_ROUTE, JIWA_JOB_TIMEOUT_SECONDS="0.2") as server:
-        with begin_post(server, b" " * 300_000, Content_Length=400_000) as connection:
-            response = connection.getresponse()
-            assert (response.status, json.load(response)["code"]) == (408, "body_too_slow")
+        for sent in (b"", b"{", b" " * 300_000):
+            with begin_post(server, sent, Content_Length=400_000) as connection:
+                assert problem_of(connection) == (408, "body_too_slow")
         assert call(server, "/v1/sum", {"cost": 1, "gate": str(tmp_path / "gate")}).status_code == 504
+        with begin_post(server, b"{", Content_Length=2) as connection:
+            call(server, "/health")
+            server.process.terminate()
+            assert problem_of(connection) == (408, "body_too_slow")
+        assert server.process.wait(120) == 0
+
+
+def test_a_request_that_outlasts_the_grace_period_gets_a_problem():
+    command = [sys.executable, "-m", "uvicorn", "tests.api.toy:toy_app", "--factory", "--port", "0"]
+    with (
+        running_server([*command, "--timeout-graceful-shutdown", "0"]) as server,
+        begin_post(server, b"{", Content_Length=2) as connection,
+    ):
+        call(server, "/health")
+        server.process.terminate()
+        assert problem_of(connection) == (503, "stopping")
 
 
 def test_sigterm_lets_a_running_request_finish(threads, tmp_path):
@@ -143,6 +165,24 @@ def test_a_busy_worker_ends_when_the_server_is_killed(threads, tmp_path):
         _, worker = hold_worker(server, threads, tmp_path / "gate")
         server.process.kill()
         assert wait_for(lambda: has_ended(worker))
+
+
+def test_the_health_check_finds_any_port_and_no_process_outlives_a_killed_server(tmp_path):
+    (tmp_path / "jiwa").write_text("import app.cli\nif __name__ == '__main__': app.cli.main()")
+    command = [sys.executable, tmp_path / "jiwa", "serve", "--port", "0"]
+    with running_server(command, workers=2, JIWA_PORT="", PYTHONPATH=str(ROOT), TMPDIR=str(tmp_path)) as server:
+        if sys.platform == "linux":
+            assert (is_healthy(tmp_path), is_healthy(tmp_path / "another")) == (True, False)
+        children = psutil.Process(server.process.pid).children(recursive=True)
+        server.process.kill()
+        try:
+            assert wait_for(lambda: all(map(has_ended, children)), 60)
+        finally:
+            for child in children:
+                with suppress(psutil.NoSuchProcess):
+                    child.kill()
+        assert len(children) >= 2
+        assert not is_healthy(tmp_path)
 
 
 def test_metrics_count_the_requests_of_every_process(tmp_path):

@@ -4,10 +4,14 @@ FastAPI's own page starts from an inline script, which our content security poli
 relative, so the page works under a proxy's prefix.
 """
 
+from functools import partial
+
 from pydantic_core import to_json
+from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import BaseRoute, Mount, Route
-from starlette.staticfiles import StaticFiles
+
+from app.api.pages.assets import file_route, package_file
 
 _PAGE = """\
 <!DOCTYPE html>
@@ -39,10 +43,21 @@ SwaggerUIBundle({
 """
 
 
+def _specification(request: Request) -> Response:
+    document = request.app.openapi()
+    if (prefix := request.scope.get("root_path")) and not request.app.state.service.settings.root_path:
+        document = document | {"servers": [{"url": prefix}]}  # from uvicorn's --root-path
+    return Response(to_json(document), media_type="application/json")
+
+
 def documentation_routes() -> list[BaseRoute]:
+    files = [
+        file_route(f"/{name}", partial(package_file, "fastapi_offline", "static", name))
+        for name in ("swagger-ui.css", "swagger-ui-bundle.js")
+    ]
     return [
-        Route("/openapi.json", lambda request: Response(to_json(request.app.openapi()), media_type="application/json")),
+        Route("/openapi.json", _specification),
         Route("/docs", lambda request: Response(_PAGE, media_type="text/html")),
         Route("/docs/start.js", lambda request: Response(_START, media_type="text/javascript")),
-        Mount("/docs/static", StaticFiles(packages=[("fastapi_offline", "static")])),
+        Mount("/docs/static", routes=files),
     ]

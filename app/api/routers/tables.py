@@ -11,6 +11,7 @@ from app.examples import EXAMPLES
 from app.jobs.uploads.tables import parse_upload
 from app.pricing.basis.mortality import find_table
 from app.pricing.tables.describe import describe_table, list_tables
+from app.schemas.base import MAX_NAME
 from app.schemas.tables import ParsedTables, TableDescription, TableList, TableUpload
 
 router = APIRouter(prefix="/v1/tables", tags=["Tables"], route_class=CalculationRoute)
@@ -29,7 +30,7 @@ async def one_table(
 ) -> TableDescription:
     """Each column comes in the form of an inline table, which you can change and give as `mortality`."""
     try:
-        return describe_table(find_table(id, request.app.state.service.context.tables, ""))
+        return describe_table(find_table(id[: MAX_NAME + 1], request.app.state.service.context.tables, ""))
     except Refusal as refusal:
         raise HttpProblem(404, refusal.faults[0].code, refusal.faults[0].detail) from None
 

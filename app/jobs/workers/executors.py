@@ -3,7 +3,6 @@
 import multiprocessing
 import os
 import signal
-import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
@@ -12,6 +11,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from app import __version__
+from app.jobs.workers.parent import when_parent_ends
 
 # Starting a process takes a second or two, and an estimate from a few rows overlooks repeated risks. Shorter work
 # stays in threads.
@@ -73,13 +73,7 @@ def local_workers(count: int, seconds: float) -> Iterator[Workers]:
 def _follow_parent() -> None:
     """Leave Ctrl-C to the parent, and end with it however it ends."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
+    when_parent_ends(lambda: os._exit(1))
 
 
 @contextmanager

@@ -21,7 +21,7 @@ from app.pricing.policies.policy import ResolvedPolicy, resolve_policy
 from app.pricing.valuing.batch import Batch
 from app.pricing.valuing.cost import CONTRACT_SECONDS, frailty_seconds, table_seconds
 from app.schemas.messages import MAX_NAMES_COMPARED
-from app.schemas.parsing import validate
+from app.schemas.parsing import count_values, validate
 from app.schemas.policies.grid import Grid, GridAnswer, GridRow
 from app.schemas.policies.policy import Policy
 from app.schemas.workings import Notice
@@ -67,7 +67,7 @@ def _survey(request: Grid, context: Context) -> list[Table]:
     The batches are not kept: each may hold tables of its own.
     """
     texts = [(to_json(axis.values), len(axis.values)) for axis in request.axes]
-    size = _values_in(to_json(request.policy)) + sum(_values_in(text) / count for text, count in texts)
+    size = count_values(to_json(request.policy)) + sum(count_values(text) / count for text, count in texts)
     per_cell = _SECONDS_PER_CELL + _SECONDS_PER_BYTE * sum(len(text) / count for text, count in texts)
     meter = Meter(context, "/axes", ADVICE)
     meter.spend(request.cells * per_cell + count_parts(request) * (CONTRACT_SECONDS + size * _SECONDS_PER_VALUE))
@@ -135,7 +135,3 @@ def _warnings(rows: list[GridRow]) -> list[Notice]:
         for warning in row.get("warnings", ()):
             first.setdefault(warning["code"], warning)
     return list(first.values())
-
-
-def _values_in(text: bytes) -> int:
-    return 1 + sum(map(text.count, (b",", b"[", b"{")))

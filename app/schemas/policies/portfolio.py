@@ -1,12 +1,13 @@
 """Many policies of one product."""
 
-from typing import Annotated, Any, NotRequired
+from typing import Annotated, NotRequired
 
 from pydantic import Field
 
 from app.schemas.base import Answer, Detail, Request
 from app.schemas.files import FileReport, ReadOptions
 from app.schemas.policies.policy import Policy
+from app.schemas.policies.row import PolicyRow
 from app.schemas.uploads import File
 from app.schemas.workings import Basis, Notice
 
@@ -19,7 +20,7 @@ class PortfolioRequest(Request):
 
     product: Policy
     """A policy request. It may leave out the fields that every row gives."""
-    policies: Annotated[list[dict[str, Any]], Field(min_length=1, max_length=MAX_JSON_POLICIES)]
+    policies: Annotated[list[PolicyRow], Field(min_length=1, max_length=MAX_JSON_POLICIES)]
     """Each row replaces some of the product's fields.
 
     It may have `id`, `term`, `term_months`, `premium_term`, `sum_assured`, `loan_rate` and `issue_date`; and for each
