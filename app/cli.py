@@ -20,6 +20,7 @@ COMMANDS = {
     "grid": "price one policy along axes: rate cards and sensitivities",
     "portfolio": "price a CSV or xlsx file of policies of one product",
     "decrement": "make a multiple-decrement table, or price a benefit for each cause",
+    "states": "price a cover on several states: disability, critical illness, accident or waiver",
     "copula": "convert a copula's parameter, or fit copulas to data",
     "tables": "list and show the mortality tables",
 }

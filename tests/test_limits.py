@@ -9,7 +9,7 @@ from app.engine.aggregate.plan import MAX_POINTS
 from app.files.grids import csv_grid, grid, source, xlsx_grid, xlsx_package
 from app.files.inputs.tables.reading import MAX_TABLE_BYTES
 from app.jobs.forms import MAX_PARTS
-from app.schemas import base, decrements, parsing
+from app.schemas import base, decrements, parsing, states
 from app.schemas.aggregate import request as aggregate
 from app.schemas.copulas import fits as copula_fits
 from app.schemas.policies import policy, portfolio
@@ -31,6 +31,13 @@ LIMITS = {
     "Grid": [MAX_AXES, MAX_CELLS],
     "Portfolio": [portfolio.MAX_JSON_POLICIES, portfolio.MAX_UPLOADED_POLICIES],
     "Multiple decrement": [decrements.MAX_CAUSES, base.MAX_YEARS],
+    "Several states": [
+        states.MAX_STATES,
+        states.MAX_TRANSITIONS,
+        policy.MAX_BENEFITS,
+        base.MAX_YEARS,
+        states.MAX_WAITING_MONTHS,
+    ],
     "Aggregate claims": [
         aggregate.MAX_MEMBER_ROWS,
         aggregate.MAX_TOTAL_LIVES,

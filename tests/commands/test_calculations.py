@@ -1,4 +1,4 @@
-"""A policy, a grid and multiple decrement give the same answer by route, by command and by direct call."""
+"""Each calculation gives the same answer by route, by command and by direct call."""
 
 import json
 
@@ -6,7 +6,7 @@ import pytest
 
 from app.commands.status import Exit
 from app.examples import EXAMPLES
-from tests.pricing.calls import cover, example, grid, price, table
+from tests.pricing.calls import cover, example, grid, price, states, table
 
 CALCULATIONS = pytest.mark.parametrize(
     ("words", "path", "call", "name"),
@@ -15,6 +15,7 @@ CALCULATIONS = pytest.mark.parametrize(
         (["grid"], "/v1/policies/grid", grid, "grids/rate-card"),
         (["decrement", "table"], "/v1/multiple-decrement/table", table, "decrements/back-to-single"),
         (["decrement", "price"], "/v1/multiple-decrement/price", cover, "decrements/hartawan-forces"),
+        (["states"], "/v1/multi-state/price", states, "states/disability-income"),
     ],
 )
 

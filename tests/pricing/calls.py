@@ -13,10 +13,12 @@ from app.pricing.decrements.price import price_decrements
 from app.pricing.decrements.table import decrement_table
 from app.pricing.grid.grid import price_grid
 from app.pricing.quote.answer import price_policy
+from app.pricing.states.answer import price_states
 from app.schemas.decrements import DecrementCover, DecrementTable
 from app.schemas.parsing import validate
 from app.schemas.policies.grid import Grid
 from app.schemas.policies.policy import Policy
+from app.schemas.states import MultiState
 
 HUSBAND = {"age": 60, "sex": "male", "mortality": "tmi-2019"}
 WIFE = {"age": 55, "sex": "female", "mortality": "tmi-2019"}
@@ -42,6 +44,7 @@ def _caller(calculate, model):
 price = _caller(price_policy, Policy)
 table = _caller(decrement_table, DecrementTable)
 cover = _caller(price_decrements, DecrementCover)
+states = _caller(price_states, MultiState)
 grid = _caller(price_grid, Grid)
 
 

@@ -1,6 +1,6 @@
 """One router for each resource."""
 
-from app.api.routers import aggregate, copulas, decrements, monitoring, policies, portfolios, tables
+from app.api.routers import aggregate, copulas, decrements, monitoring, policies, portfolios, states, tables
 
 # In the order in which /docs shows them.
-ROUTERS = [each.router for each in (policies, portfolios, decrements, aggregate, copulas, tables, monitoring)]
+ROUTERS = [each.router for each in (policies, portfolios, decrements, states, aggregate, copulas, tables, monitoring)]

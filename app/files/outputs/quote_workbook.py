@@ -1,22 +1,27 @@
-"""One quote as a workbook, in which the present values and the premium are live formulas.
+"""A policy or a cover on several states as a workbook, in which the present values and the premium are live formulas.
 
 Probabilities are values, from the engine. Everything that is made of them is a formula: each payment's present value
 on `Payments`, their sums by year on `Schedule`, and the equation for the premium on `Premium`.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from xlsxwriter.utility import xl_col_to_name
 
 from app.engine.valuation.cash_flows import Flow, Unit
 from app.engine.valuation.equivalence import LEVEL, SHAPE, SINGLE, STEP
-from app.engine.valuation.interest import Flat
+from app.engine.valuation.interest import DiscountCurve, Flat
 from app.files.outputs.workbooks import SECONDS_PER_CELL, Cell, Formula, Page, Workbook
-from app.pricing.explain.statement import SolvedPremium
+from app.pricing.explain.statement import SolvedPremium, Statement
+from app.pricing.product.product import Product
 from app.pricing.quote.quote import Quote
+from app.pricing.states.value import Valued
 from app.schemas.policies.answer import PolicyAnswer
-from app.schemas.policies.policy import Policy
+from app.schemas.product.premium import PremiumTerms
+from app.schemas.states import MultiStateAnswer
 
 _PAYMENT_HEADINGS = [
     *("Cash flow", "Policy year", "Time", "Probability", "Discount factor", "Amount", "Present value"),
@@ -31,10 +36,10 @@ _SUM, _RATE, _STEP, _STEP_SHARE, _SINGLE, _NET, _GROSS, _BILL, _ANNUITY, _NET_ST
 )
 _FIRST_SUM_ROW = 13
 
-_NOTES = [
-    ("Inputs", "Change the sum assured, a flat interest rate or the step on Premium, and the figures follow."),
-    ("Values", "Rates, survival, the copula, probabilities and reserves are values from the engine."),
-]
+_INPUTS_NOTE = (
+    "Inputs",
+    "Change the sum assured, a flat interest rate or the step on Premium, and the figures follow.",
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,38 +60,109 @@ class _Stream:
         return f"SUMPRODUCT({self.cells(_UNIT_COLUMNS[unit])},{self.cells('D')},{self.cells('E')})"
 
 
-def workbook_seconds(quote: Quote) -> float:
-    payments = sum(len(stream.flow.leg.timetable.paid) for stream in _streams(quote))
-    return 3 * payments * len(_PAYMENT_HEADINGS) * SECONDS_PER_CELL
+class _Table(NamedTuple):
+    """Values from the engine."""
+
+    headings: list[str]
+    rows: Sequence[Sequence[Cell]]
 
 
-def quote_workbook(quote: Quote, answer: PolicyAnswer) -> bytes:
-    streams, book = _streams(quote), Workbook()
-    live_rate = isinstance(quote.policy.basis.interest, Flat) and not any(s.flow.leg.timetable.at_once for s in streams)
-    _premium(
-        book.sheet("Premium", ["Figure", "Value", "As priced"], [58, 24], "#,##0.00####"), quote, streams, live_rate
+def workbook_seconds(statement: Statement, other_cells: int = 0) -> float:
+    payments = sum(len(flow.leg.timetable.paid) for flow, _ in _flows(statement))
+    return (3 * payments * len(_PAYMENT_HEADINGS) + other_cells) * SECONDS_PER_CELL
+
+
+def policy_workbook(quote: Quote, answer: PolicyAnswer) -> bytes:
+    lives = range(len(quote.policy.request.lives))
+    factors = _Table(
+        [f"Life {life}: {name}" for life in lives for name in ("age", "rate", "survival")]
+        + ["Copula", "In force at the start", "In force at the end"],
+        [
+            [figure for life in year["lives"] for figure in (life["age"], life["rate"], life["survival"])]
+            + [year["copula"], year["in_force_start"], year["in_force_end"]]
+            for year in answer["schedule"]
+        ],
     )
-    _schedule(book, answer, streams)
-    payments = book.sheet("Payments", _PAYMENT_HEADINGS, [34, 8, 9, 17])
-    for stream in streams:
-        _payments(payments, stream, live_rate)
-    reserves = book.sheet("Reserves", ["Time", "Net reserve", "Gross reserve"], [8, 22], "#,##0.00####")
-    reserves.extend([row["time"], row["net"], row["gross"]] for row in answer["reserves"])
-    book.basis_sheet(_NOTES, answer["basis"], answer["warnings"])
+    reserves = _Table(
+        ["Time", "Net reserve", "Gross reserve"],
+        [[row["time"], row["net"], row["gross"]] for row in answer["reserves"]],
+    )
+    book = _workbook(quote.statement, quote.policy.product, quote.policy.basis.interest, factors, reserves)
+    values = ("Values", "Rates, survival, the copula, probabilities and reserves are values from the engine.")
+    book.basis_sheet([_INPUTS_NOTE, values], answer["basis"], answer["warnings"])
     return book.close()
 
 
-def _streams(quote: Quote) -> list[_Stream]:
-    statement, valuation = quote.statement, quote.statement.valuation
-    names = [f"Benefit {index} ({cover.spec.type})" for index, cover in enumerate(quote.policy.product.covers)]
-    named = [(name, flow, False) for name, flow in zip(names, valuation.benefits, strict=True)]
-    named.append(("Net premium", valuation.premium, False))
-    if valuation.expenses:
-        named += [(f"{name}, gross", flow, True) for name, flow, _ in named[:-1] if flow.leg.unit is Unit.PREMIUM]
-        named += [(f"Expense ({kind})", flow, True) for kind, flow in valuation.expenses]
-        named.append(("Gross premium", valuation.premium, True))
+def states_workbook(valued: Valued, answer: MultiStateAnswer) -> bytes:
+    names, moves = valued.cover.graph.names, valued.cover.graph.moves
+    factors = _Table(
+        [f"Force {index}: {names[source]} to {names[target]}" for index, (source, target) in enumerate(moves)]
+        + [f"At the end: {name}" for name in names],
+        [
+            ["at once" if force is None else force for force in year["forces"]]
+            + valued.chain.occupancy[round(12 * year["time"])].tolist()
+            for year in answer["schedule"]
+        ],
+    )
+    reserves = _Table(
+        [
+            "Time",
+            *(f"{basis} reserve: {name}" for name in answer["reserves"][0]["by_state"] for basis in ("Net", "Gross")),
+        ],
+        [
+            [row["time"], *(figure for held in row["by_state"].values() for figure in (held["net"], held["gross"]))]
+            for row in answer["reserves"]
+        ],
+    )
+    book = _workbook(valued.statement, valued.cover.product, valued.cover.interest, factors, reserves)
+    values = (
+        "Values",
+        "Forces, probabilities and reserves are values from the engine. "
+        "The probability of a transition benefit is the expected number of moves.",
+    )
+    book.basis_sheet([_INPUTS_NOTE, values], answer["basis"], answer["warnings"])
+    return book.close()
+
+
+def _workbook(
+    statement: Statement, product: Product, curve: DiscountCurve, factors: _Table, reserves: _Table
+) -> Workbook:
+    """All but the basis. `factors` has a row for each policy year."""
+    streams, book = _streams(statement, product), Workbook()
+    at_once = any(stream.flow.leg.timetable.at_once for stream in streams)
+    rate = curve.rate if isinstance(curve, Flat) and not at_once else None
+    _premium(
+        book.sheet("Premium", ["Figure", "Value", "As priced"], [58, 24], "#,##0.00####"), statement, streams, rate
+    )
+    _schedule(book, factors, streams)
+    payments = book.sheet("Payments", _PAYMENT_HEADINGS, [34, 8, 9, 17])
+    for stream in streams:
+        _payments(payments, stream, rate is not None)
+    book.sheet("Reserves", reserves.headings, [8, 22], "#,##0.00####").extend(reserves.rows)
+    return book
+
+
+def _flows(statement: Statement) -> list[tuple[Flow, bool]]:
+    """In the order of `Payments`, each with whether it is on the gross basis."""
+    valuation = statement.valuation
+    net = [(flow, False) for flow in (*valuation.benefits, valuation.premium)]
+    if statement.gross is statement.net:
+        return net
+    return net + [(flow, True) for flow in (*statement.refunds, *(f for _, f in valuation.expenses), valuation.premium)]
+
+
+def _streams(statement: Statement, product: Product) -> list[_Stream]:
+    valuation = statement.valuation
+    benefits = [f"Benefit {index} ({cover.spec.type})" for index, cover in enumerate(product.covers)]
+    refunds = [name for name, flow in zip(benefits, valuation.benefits, strict=True) if flow.leg.unit is Unit.PREMIUM]
+    expenses = [kind for kind, _ in valuation.expenses]
+    if expenses.count("per_claim") > 1:
+        claims = (f"per_claim, benefit {index}" for index, cover in enumerate(product.covers) if cover.has_claims)
+        expenses = [next(claims) if kind == "per_claim" else kind for kind in expenses]
+    names = [*benefits, "Net premium", *(f"{name}, gross" for name in refunds)]
+    names += [*(f"Expense ({kind})" for kind in expenses), "Gross premium"]
     streams, row = [], 2
-    for name, flow, gross in named:
+    for name, (flow, gross) in zip(names, _flows(statement), strict=False):
         if count := len(flow.leg.timetable.paid):
             streams.append(_Stream(name, flow, statement.gross if gross else statement.net, gross, row))
             row += count
@@ -123,8 +199,9 @@ def _payments(page: Page, stream: _Stream, live_rate: bool) -> None:
         )
 
 
-def _premium(page: Page, quote: Quote, streams: list[_Stream], live_rate: bool) -> None:
-    statement, request, pattern = quote.statement, quote.policy.request, quote.block.contract.pattern
+def _premium(page: Page, statement: Statement, streams: list[_Stream], rate: float | None) -> None:
+    """`rate` is the interest rate, where the discount factors are formulas of it."""
+    terms, pattern = statement.terms, statement.valuation.contract.pattern
     sums: list[tuple[str, Formula]] = []
 
     def cell(name: str, formula: str, value: float) -> str:
@@ -135,6 +212,7 @@ def _premium(page: Page, quote: Quote, streams: list[_Stream], live_rate: bool) 
         s.first_row: cell(f"Present value: {s.name}", f"SUM({s.cells('G')})", s.solved.value(s.flow)) for s in streams
     }
     income = next(stream for stream in streams if stream.flow is statement.valuation.premium)
+    unpaid_at_issue = 1 - income.flow.value.item(SINGLE)  # a single premium is paid whatever the first state
 
     def solve(basis: str, solved: SolvedPremium, step_cell: str) -> tuple[Formula, Formula, Formula]:
         """The first premium, the step and the single premium."""
@@ -150,8 +228,8 @@ def _premium(page: Page, quote: Quote, streams: list[_Stream], live_rate: bool) 
         margin = {
             unit: cell(
                 f"{basis}: premiums less linked outgo, per 1 of {name}",
-                "-".join(stream.value_of(unit) for stream in [income, *linked]),
-                solved.margin(unit),
+                "-".join(["1" if unit == SINGLE else income.value_of(unit), *(s.value_of(unit) for s in linked)]),
+                solved.margin(unit) + (unit == SINGLE) * unpaid_at_issue,
             )
             for unit, name in {
                 LEVEL: "level premium",
@@ -169,19 +247,23 @@ def _premium(page: Page, quote: Quote, streams: list[_Stream], live_rate: bool) 
     net, net_step, single = solve("Net", statement.net, _NET_STEP)
     gross, gross_step = Formula(f"={_NET}", net.value), Formula(f"={_NET_STEP}", net_step.value)
     if statement.valuation.expenses:
-        gross, gross_step, _ = solve("Gross", statement.gross, _GROSS_STEP)
-    rate = request.interest if live_rate and isinstance(request.interest, float) else "fixed in the discount factors"
+        gross, gross_step, _ = solve("Gross", statement.required, _GROSS_STEP)
+    if terms.amount:
+        sums.append(("Gross premium that equivalence asks for", gross))
+        gross = Formula(f"={terms.amount!r}", terms.amount)
+    paid_once = terms.frequency == 1 and len(income.flow.leg.timetable.paid) == 1
+    premium = "premium, paid once" if paid_once else "annual premium"
     inputs: list[tuple[str, Cell]] = [
-        ("Input: sum assured", request.sum_assured or 0),
-        ("Input: interest rate", rate),
+        ("Input: sum assured", statement.net.sum_assured),
+        ("Input: interest rate", "fixed in the discount factors" if rate is None else rate),
         ("Input: step of the premium, in money", pattern.step),
         ("Input: step, as a share of the level premium", pattern.step_share),
     ]
     results = [
         ("Net single premium", single),
-        ("Net annual premium", net),
-        ("Gross annual premium", gross),
-        ("Instalment", Formula(_bill(request), statement.instalment)),
+        (f"Net {premium}", net),
+        (f"Gross {premium}", gross),
+        ("Instalment", Formula(_bill(terms), statement.instalment)),
         ("Premium annuity", Formula(f"={income.value_of(LEVEL)}", income.flow.value.item(LEVEL))),
         ("Step of the net premium", net_step),
         ("Step of the gross premium", gross_step),
@@ -190,8 +272,7 @@ def _premium(page: Page, quote: Quote, streams: list[_Stream], live_rate: bool) 
     page.extend([name, formula, formula.value] for name, formula in results + sums)
 
 
-def _bill(request: Policy) -> str:
-    terms = request.premium
+def _bill(terms: PremiumTerms) -> str:
     bill = f"{_GROSS}*{terms.modal_factor!r}" if terms.modal_factor else f"{_GROSS}/{terms.frequency}"
     if not terms.round_to:
         return f"={bill}"
@@ -201,27 +282,22 @@ def _bill(request: Policy) -> str:
     return f"={rounded[terms.rounding]}*{terms.round_to!r}"
 
 
-def _schedule(book: Workbook, answer: PolicyAnswer, streams: list[_Stream]) -> None:
-    schedule = answer["schedule"]
-    headings = ["Policy year"]
-    for life in range(len(schedule[0]["lives"])):
-        headings += [f"Life {life}: age", f"Life {life}: rate", f"Life {life}: survival"]
-    headings += ["Copula", "In force at the start", "In force at the end"]
+def _schedule(book: Workbook, factors: _Table, streams: list[_Stream]) -> None:
+    headings = ["Policy year", *factors.headings]
     page = book.sheet("Schedule", [*headings, *(f"Present value: {stream.name}" for stream in streams)], [8, 15])
     by_year = [
         np.bincount(
             s.flow.leg.timetable.year,
             s.solved.amounts(s.flow.leg) * (s.flow.probability * s.flow.discount)[0],
-            len(schedule),
+            len(factors.rows),
         ).tolist()
         for s in streams
     ]
-    for row, (year, *values) in enumerate(zip(schedule, *by_year, strict=True), 2):
-        lives = [figure for life in year["lives"] for figure in (life["age"], life["rate"], life["survival"])]
+    for row, (figures, *values) in enumerate(zip(factors.rows, *by_year, strict=True), 2):
         terms = [
             Formula(f"=SUMIF({s.cells('B')},$A{row},{s.cells('G')})", v) for s, v in zip(streams, values, strict=True)
         ]
-        page.add([year["year"], *lives, year["copula"], year["in_force_start"], year["in_force_end"], *terms])
+        page.add([row - 1, *figures, *terms])
     columns = map(xl_col_to_name, range(len(headings), len(headings) + len(streams)))
     totals = [Formula(f"=SUM({c}2:{c}{page.rows})", sum(values)) for c, values in zip(columns, by_year, strict=True)]
     page.add(["Total", *[None] * (len(headings) - 1), *totals])

@@ -9,9 +9,9 @@ from app.engine.lives.mortality import LAW_LAST_AGE
 from app.engine.lives.survival import Lives
 from app.engine.models.decrements import ROUNDING, Decrements, hazard_of, rate_of, undefined_years
 from app.errors import Faults, Refusal
-from app.pricing.basis.mortality import UNRATED, Insured, Source, look_up, resolve_mortality
+from app.pricing.basis.exits import one_life, without_parts
+from app.pricing.basis.mortality import Source, resolve_mortality
 from app.pricing.context import Context
-from app.pricing.row_faults import RowFaults
 from app.schemas.decrements import CauseForce, CauseMortality, DecrementTable
 
 # The years that are shown of a table without end.
@@ -90,11 +90,8 @@ def _check_names(request: DecrementTable, faults: Faults) -> None:
 
 
 def _table(rates: CauseMortality, age: int, pointer: str, context: Context) -> tuple[Source, Lives]:
-    source, faults = resolve_mortality(rates.mortality, rates.sex, context.tables, pointer), RowFaults()
-    life = Insured.rated(np.array([age]), None, "/age", **vars(rates.rating or UNRATED))
-    lives = look_up([source], life, faults.reject)
-    faults.refuse_if_any()
-    return source, lives
+    source = resolve_mortality(rates.mortality, rates.sex, context.tables, pointer)
+    return source, one_life(source, age, rates.rating, "/age")
 
 
 def _years(request: DecrementTable, tables: dict[int, tuple[Source, Lives]]) -> int | None:
@@ -144,20 +141,5 @@ def _convert(request: DecrementTable, rates: Floats, hazards: Floats) -> Decreme
 
 def _without_parts(request: DecrementTable, figures: Floats) -> Floats:
     """Take each part from its whole. Single rates do so as hazards, and multiple rates as they are."""
-    rest = figures.copy()
-    for whole, cause in enumerate(request.causes):
-        parts = [index for index, other in enumerate(request.causes) if other.part_of == cause.name]
-        if not parts:
-            continue
-        taken = figures[:, parts].sum(axis=1)
-        if (excess := taken > figures[:, whole] * (1 + 4 * ROUNDING)).any():
-            raise Refusal.at(
-                f"/causes/{parts[-1]}/rates",
-                "part_exceeds_whole",
-                f"In year {excess.argmax() + 1} the parts of cause {whole} come to more than its own rate. "
-                "Lower this rate, or remove `part_of`.",
-            )
-        rest[:, whole] = np.subtract(
-            figures[:, whole], taken, out=np.zeros(len(taken)), where=taken < figures[:, whole]
-        )
-    return rest
+    positions = {cause.name: index for index, cause in enumerate(request.causes)}
+    return without_parts(figures, [positions.get(cause.part_of or "") for cause in request.causes], "cause")

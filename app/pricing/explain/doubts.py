@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import combinations
 
+from app.engine.models.markov import Moving, Staying
 from app.engine.valuation.cash_flows import Leg, Unit
 from app.engine.valuation.timetable import years_begun
 from app.pricing.product.benefits import AnnuityCover
@@ -108,8 +109,11 @@ def _coincide(first: Leg, second: Leg) -> bool:
     """Whether one death, or one date, can pay both."""
     one, two = first.timetable, second.timetable
     if not (one.on_exit and two.on_exit):
-        return not (one.on_exit or two.on_exit) and one.last_month == two.last_month
+        together = not (one.on_exit or two.on_exit) and one.last_month == two.last_month
+        return together and (not isinstance(first.state, Staying) or first.state.overlaps(second.state))
     overlap = max(one.observed.start, two.observed.start) < min(one.last_month, two.last_month)
+    if isinstance(first.state, Moving):
+        return overlap and first.state.overlaps(second.state)
     if first.state.lives == second.state.lives:
         return overlap and first.state == second.state
     return overlap and not set(first.state.lives).isdisjoint(second.state.lives)

@@ -1,0 +1,1 @@
+"""A life that moves between states."""

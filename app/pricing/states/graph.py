@@ -1,0 +1,91 @@
+"""Resolves the names of states and transitions into positions."""
+
+from collections.abc import Sequence
+from difflib import get_close_matches
+
+from app.engine.models.markov import Moving, Staying
+from app.errors import Faults
+from app.schemas.states import Transition
+
+
+class Graph:
+    """States and the ways between them, without any rates. Raises a refusal if they do not fit together."""
+
+    def __init__(self, names: Sequence[str], transitions: Sequence[Transition]) -> None:
+        faults, self.names = Faults(), names
+        for index, name in enumerate(names):
+            if name in names[:index]:
+                faults.add(f"/states/{index}", "duplicate_name", "An earlier state has this name. Give each its own.")
+        self.moves = [
+            (
+                self._position(each.source, f"/transitions/{index}/from", faults),
+                self._position(each.to, f"/transitions/{index}/to", faults),
+            )
+            for index, each in enumerate(transitions)
+        ]
+        """The source and the target of each transition."""
+        faults.refuse_if_any()
+        self._check_moves(faults)
+        self.wholes = [self._whole(index, each.part_of, faults) for index, each in enumerate(transitions)]
+        """The transition that each is a part of."""
+        self._check_circles(faults)
+        faults.refuse_if_any()
+        self.with_way_out = Staying(tuple(sorted({source for source, _ in self.moves})))
+
+    def __hash__(self) -> int:
+        return hash((*self.names, *self.moves))
+
+    def __eq__(self, other: object) -> bool:
+        """By all that a product depends on, so that a graph can be the key of a cache."""
+        return isinstance(other, Graph) and (self.names, self.moves) == (other.names, other.moves)
+
+    def positions(self, names: Sequence[str], pointer: str, faults: Faults) -> tuple[int, ...]:
+        for index, name in enumerate(names):
+            if name in names[:index]:
+                faults.add(f"{pointer}/{index}", "duplicate_name", "This state is already in the list. Remove it.")
+        return tuple(sorted(self._position(name, f"{pointer}/{index}", faults) for index, name in enumerate(names)))
+
+    def moving(self, sources: Sequence[int] | None, targets: Sequence[int]) -> Moving:
+        """From any state, without `sources`."""
+        return Moving(tuple(move for move in self.moves if move[1] in targets and (not sources or move[0] in sources)))
+
+    def _position(self, name: str, pointer: str, faults: Faults) -> int:
+        if name in self.names:
+            return self.names.index(name)
+        close = get_close_matches(name, self.names, n=1)
+        advice = f"Did you mean `{close[0]}`?" if close else "Give one of those names exactly, or add this one there."
+        faults.add(pointer, "unknown_state", f"`states` has no state of this name. {advice}")
+        return -1
+
+    def _check_moves(self, faults: Faults) -> None:
+        for index, move in enumerate(self.moves):
+            if move[0] == move[1]:
+                advice = "A transition leads to another state. Remove this one: a life stays unless it moves."
+                faults.add(f"/transitions/{index}/to", "contradiction", advice)
+            elif (first := self.moves.index(move)) < index:
+                advice = (
+                    f"Transition {first} is between the same states. Keep one, or give this one a state of its own."
+                )
+                faults.add(f"/transitions/{index}", "repeated_transition", advice)
+
+    def _whole(self, index: int, name: str | None, faults: Faults) -> int | None:
+        if name is None:
+            return None
+        pointer = f"/transitions/{index}/part_of"
+        move = self.moves[index][0], self._position(name, pointer, faults)
+        if move in self.moves:
+            return self.moves.index(move)
+        if name in self.names:
+            advice = "No transition leads from the same state to this one. Add it, or remove `part_of`."
+            faults.add(pointer, "unknown_transition", advice)
+        return None
+
+    def _check_circles(self, faults: Faults) -> None:
+        for index, whole in enumerate(self.wholes):
+            seen = set()
+            while whole is not None and whole not in seen:
+                seen.add(whole)
+                whole = self.wholes[whole]
+            if index in seen:
+                advice = "This makes the transition a part of itself. Remove one `part_of`."
+                faults.add(f"/transitions/{index}/part_of", "contradiction", advice)
