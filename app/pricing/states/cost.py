@@ -20,15 +20,15 @@ def workings_seconds(cover: ResolvedCover, contract: PolicyContract) -> float:
     states, legs = len(cover.graph.names), contract.legs
     rows = max(len(leg.timetable.paid) for leg in legs) + contract.years
     shown = rows * (len(legs) + 2) + contract.years * (2 * states + len(cover.transitions) / 20)
-    return 3 * _legs_seconds(states, contract) + len(legs) * contract.years * 4e-6 + shown * 3e-6
+    return 3 * _legs_seconds(states, contract) + len(legs) * contract.years * 4e-6 + shown * 2e-6
 
 
 def _legs_seconds(states: int, contract: PolicyContract) -> float:
     seconds = 0.0
     for leg in contract.legs:
         if isinstance(leg.state, Staying):
-            yearly = 12 * len(leg.state.states) * (1 + leg.state.months) * 1e-9
+            yearly = 12 * len(leg.state.states) * (1 + leg.state.months) * 3e-10
         else:
-            yearly = (states + 15) * states**2 * 1e-9 + leg.timetable.at_once * 3e-5
+            yearly = (states + 15) * states**2 * 2e-10 + leg.timetable.at_once * 1e-5
         seconds += 6e-5 + contract.years * yearly
     return seconds

@@ -6,12 +6,26 @@ import re
 
 import pytest
 
-from tests.pricing.calls import CLAYTON, COUPLE, HUSBAND, SINGLE, WIFE, cover, example, price, table, unless_refused
+from tests.pricing.calls import (
+    CLAYTON,
+    COUPLE,
+    HUSBAND,
+    SINGLE,
+    WIFE,
+    cover,
+    example,
+    price,
+    states,
+    table,
+    unless_refused,
+)
 from tests.reference.comparison import at
 from tests.reference.requests import random_cover, random_policy
+from tests.reference.states import random_states
 
 REQUESTS = [(price, random_policy(seed)) for seed in range(1000, 1060)]
 REQUESTS += [(cover, random_cover(seed, for_ever=seed % 6 == 0)[0]) for seed in range(1000, 1030)]
+REQUESTS += [(states, random_states(seed)) for seed in range(1000, 1030)]
 
 
 @pytest.fixture(scope="module")
@@ -49,7 +63,7 @@ def check_steps(answer):
         assert set(step["uses"]) <= set(known)
         if summed := re.fullmatch(r"Σ schedule/\*(\S+)", formula):
             assert sum(at(row, summed[1]) for row in answer["schedule"]) == pytest.approx(step["value"], rel=1e-10)
-        elif not re.search(r"Σ|∫|^causes/|^the |\(share|round_", formula):
+        elif not re.search(r"Σ|∫|^causes/|^transitions/|^the |\(share|round_", formula):
             used = {symbol: known[symbol] for symbol in step["uses"]}
             result = eval(formula, {"__builtins__": {}, "ln": math.log}, used)
             # Taken literally, ln(1 − q) keeps only a few digits of a tiny rate.
