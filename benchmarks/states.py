@@ -16,7 +16,7 @@ from app.pricing.quote.answer import price_policy
 from app.pricing.states.answer import price_states
 from benchmarks.timing import best_times
 
-AGES = range(20, 30)
+AGES = range(10, 20)
 TERMS = [20, 40, 80]
 ROUNDS = 60
 CONTEXT = Context(load_catalogue(None))
