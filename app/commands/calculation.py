@@ -9,38 +9,50 @@ from typing import Any
 
 from pydantic_core import from_json, to_json
 
+from app.commands.status import printable
 from app.errors import Refusal
 from app.files.inputs.catalogue import load_catalogue
 from app.jobs.job import Calculation, FileMaker, Job, request_model
 from app.jobs.output import write_output
+from app.jobs.warned_file import WarnedFile
 from app.pricing.basis.catalogue import Catalogue
 from app.pricing.context import Context
-from app.schemas.parsing import encode
+from app.schemas.parsing import encode, parse_json
 from app.schemas.uploads import UploadedFile
 from app.settings import Settings, SettingsError, load_settings
 
 
 def add_calculation(
-    parser: ArgumentParser, calculate: Calculation, files: Mapping[str, FileMaker] | None = None
+    parser: ArgumentParser,
+    calculate: Calculation,
+    files: Mapping[str, FileMaker] | None = None,
+    with_axes: tuple[Calculation, Mapping[str, FileMaker]] | None = None,
 ) -> None:
-    """Make `parser` a whole command that answers a JSON request as its route does, `files` included."""
-    makers = files or {}
+    """Make `parser` a whole command that answers a JSON request as its route does, `files` included.
+
+    `with_axes` takes the place of both for a request that has `axes`.
+    """
+    own = calculate, files or {}
 
     def run(arguments: Namespace) -> None:
         wanted = arguments.format or (arguments.output.suffix[1:].lower() if arguments.output else "json")
+        content = read_input(arguments.request)
+        is_grid = with_axes and isinstance(document := parse_json(content), dict) and "axes" in document
+        calculate, makers = with_axes if with_axes and is_grid else own
         if wanted in {"csv", "xlsx"} - set(makers):
             parser.error(f"this command does not write {wanted}: use {' or '.join(['json', *makers])}")
-        job = Job(makers.get(wanted, calculate), request_model(calculate), [read_input(arguments.request)])
-        context = context_of(arguments)
-        if wanted in makers:
-            write_output(arguments.output, job.run(context))
-        else:
-            write_answer(arguments.output, calculate(job.request(), context))
+        job, context = Job(makers.get(wanted, calculate), request_model(calculate), [content]), context_of(arguments)
+        if wanted not in makers:
+            return write_answer(arguments.output, calculate(job.request(), context))
+        file = job.run(context)
+        write_output(arguments.output, file)
+        for warning in file.warnings if isinstance(file, WarnedFile) else ():
+            print(printable(f"Warning: {warning['detail']} [{warning['code']}]"), file=sys.stderr)
 
     parser.add_argument("request", type=Path, metavar="REQUEST.json", help="the request; - reads standard input")
     add_output_option(parser)
-    if makers:
-        parser.add_argument("--format", choices=["json", *makers], help="default: by the output's name, or else json")
+    if formats := {**own[1], **(with_axes[1] if with_axes else {})}:
+        parser.add_argument("--format", choices=["json", *formats], help="default: by the output's name, or else json")
     add_cost_option(parser)
     parser.set_defaults(run=run, format=None)
 

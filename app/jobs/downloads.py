@@ -1,13 +1,19 @@
 """The workbooks that routes and commands offer. Each imports its writer when it runs, so that a quote never does."""
 
-from app.errors import Refusal
+from app.errors import Fault, Refusal
+from app.jobs.warned_file import WarnedFile
 from app.pricing.context import Context
 from app.pricing.grid.grid import price_cells
+from app.pricing.profit_test.answer import full_answer as profit_test_answer
+from app.pricing.profit_test.answer import run_test
+from app.pricing.profit_test.grid import profit_cells
 from app.pricing.quote.answer import full_answer
 from app.pricing.quote.quote import quote_policy
 from app.pricing.states.answer import states_answer, value_request
+from app.pricing.sweeps.cells import Swept
 from app.schemas.policies.grid import Grid
 from app.schemas.policies.policy import Policy
+from app.schemas.profit_tests import ProfitGrid, ProfitTest
 from app.schemas.states import MultiState
 
 _SMALLER_WORKBOOK = "Use fewer benefits, years or payment dates in a workbook."
@@ -31,9 +37,33 @@ def states_xlsx(request: MultiState, context: Context) -> bytes:
     return states_workbook(valued, states_answer(request, valued))
 
 
-def rate_card_xlsx(request: Grid, context: Context) -> bytes:
+def profit_xlsx(request: ProfitTest, context: Context) -> bytes:
+    from app.files.outputs.profit_workbook import profit_workbook, workbook_seconds
+
+    tested = run_test(request.model_copy(update={"detail": "full"}), context)
+    context.afford(workbook_seconds(tested), "/step", "Use yearly steps, or fewer benefits, in a workbook.")
+    return profit_workbook(tested, profit_test_answer(tested))
+
+
+def rate_card_xlsx(request: Grid | ProfitGrid, context: Context) -> bytes:
     from app.files.outputs.rate_card import rate_card
 
     if len(request.axes) != 2:
         raise Refusal.at("/axes", "needs_two_axes", "A rate card has one axis down and one across. Give exactly two.")
-    return rate_card(request, *price_cells(request.model_copy(update={"detail": "full"}), context))
+    return rate_card(request, _swept(request.model_copy(update={"detail": "full"}), context))
+
+
+def rate_card_csv(request: Grid | ProfitGrid, context: Context) -> bytes:
+    from app.files.outputs.rate_card import rate_rows
+
+    swept = _swept(request, context)
+    if not any(swept.priced):
+        raise Refusal(Fault(**error) for error in swept.answer["rows"][0]["errors"])
+    return WarnedFile(rate_rows(request, swept), swept.answer["warnings"])
+
+
+def _swept(request: Grid | ProfitGrid, context: Context) -> Swept:
+    return price_cells(request, context) if isinstance(request, Grid) else profit_cells(request, context)
+
+
+RATE_CARDS = {"xlsx": rate_card_xlsx, "csv": rate_card_csv}

@@ -29,6 +29,12 @@ class RowFaults:
         """Begins a later stage, whose marks may be for only the rows `among`."""
         return partial(self._reject, set(), among)
 
+    def refuse(self, rows: Ints, refusal: Refusal) -> None:
+        """A stage whose faults are those of all these rows."""
+        reject = self.stage(rows)
+        for fault in refusal.faults:
+            reject(np.ones(len(rows), bool), *fault)
+
     def of(self, row: int) -> list[Fault]:
         return [self.first[row], *self._more.get(row, ())]
 

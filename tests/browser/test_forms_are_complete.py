@@ -53,6 +53,25 @@ BENEFITS = [
     {"type": "survivor_annuity", "life": 1, "share": 0.1, "starts": "end_of_term"},
     {"type": "premium_refund", "fraction": 0.5, "on": "survival"},
 ]
+ASSUMPTIONS = [
+    {"mortality": "tmi-2011", "mortality_factor": [0.6, 1], "interest": 0.04, "fractional_ages": "udd"},
+    {"mortality": MORTALITIES[:3], "dependence": {"family": "independence"}, "interest": INTERESTS[0]},
+    {"dependence": {"family": "frank", "theta": 2}, "lapses": [0.1], "expenses": EXPENSES},
+]
+RULES = [
+    {"type": "net", "floor": "none", "assumptions": ASSUMPTIONS[0]},
+    {"type": "zillmer", "allowance_per_mille": 30, "assumptions": ASSUMPTIONS[1]},
+    {"type": "zillmer", "allowance_share_of_premiums": 0.03},
+    {"type": "full_preliminary_term"},
+    {"type": "gross", "floor": "cash_value", "assumptions": ASSUMPTIONS[2]},
+    {"type": "amounts", "amounts": [0, 5]},
+    {"type": "none"},
+]
+CASH_VALUES = [
+    {"type": "share_of_reserve", "shares": [0, 0.5], "reserve": RULES[1]},
+    {"type": "per_mille", "values": [0, 50.5]},
+    {"type": "share_of_premiums", "shares": [0.3]},
+]
 POLICIES = [
     POLICY | changes
     for changes in [
@@ -63,6 +82,8 @@ POLICIES = [
         {"dependence": {"family": "gaussian", "tau": 0}, "term": 10, "sum_assured": 1e8},
         {"dependence": {"family": "frank", "alpha": -3.367}, "term_months": 18, "status": "last_survivor"},
         {"end_date": "2029-01-20", "part_month": "up"},
+        *({"cash_values": values} for values in CASH_VALUES),
+        *({"reserving": rule} for rule in RULES),
         {"benefits": BENEFITS, "expenses": EXPENSES | {"per_claim": 5}, "premium": {"status": {"life": 1}}},
         *({"interest": interest} for interest in INTERESTS),
         *({"premium": premium} for premium in PREMIUMS),

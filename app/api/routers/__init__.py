@@ -1,6 +1,26 @@
 """One router for each resource."""
 
-from app.api.routers import aggregate, copulas, decrements, monitoring, policies, portfolios, states, tables
+from app.api.routers import (
+    aggregate,
+    copulas,
+    decrements,
+    monitoring,
+    policies,
+    portfolios,
+    profit_tests,
+    states,
+    tables,
+)
 
 # In the order in which /docs shows them.
-ROUTERS = [each.router for each in (policies, portfolios, decrements, states, aggregate, copulas, tables, monitoring)]
+ROUTERS = [
+    policies.router,
+    portfolios.router,
+    profit_tests.router,
+    decrements.router,
+    states.router,
+    aggregate.router,
+    copulas.router,
+    tables.router,
+    monitoring.router,
+]

@@ -3,7 +3,7 @@
 from fastapi import APIRouter
 
 from app.api.calculations import Calculate, CalculationRoute
-from app.jobs.downloads import quote_xlsx, rate_card_xlsx
+from app.jobs.downloads import RATE_CARDS, quote_xlsx
 from app.pricing.grid.grid import price_grid
 from app.pricing.quote.answer import price_policy
 from app.schemas.policies.answer import PolicyAnswer
@@ -20,6 +20,7 @@ router.add_api_route(
         examples={
             "Term cover on a couple, under Frank's copula": "policies/joint-life-term.json",
             "An endowment with expenses, paid monthly for seven years": "policies/endowment-with-expenses.json",
+            "An endowment's illustration, with cash values and reserves": "policies/endowment-illustration.json",
             "Credit life on an 18-month loan": "policies/credit-life.json",
             "A widow's pension, with reserves after the death": "policies/widows-pension.json",
             "Subadra et al.'s contract, with a level premium": "policies/subadra-level.json",
@@ -40,7 +41,7 @@ router.add_api_route(
         price_grid,
         Grid,
         examples={"A rate card: age down, term across": "grids/rate-card.json"},
-        files={"xlsx": rate_card_xlsx},
+        files=RATE_CARDS,
         file_name="rate-card",
     ),
     methods=["POST"],

@@ -1,12 +1,13 @@
 """Amounts that change from year to year, or from month to month."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import exprel
 
-from app.engine.arrays import Floats
+from app.engine.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,6 +41,11 @@ class Series:
         if self.growth:
             amounts *= (1 + self.growth) ** np.arange(years)
         return amounts
+
+
+def by_year(entries: Sequence[float], years: Ints) -> Floats:
+    """The entry of each year, counted from 0. The last entry repeats."""
+    return np.take(np.array(entries, np.float64), years, mode="clip")
 
 
 def loan_balances(months: int, rate: Floats | float) -> Floats:

@@ -154,3 +154,28 @@ class CoxIngersollRoss(_ShortRateModel):
 
     def long_run(self) -> LongRun:
         return LongRun(_SETTLING / self._gamma, self._long_force) if self._gamma else LongRun(0, self.r0)
+
+
+@dataclass(frozen=True)
+class Shifted(DiscountCurve):
+    """`shift` is added to the effective yearly spot rate at every time. Where that leaves −1 or less, v is NaN."""
+
+    curve: DiscountCurve
+    shift: float
+
+    def _mean_forces(self, time: Floats) -> tuple[Floats, Floats]:
+        """ln(1 + the spot rate), before the shift and after it."""
+        time = np.maximum(time, 1e-30)
+        own = -self.curve.log_discount(time) / time
+        with np.errstate(all="ignore"):
+            return own, own + np.log1p(self.shift * np.exp(-own))
+
+    def log_discount(self, time: Floats) -> Floats:
+        return -time * self._mean_forces(time)[1]
+
+    def force(self, time: Floats) -> Floats:
+        own, shifted = self._mean_forces(time)
+        return shifted + np.exp(own - shifted) * (self.curve.force(time) - own)
+
+    def long_run(self) -> LongRun:
+        return LongRun(math.inf, math.log(max(math.exp(self.curve.long_run().force) + self.shift, 1e-300)))

@@ -8,7 +8,7 @@ import numpy as np
 from app.engine.arrays import Floats, Ints
 from app.engine.valuation.cash_flows import Flow, Model, Projector
 from app.engine.valuation.interest import DiscountCurve
-from app.engine.valuation.timetable import Timetable
+from app.engine.valuation.projection import to_come
 
 # Reserves stop where the event that they assume is less likely than this.
 LEAST_PROBABILITY = 1e-30
@@ -38,13 +38,6 @@ def balance(outgo: Floats, income: Floats, rounding: Floats | float = ROUNDING) 
     return difference
 
 
-def still_to_come(timetable: Timetable, values: Floats, months: Ints) -> Floats:
-    """From values at [..., payment], the sum of those that a reserve holds, at [..., month]."""
-    sums = np.zeros((*values.shape[:-1], values.shape[-1] + 1))
-    np.add.accumulate(values[..., ::-1], axis=-1, out=sums[..., -2::-1])
-    return sums.take(timetable.last_reserve.searchsorted(months), axis=-1)
-
-
 class SeenLater:
     """Values flows at later months. Unless a flow's state is rescaled, the work grows with the term's square."""
 
@@ -57,8 +50,12 @@ class SeenLater:
         """The value of the payments still to come, at [row, month]. `amounts` may have a row for each row."""
         known, timetable = self.known, flow.leg.timetable
         if flow.leg.state in known.rescaled:
-            values = still_to_come(timetable, flow.probability * (flow.discount * amounts), known.months)
-            return values / known.probability / self._discount
+            sums = to_come(flow.probability * (flow.discount * amounts))
+            return (
+                sums.take(timetable.last_reserve.searchsorted(known.months), axis=-1)
+                / known.probability
+                / self._discount
+            )
         assert self._project
         flow = self._project(flow.leg)
         weights = (flow.probability * flow.discount).reshape(*known.probability.shape, len(timetable.paid))

@@ -24,6 +24,12 @@ class Timetable:
     last_reserve: Ints
     """The last month whose reserve still holds each payment. It never falls from one payment to the next."""
     at_once: bool = False
+    is_maturity: bool = False
+
+    @cached_property
+    def opens(self) -> Ints:
+        """The start of the month that each payment belongs to: for a claim, of the period of the death."""
+        return self.last_reserve - self.is_maturity
 
     @cached_property
     def times(self) -> Floats:
@@ -73,7 +79,13 @@ def at_maturity(month: int) -> Timetable:
     """Once. It belongs to the year that ends then, but the reserve at that time still holds it."""
     months = np.array([month])
     return Timetable(
-        range(month, month + 1, math.gcd(month, 12)), False, months, months * 0, (months - 1) // 12, months
+        range(month, month + 1, math.gcd(month, 12)),
+        False,
+        months,
+        months * 0,
+        (months - 1) // 12,
+        months,
+        is_maturity=True,
     )
 
 
@@ -97,3 +109,14 @@ def on_exit(start: int, end: int, delay: int | None, changes: int = 12, latest: 
     if latest is not None:
         paid = np.where(months[1:] <= latest, np.minimum(paid, latest), paid)
     return Timetable(edges, True, paid, opens - start, opens // 12, opens, at_once=delay is None)
+
+
+@lru_cache(maxsize=256)
+def by_month(timetable: Timetable) -> Timetable:
+    """The same claims, with the deaths of each month apart."""
+    edges, count = timetable.observed, timetable.observed.step
+    opens = np.arange(edges.start, edges[-1])
+    paid = opens + 1 if timetable.at_once else timetable.paid.repeat(count)
+    return Timetable(
+        range(edges.start, edges[-1] + 1), True, paid, opens - edges.start, opens // 12, opens, timetable.at_once
+    )

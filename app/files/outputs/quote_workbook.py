@@ -14,6 +14,7 @@ from xlsxwriter.utility import xl_col_to_name
 from app.engine.valuation.cash_flows import Flow, Unit
 from app.engine.valuation.equivalence import LEVEL, SHAPE, SINGLE, STEP
 from app.engine.valuation.interest import DiscountCurve, Flat
+from app.files.outputs.illustration import illustration_sheet
 from app.files.outputs.workbooks import SECONDS_PER_CELL, Cell, Formula, Page, Workbook
 from app.pricing.explain.statement import SolvedPremium, Statement
 from app.pricing.product.product import Product
@@ -90,6 +91,8 @@ def policy_workbook(quote: Quote, answer: PolicyAnswer) -> bytes:
     book = _workbook(quote.statement, quote.policy.product, quote.policy.basis.interest, factors, reserves)
     values = ("Values", "Rates, survival, the copula, probabilities and reserves are values from the engine.")
     book.basis_sheet([_INPUTS_NOTE, values], answer["basis"], answer["warnings"])
+    if "illustration" in answer:
+        illustration_sheet(book, answer["illustration"])
     return book.close()
 
 

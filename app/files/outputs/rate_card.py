@@ -1,55 +1,134 @@
-"""A two-axis grid as a rate card: premiums per mille, with the first axis down and the second across."""
+"""A grid as a rate card of premiums per mille: a workbook with one axis down and one across, or CSV rows."""
 
-from typing import Any, Literal
+import csv
+import io
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
 
 from app.errors import Refusal
 from app.files.outputs.workbooks import Cell, Workbook, label
-from app.pricing.grid.grid import GridCell
-from app.schemas.policies.grid import Grid, GridAnswer, GridRow
+from app.pricing.sweeps.axes import field_of
+from app.pricing.sweeps.cells import Swept, per_mille
+from app.schemas.policies.grid import Axis, Sweep
 
-_FIGURES: dict[str, Literal["gross_annual", "net_annual", "net_single"]] = {
-    "Rate card": "gross_annual",
-    "Net annual": "net_annual",
-    "Net single": "net_single",
-}
+_NET = {"Net annual": "net_annual", "Net single": "net_single"}
+_MEASURES = {"Margin": "margin", "IRR": "irr", "NPV": "npv"}
+_FORMULA = re.compile(r"\s*[=+\-@]")
+_SCALING = (
+    "Fixed amounts, money expenses and money steps do not scale: with any of them, a rate holds only for the sum "
+    "assured at which it was priced."
+)
 
 
-def rate_card(request: Grid, answer: GridAnswer, cells: list[GridCell]) -> bytes:
-    rows, sums, (down, across) = answer["rows"], [cell.sum_assured for cell in cells], request.axes
-    if any("premium" in row and not amount for row, amount in cells):
-        raise Refusal.at(
-            "/policy/sum_assured",
-            "needs_sum_assured",
-            "A rate card is per mille of the sum assured. Add `sum_assured`, and give benefits as a `share` of it.",
+def rate_card(request: Sweep, swept: Swept) -> bytes:
+    answer, (down, across) = swept.answer, request.axes
+    rows, book, width = answer["rows"], Workbook(), len(across.values)
+    top = [f"{_name(request, down)} \\ {_name(request, across)}", *_headings(across.values)]
+    sheets = {"Rate card": _rates(request, swept, "gross_annual")}
+    if request.policy_at:
+        sheets |= {
+            title: [row["measures"][name] if "measures" in row else "error" for row in rows]
+            for title, name in _MEASURES.items()
+        }
+    else:
+        sheets |= {title: _rates(request, swept, name) for title, name in _NET.items()}
+    for title, figures in sheets.items():
+        page = book.sheet(
+            title, top, [24, 13], "#,##0.00" if title == "NPV" else f"0.{'0' * _decimals(request, title)}".rstrip(".")
         )
-    book, width = Workbook(), len(across.values)
-    top, side = [f"{down.path} \\ {across.path}", *_headings(across.values)], _headings(down.values)
-    for title, figure in _FIGURES.items():
-        page = book.sheet(title, top, [24, 13], "0.000000")
-        rates = [
-            1000 * row["premium"][figure] / amount if "premium" in row else "error"
-            for row, amount in zip(rows, sums, strict=True)
-        ]
-        page.extend([name, *rates[at * width : (at + 1) * width]] for at, name in enumerate(side))
+        page.extend([name, *figures[at * width : (at + 1) * width]] for at, name in enumerate(_headings(down.values)))
         if title == "Rate card":
-            book.basis_sheet(_NOTES, answer["basis"], answer["warnings"])
+            book.basis_sheet(_notes(request, swept), answer["basis"], answer["warnings"])
     if failed := [row for row in rows if "errors" in row]:
         _errors_sheet(book, request, failed)
     return book.close()
 
 
-_NOTES = [
-    ("Rate card", "The gross premium of the first year, per 1,000 of sum assured, not rounded."),
-    ("Net annual, Net single", "The net premium of the first year and the net single premium, likewise."),
-    (
-        "Other sums assured",
-        "Fixed amounts, money expenses and money steps do not scale: with any of them, a rate "
-        "holds only for the sum assured below.",
-    ),
-]
+def rate_rows(request: Sweep, swept: Swept) -> bytes:
+    """A column for each axis, and then `rate`. A cell without a price has no row."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow([*(_name(request, axis, of_rows=True) for axis in request.axes), "rate"])
+    for row, rate in zip(swept.answer["rows"], _rates(request, swept, "gross_annual"), strict=True):
+        if "errors" not in row:
+            writer.writerow([*map(_as_text, row["values"]), _as_text(rate)])
+    return text.getvalue().encode()
 
 
-def _errors_sheet(book: Workbook, request: Grid, failed: list[GridRow]) -> None:
+def _as_text(value: Any) -> str:
+    if isinstance(value, str):
+        return "'" * bool(_FORMULA.match(value)) + value
+    return json.dumps(int(value) if isinstance(value, float) and value.is_integer() else value)
+
+
+def _name(request: Sweep, axis: Axis, of_rows: bool = False) -> str:
+    """As a row's field is named. In a card's rows, a sum is the least of a band."""
+    field = field_of(request, axis)
+    name = field.name.removesuffix("_1") if field else axis.path
+    if of_rows and name == "sum_assured":
+        return "min_sum_assured"
+    return (
+        axis.path
+        if of_rows and name not in ("age", "sex", "age_2", "sex_2", "term", "term_months", "premium_term")
+        else name
+    )
+
+
+def _decimals(request: Sweep, title: str) -> int:
+    return 6 if request.rate_decimals is None or title in _MEASURES else request.rate_decimals
+
+
+def _rates(request: Sweep, swept: Swept, figure: str) -> list[Cell]:
+    cells = [
+        (row["premium"][figure], cell.sum_assured)
+        for row, cell in zip(swept.answer["rows"], swept.priced, strict=True)
+        if cell
+    ]
+    if not all(amount for _, amount in cells):
+        raise Refusal.at(
+            f"/{request.field}{request.policy_at}/sum_assured",
+            "needs_sum_assured",
+            "A rate card is per mille of the sum assured. Add `sum_assured`, and give benefits as a `share` of it.",
+        )
+    rates = iter(per_mille(request, [premium for premium, _ in cells], [amount for _, amount in cells]))
+    return [next(rates) if cell else "error" for cell in swept.priced]
+
+
+def _notes(request: Sweep, swept: Swept) -> Iterator[tuple[str, str]]:
+    """What the card holds, and for whom."""
+    policies = list({id(cell.policy): cell.policy for cell in swept.priced if cell}.values())
+    on_axes = {_name(request, axis) for axis in request.axes}
+    terms = {(policy.premium.term, policy.premium.frequency) for policy in policies}
+    is_single = terms == {(1, 1)} and "premium_term" not in on_axes
+    premium = "single premium" if is_single else "premium of the first year"
+    rounding = "not rounded" if request.rate_decimals is None else f"rounded to {request.rate_decimals} decimals"
+    yield "Rate card", f"The gross {premium}, per 1,000 of sum assured, {rounding}."
+    if request.policy_at:
+        yield ", ".join(_MEASURES), "What each cell's premium earns, before its rate is rounded."
+    else:
+        yield (
+            ", ".join(_NET),
+            "The net premium, twice." if is_single else f"The net {premium} and the net single premium.",
+        )
+    described = {
+        "Sex": {" and ".join(life.sex or "either" for life in policy.lives) for policy in policies},
+        "Premium term": {
+            "the policy's term" if term is None else "a single premium" if (term, times) == (1, 1) else f"{term} years"
+            for term, times in terms
+        },
+        "Sum assured": {f"{cell.sum_assured:,.15g}" for cell in swept.priced if cell},
+    }
+    for name, found in described.items():
+        yield (
+            name,
+            found.pop() if len(found) == 1 and name.lower().replace(" ", "_") not in on_axes else "as on the axes",
+        )
+    yield "Other sums assured", _SCALING
+
+
+def _errors_sheet(book: Workbook, request: Sweep, failed: list[dict[str, Any]]) -> None:
     page = book.sheet(
         "Errors", [*(axis.path for axis in request.axes), "pointer", "code", "detail"], [20, 20, 30, 24, 110]
     )

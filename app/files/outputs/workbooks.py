@@ -21,7 +21,7 @@ class Formula:
     """`value` is shown by a viewer that does not calculate."""
 
     text: str
-    value: float
+    value: float | str
 
 
 Cell = str | float | Formula | None

@@ -7,8 +7,10 @@ import numpy as np
 from app.engine.arrays import item
 from app.engine.copulas.events import Cut
 from app.engine.copulas.joint import Dependence
+from app.engine.lives.mortality import rated
 from app.engine.lives.survival import FractionalAges, Lives, SurvivalCurve
 from app.engine.models.joint_law import JointLaw, Status
+from app.engine.valuation.amounts import by_year
 from app.engine.valuation.cash_flows import Leg
 from app.engine.valuation.interest import DiscountCurve
 from app.engine.valuation.timetable import years_begun
@@ -32,6 +34,14 @@ class Basis:
     """Whether the dependence ties the ages at death, and not the future lifetimes."""
     interest: DiscountCurve
     expenses: Expenses | None
+    mortality_factor: tuple[float, ...] = ()
+    """By policy year, as are the lapses. The last entry repeats."""
+    lapses: tuple[float, ...] = ()
+    places: tuple[tuple[str, str], ...] = ()
+    """Where the request gives each field that replaces the policy's own, by that one's pointer."""
+
+    def place_of(self, pointer: str) -> str:
+        return next((own + pointer.removeprefix(old) for old, own in self.places if pointer.startswith(old)), pointer)
 
     @property
     def tables(self) -> list[Table]:
@@ -43,16 +53,21 @@ class Basis:
         if not all(life.tables.closed for life in lives):
             self._check_rates(lives, legs, reject)
         policy = np.arange(len(lives[0].entry))[:, None]
-        if not self.from_birth:
+        if not (self.from_birth or self.mortality_factor):
             return JointLaw([_curve(life, years, self.fractional_ages) for life in lives], self.dependence, policy)
+        rates = [life.rates(years) for life in lives]
+        if self.mortality_factor:
+            rates = [rated(own, by_year(self.mortality_factor, np.arange(years)), 0) for own in rates]
+        if not self.from_birth:
+            return JointLaw([SurvivalCurve(own, self.fractional_ages) for own in rates], self.dependence, policy)
         curves = [
-            SurvivalCurve(life.rates(years), self.fractional_ages, self._since_birth(index, life, reject))
+            SurvivalCurve(rates[index], self.fractional_ages, self._since_birth(index, life, reject))
             for index, life in enumerate(lives)
         ]
         law = JointLaw(curves, self.dependence, policy, np.zeros(policy.shape))
         reject(
             (law.given.holds < _LEAST_CONDITION + 1e9 * law.given.error)[:, 0],
-            "/dependence/measured_from",
+            self.place_of("/dependence/measured_from"),
             "impossible_condition",
             "From birth, these lives have next to no chance of all reaching their ages under this copula. "
             "Measure the dependence from issue, or weaken it.",
@@ -63,7 +78,7 @@ class Basis:
         dead, alive = life.since_birth()
         reject(
             np.isnan(alive[:, 0]),
-            f"/lives/{index}/mortality",
+            self.place_of(f"/lives/{index}/mortality"),
             "no_rates_from_birth",
             f"Dependence measured from birth needs rates from age 0, and {self.mortality[index][0].label} lacks them. "
             "Use a table that has them, or measure from issue.",
@@ -88,7 +103,7 @@ class Basis:
                     f"before it and is not closed. End the cover within {known} years, or use a table that ends in 1."
                 )
 
-            reject(needed[index] > life.known, f"/lives/{index}/mortality", "beyond_table", advice)
+            reject(needed[index] > life.known, self.place_of(f"/lives/{index}/mortality"), "beyond_table", advice)
 
 
 _CURVES = BoundedCache[SurvivalCurve](megabytes=4, size=lambda curve: 1500 + 3 * curve.rates.nbytes)

@@ -26,6 +26,10 @@ def resolve_dependence(spec: schemas.Dependence | None, lives: int) -> Dependenc
     return Dependence(copula, spec.applied_to == "survival") if lives > 1 else INDEPENDENT
 
 
+def is_from_birth(spec: schemas.Dependence | None, dependence: Dependence) -> bool:
+    return bool(spec and spec.measured_from == "birth" and not dependence.independent)
+
+
 def resolve_copula(spec: schemas.CopulaChoice, lives: int, pointer: str) -> Copula:
     family = FAMILIES[spec.family]
     strengths = {"theta": spec.theta, "tau": spec.tau, "alpha": spec.alpha}

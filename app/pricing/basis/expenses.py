@@ -2,9 +2,7 @@
 
 from collections.abc import Hashable
 
-import numpy as np
-
-from app.engine.valuation.amounts import Series
+from app.engine.valuation.amounts import Series, by_year
 from app.engine.valuation.cash_flows import Leg, Unit
 from app.engine.valuation.timetable import in_advance, years_begun
 from app.schemas.product.premium import RunningExpenses
@@ -29,6 +27,6 @@ def running_expenses(
         amounts = Series(tuple(expenses.per_mille)).yearly(years, decay) / 1000
         legs.append(("per_mille", Leg(state, dates, amounts[dates.year] / expenses.frequency, Unit.SUM_ASSURED)))
     if expenses.premium_share:
-        shares = np.take(expenses.premium_share, premium.timetable.year, mode="clip")
+        shares = by_year(expenses.premium_share, premium.timetable.year)
         legs.append(("premium_share", Leg(premium.state, premium.timetable, premium.amounts * shares, Unit.PREMIUM)))
     return legs

@@ -22,13 +22,13 @@ def resolve_interest(interest: Interest) -> DiscountCurve:
             return Flat(interest)
 
 
-def check_discounts(curve: DiscountCurve, years: int) -> None:
+def check_discounts(curve: DiscountCurve, years: int, pointer: str = "/interest") -> None:
     if isinstance(curve, Flat) and abs(curve.long_run().force) * years < _MAX_LOG_DISCOUNT:
         return
-    extreme = np.abs(curve.log_discount(np.arange(years + 1.0))) > _MAX_LOG_DISCOUNT
+    extreme = ~(np.abs(curve.log_discount(np.arange(years + 1.0))) <= _MAX_LOG_DISCOUNT)
     if extreme.any():
         raise Refusal.at(
-            "/interest",
+            pointer,
             "discount_out_of_range",
             f"By year {extreme.argmax()} the discount factor is too large or too small to hold. "
             "Check the rates and the volatility, or shorten the term.",

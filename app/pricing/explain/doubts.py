@@ -39,10 +39,15 @@ def premium_doubts(premium: PremiumTerms, expenses: RunningExpenses | None) -> l
         found.append({"code": "modal_factor_yearly", "detail": detail})
     if premium.rounding != "half_up" and not premium.round_to:
         found.append(unused("premium.rounding", "add `round_to`, the multiple to round the bill to"))
+    return found + expense_doubts(expenses, "expenses")
+
+
+def expense_doubts(expenses: RunningExpenses | None, name: str) -> list[Notice]:
+    found = []
     if expenses and expenses.inflation and not expenses.per_policy:
-        found.append(unused("expenses.inflation", "it raises `per_policy` alone, so add that or remove it"))
+        found.append(unused(f"{name}.inflation", "it raises `per_policy` alone, so add that or remove it"))
     if expenses and expenses.frequency != 1 and not (expenses.per_policy or expenses.per_mille):
-        found.append(unused("expenses.frequency", "it spreads `per_policy` and `per_mille`, so add one or remove it"))
+        found.append(unused(f"{name}.frequency", "it spreads `per_policy` and `per_mille`, so add one or remove it"))
     return found
 
 

@@ -9,13 +9,15 @@ from app.engine.valuation.timetable import years_begun
 from app.errors import Faults
 from app.pricing.basis.basis import Basis
 from app.pricing.basis.catalogue import Catalogue
-from app.pricing.basis.dependence import resolve_dependence
+from app.pricing.basis.dependence import is_from_birth, resolve_dependence
 from app.pricing.basis.interest import resolve_interest
-from app.pricing.basis.mortality import resolve_mortality
+from app.pricing.basis.mortality import Source, resolve_mortality
 from app.pricing.product.product import Product, resolve_product
 from app.pricing.product.statuses import check_life
+from app.schemas.base import Request
+from app.schemas.basis.mortality import Mortality
 from app.schemas.fields import SEX_CODES
-from app.schemas.policies.policy import Policy
+from app.schemas.policies.policy import Life, Policy
 from app.schemas.product.benefits import Status
 
 
@@ -28,7 +30,8 @@ class ResolvedPolicy(NamedTuple):
     @property
     def uses_sum_assured(self) -> bool:
         expenses = self.basis.expenses
-        return self.product.pays_sum_assured or bool(expenses and expenses.per_mille)
+        rules = self.request.cash_values, self.request.reserving
+        return self.product.pays_sum_assured or bool(expenses and expenses.per_mille) or any(map(is_per_mille, rules))
 
     def filled_request(self, term: int | None) -> Policy:
         """The request with the defaults that depend on other fields filled in. `term` is in months."""
@@ -49,16 +52,23 @@ def _defaults(product: Product, status: Status, term: int | None) -> dict[str, A
     return {"status": status, "premium": product.premium.model_copy(update=premium), "benefits": benefits}
 
 
+def is_per_mille(part: Request | None) -> bool:
+    """Whether a rule, a basis or a cost has anything that is per mille of the sum assured."""
+    return part is not None and any(
+        is_per_mille(value)
+        if isinstance(value, Request)
+        else value == "per_mille" or (name.endswith("per_mille") and value)
+        for name, value in vars(part).items()
+    )
+
+
 def resolve_policy(request: Policy, tables: Catalogue, columns: Collection[str] = ()) -> ResolvedPolicy:
     """`columns` names the fields that the rows of a portfolio will supply."""
     faults, mortality, dependence = Faults(), [], INDEPENDENT
     for index, life in enumerate(request.lives):
         _check_age(request, index, columns, faults)
-        sexes = SEX_CODES if columns and f"sex_{index + 1}" in columns else [life.sex]
         with faults:
-            mortality.append(
-                tuple([resolve_mortality(life.mortality, sex, tables, f"/lives/{index}") for sex in sexes])
-            )
+            mortality.append(sources_of(life.mortality, life, index, tables, columns))
     with faults:
         dependence = resolve_dependence(request.dependence, len(request.lives))
     if request.term is not None and request.term_months is not None:
@@ -75,10 +85,16 @@ def resolve_policy(request: Policy, tables: Catalogue, columns: Collection[str] 
             "Add `sum_assured`: a benefit without an amount, a `share` and a `per_mille` expense all refer to it.",
         )
     faults.refuse_if_any()
-    from_birth = bool(request.dependence and request.dependence.measured_from == "birth" and not dependence.independent)
-    interest = resolve_interest(request.interest)
+    from_birth, interest = is_from_birth(request.dependence, dependence), resolve_interest(request.interest)
     basis = Basis(tuple(mortality), request.fractional_ages, dependence, from_birth, interest, request.expenses)
     return ResolvedPolicy(request, product, basis)
+
+
+def sources_of(
+    mortality: Mortality, life: Life, index: int, tables: Catalogue, columns: Collection[str]
+) -> tuple[Source, ...]:
+    sexes = SEX_CODES if columns and f"sex_{index + 1}" in columns else [life.sex]
+    return tuple([resolve_mortality(mortality, sex, tables, f"/lives/{index}") for sex in sexes])
 
 
 def _check_age(request: Policy, index: int, columns: Collection[str], faults: Faults) -> None:

@@ -1,12 +1,12 @@
 """All that a policy promises. It holds no mortality, interest or expenses, and nothing of any one life."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
 from app.engine.models.joint_law import Status
 from app.errors import Fault, Faults
-from app.pricing.product.benefits import COVERS, Cover
+from app.pricing.product.benefits import COVERS, Cover, SurvivorCover
 from app.pricing.product.premium import check_premium
 from app.pricing.product.statuses import Statuses
 from app.schemas.policies.policy import Policy, Premium
@@ -31,6 +31,24 @@ class Product:
     def rated_loans(self) -> list[Cover[Any]]:
         """The covers whose balance depends on a loan rate."""
         return [cover for cover in self.covers if cover.loan and cover.loan.repayment != "straight_line"]
+
+    @cached_property
+    def as_billed(self) -> "Product":
+        """With premiums on the dates of the bills, which a modal factor leaves out of the price."""
+        if not self.premium.modal_factor:
+            return self
+        return replace(self, premium=self.premium.model_copy(update={"modal_factor": None}))
+
+    def check_one_status(self, needed_by: str, faults: Faults) -> None:
+        """Values at a later time are given that the status holds, so no payment may depend on more than that."""
+        advice = f"{needed_by} every benefit and the premium to follow the policy's one `status`."
+        if self.premium_status != self.status:
+            faults.add("/premium/status", "needs_one_status", f"{advice} Remove this one, or make it the policy's.")
+        for cover in self.covers:
+            if isinstance(cover, SurvivorCover):
+                faults.add(f"{cover.pointer}/type", "needs_one_status", f"{advice} A survivor's annuity does not.")
+            elif cover.own_status and cover.status != self.status:
+                faults.add(f"{cover.pointer}/status", "needs_one_status", f"{advice} Make this one the policy's.")
 
     def open_statuses(self, whole_life: bool) -> list[Status]:
         """The statuses whose lifetime sets the length of a benefit or of the premiums."""

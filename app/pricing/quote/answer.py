@@ -18,6 +18,7 @@ from app.pricing.explain.schedule import date_rows, year_rows
 from app.pricing.explain.statement import Statement
 from app.pricing.explain.steps import premium_steps
 from app.pricing.explain.workings import record
+from app.pricing.quote.illustration import illustrate
 from app.pricing.quote.quote import Quote, quote_policy
 from app.pricing.quote.reserves import policy_reserves
 from app.schemas.policies.answer import Comparison, Comparisons, LifeYear, PolicyAnswer, PolicyYear
@@ -38,7 +39,11 @@ def full_answer(quote: Quote, context: Context) -> PolicyAnswer:
     if dates := date_rows(quote.statement):
         answer["cash_flows"] = dates
     answer["reserves"] = policy_reserves(quote, answer["warnings"])
-    answer["basis"] = record(policy.filled_request(quote.block.contract.dates.term), policy.basis.tables)
+    tables = policy.basis.tables
+    if quote.values:
+        answer["illustration"] = illustrate(quote, quote.values, context, answer["warnings"])
+        tables += [table for basis in quote.values.bases for table in basis.tables]
+    answer["basis"] = record(policy.filled_request(quote.block.contract.dates.term), tables)
     return answer
 
 

@@ -9,6 +9,7 @@ from app.pricing.explain.warnings import request_warnings
 from app.pricing.policies.model_points import model_points
 from app.pricing.policies.policy import ResolvedPolicy, resolve_policy
 from app.pricing.policies.rows import Rows
+from app.pricing.projecting.values import PolicyValues, illustrated_values
 from app.pricing.valuing.batch import Batch, Block
 from app.pricing.valuing.cost import frailty_seconds, table_seconds, workings_seconds
 from app.schemas.policies.answer import PolicyAnswer
@@ -20,11 +21,13 @@ class Quote(NamedTuple):
     block: Block
     statement: Statement
     summary: PolicyAnswer
+    values: PolicyValues | None
 
 
 def quote_policy(request: Policy, context: Context) -> Quote:
     policy, rows = resolve_policy(request, context.tables), Rows(1)
     _, product, basis = policy
+    values = illustrated_values(policy, context.tables)
     batch = Batch(product, basis, model_points(policy, rows), rows.faults)
     rows.faults.refuse_if_any()
     seconds, is_full = batch.seconds + table_seconds(basis) + frailty_seconds(basis), request.detail == "full"
@@ -37,7 +40,7 @@ def quote_policy(request: Policy, context: Context) -> Quote:
     )
     common = request_warnings(policy)
     quotes = [
-        Quote(policy, block, statement, summary)
+        Quote(policy, block, statement, summary, values)
         for block in batch.blocks()
         for _, statement, summary in summaries(block, common)
     ]

@@ -3,7 +3,7 @@
 Rows that share their dates share a contract, and go through the engine together, in blocks.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,7 +16,7 @@ from app.errors import Refusal
 from app.pricing.basis.basis import Basis
 from app.pricing.basis.expenses import has_yearly_expenses
 from app.pricing.basis.interest import check_discounts
-from app.pricing.basis.mortality import look_up
+from app.pricing.basis.mortality import Source, look_up
 from app.pricing.policies.model_points import ModelPoints
 from app.pricing.product.product import Product
 from app.pricing.row_faults import RowFaults
@@ -48,9 +48,19 @@ class Batch:
     Rows that have a fault are left out, and each further fault is added to `faults`.
     """
 
-    def __init__(self, product: Product, basis: Basis, points: ModelPoints, faults: RowFaults) -> None:
+    def __init__(
+        self, product: Product, basis: Basis, points: ModelPoints, faults: RowFaults, others: Sequence[Basis] = ()
+    ) -> None:
+        """`others` are the further bases on which the blocks will be projected. Contracts last long enough for all."""
         self.product, self.basis, self.points, self.faults = product, basis, points, faults
-        self.lives = [look_up(*pair, faults.reject) for pair in zip(basis.mortality, points.lives, strict=True)]
+        self.bases = [basis, *others]
+        self.lives_on: dict[tuple[tuple[Source, ...], ...], list[Lives]] = {}
+        """By each basis's mortality."""
+        for each in self.bases:
+            if not self.lives_on or each.mortality not in self.lives_on:
+                pairs = zip(each.mortality, points.lives, strict=True)
+                self.lives_on[each.mortality] = [look_up(*pair, faults.reject) for pair in pairs]
+        self.lives = next(iter(self.lives_on.values()))
         self.contracts = list(self._contracts())
         """Each contract, with the rows that have it."""
 
@@ -62,10 +72,11 @@ class Batch:
     def valuing_seconds(self) -> float:
         return sum([len(rows) * row_seconds(self.basis, contract) for contract, rows in self.contracts])
 
-    def blocks(self) -> Iterator[Block]:
+    def blocks(self, least_cells: int = 0) -> Iterator[Block]:
+        """`least_cells` is how many figures each row will need for each year, beyond those of its price."""
         product, basis, faults = self.product, self.basis, self.faults
         for contract, all_rows in self.contracts:
-            size = max(1, BLOCK_CELLS // max(contract.evaluations.values()))
+            size = max(1, BLOCK_CELLS // max(least_cells * contract.years, *contract.evaluations.values()))
             for start in range(0, len(all_rows), size):
                 rows = all_rows[start : start + size]
                 if self.points.loan_rate is not None:
@@ -89,9 +100,7 @@ class Batch:
                 contract = contract_for(self.product, self.basis.expenses, dates)
                 check_discounts(self.basis.interest, contract.years)
             except Refusal as refusal:
-                reject = self.faults.stage(rows)
-                for fault in refusal.faults:
-                    reject(np.ones(len(rows), bool), *fault)
+                self.faults.refuse(rows, refusal)
             else:
                 yield contract, rows
 
@@ -104,11 +113,13 @@ class Batch:
         statuses = self.product.open_statuses(whole_life)
         if whole_life and has_yearly_expenses(self.basis.expenses):
             statuses.append(self.product.status)
-        of_lives, found = [life.limiting_years() for life in self.lives] if statuses else [], {}
-        for status in dict.fromkeys(statuses):
-            years = status.limiting_years(of_lives)
-            if np.isinf(years).any():
-                known = [np.nan_to_num(self.lives[life].known, posinf=0) for life in status.lives]
-                years = np.where(np.isinf(years), np.max(known, axis=0) + 2, years)
-            found[status] = years.astype(np.int64)
+        found: dict[Status, Ints] = {}
+        for lives in self.lives_on.values() if statuses else ():
+            of_lives = [life.limiting_years() for life in lives]
+            for status in dict.fromkeys(statuses):
+                years = status.limiting_years(of_lives)
+                if np.isinf(years).any():
+                    known = [np.nan_to_num(lives[life].known, posinf=0) for life in status.lives]
+                    years = np.where(np.isinf(years), np.max(known, axis=0) + 2, years)
+                found[status] = np.maximum(years.astype(np.int64), found.get(status, 0))
         return found

@@ -87,10 +87,12 @@ def bill(premium: PremiumTerms, unit: UnitPrices, sum_assured: Floats | float, r
     if unit.level is not None and unit.mean_year is not None and unit.years is not None:
         level = in_money(unit.level, sum_assured)
         _check_steps(premium, np.array([net, gross]), level, unit.mean_year, unit.years, reject)
+    return Prices(single, net, gross, first_bill(premium, gross))
+
+
+def first_bill(premium: PremiumTerms, gross: Floats) -> Floats:
     instalment = gross * premium.modal_factor if premium.modal_factor else gross / premium.frequency
-    if premium.round_to:
-        instalment = round_bill(instalment, premium.round_to, premium.rounding)
-    return Prices(single, net, gross, instalment)
+    return round_bill(instalment, premium.round_to, premium.rounding) if premium.round_to else instalment
 
 
 def _check_steps(

@@ -7,6 +7,7 @@ from pydantic import Field, Strict
 from app.schemas.base import MAX_AGE, WHOLE, Age, Name, Number, Probability, Request, choose, tag
 
 Sex = Literal["male", "female"]
+FractionalAges = Literal["udd", "constant_force"]
 Force = Annotated[Number, Field(ge=0, le=1000)]
 Rates = Annotated[list[Probability], Field(min_length=1, max_length=MAX_AGE + 1)]
 _Parameter = Annotated[Number, Field(ge=0, le=1000)]

@@ -69,6 +69,27 @@ class Comparisons(Answer):
     """With a level premium."""
 
 
+class IllustrationYear(Answer):
+    """One policy year, for a policy that stays in force through it."""
+
+    year: int
+    """The policy year, from 1."""
+    premium: float
+    """The bills of the year, not rounded."""
+    premiums_paid: float
+    """The bills so far."""
+    death_benefit: float
+    """For a death in the year's last month, refunds included."""
+    survival_benefit: float
+    """What is paid in the year while the policy is in force, annuities included."""
+    cash_value: float
+    """What a lapse is paid at the year's end."""
+    reserve: NotRequired[float]
+    """Under `reserving`, at the year's end: after its survival benefit, and before the next premium."""
+    paid_up_sum_assured: NotRequired[float]
+    """The sum whose benefits the cash value would buy. Given where every benefit is a share of the sum assured."""
+
+
 class PolicyAnswer(Answer):
     """A summary has only `premium`, `present_values` and `warnings`."""
 
@@ -88,5 +109,7 @@ class PolicyAnswer(Answer):
     """One row per date, where money moves within the year."""
     reserves: NotRequired[list[Reserve]]
     """The reserve at each whole time, given that all lives are alive then, but for the policy's `deaths`."""
+    illustration: NotRequired[list[IllustrationYear]]
+    """With `cash_values` or `reserving`: one row per policy year."""
     basis: NotRequired[Basis]
     """What is needed to get the same answer again."""

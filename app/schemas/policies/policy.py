@@ -7,9 +7,10 @@ from pydantic import Field
 from app.schemas.base import Age, AgeBasis, Detail, IsoDate, Months, Request, Years
 from app.schemas.basis.dependence import Dependence
 from app.schemas.basis.interest import Interest
-from app.schemas.basis.mortality import Mortality, Rating, Sex
+from app.schemas.basis.mortality import FractionalAges, Mortality, Rating, Sex
 from app.schemas.product.benefits import MAX_LIVES, Benefit, LifeNumber, Status
 from app.schemas.product.premium import Expenses, PremiumTerms, SumAssured
+from app.schemas.product.rules import CashValues, ReserveRule
 
 MAX_BENEFITS = 50
 
@@ -72,7 +73,11 @@ class Policy(Request):
     """How the premium is paid: by default level and yearly, for the policy's term."""
     expenses: Expenses | None = None
     """Expenses, which make the gross premium."""
-    fractional_ages: Literal["udd", "constant_force"] = "udd"
+    cash_values: CashValues | None = None
+    """What a lapse is paid. It adds an illustration to a full answer, and does not change the premium."""
+    reserving: ReserveRule | None = None
+    """The rule for the reserve in that illustration."""
+    fractional_ages: FractionalAges = "udd"
     """How each life's deaths fall within a year of age."""
     issue_date: IsoDate | None = None
     """The first day of cover, on which ages are taken from dates of birth."""

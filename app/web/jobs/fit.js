@@ -6,7 +6,7 @@ import { group, merged, section, variant, withKey } from "../form/structures.js"
 import { factor, fixed, inWords, plain } from "../results/format.js";
 import { table } from "../results/table.js";
 import { readingOptions } from "../specs/files.js";
-import { FAMILIES } from "../specs/policy.js";
+import { FAMILIES } from "../specs/dependence.js";
 
 const COLUMNS =
   "CSV or xlsx. Complete pairs have the columns x and y. " +

@@ -7,7 +7,7 @@ import { COLOURS, REFERENCE, chart, charts, moneyFigure, yearAxis } from "../res
 import { percent, plain } from "../results/format.js";
 import { steered } from "../results/parts.js";
 import { premiumAndReserveCharts } from "../results/valuation.js";
-import { FAMILIES } from "../specs/policy.js";
+import { FAMILIES } from "../specs/dependence.js";
 
 /** The strength at which copulas are compared when the policy's own lives are independent. */
 const TRIAL_TAU = 0.3;

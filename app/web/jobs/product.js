@@ -1,7 +1,7 @@
 // Names the policy on which a rate card or a portfolio rests, because its form is then out of sight.
 
 import { percent } from "../results/format.js";
-import { FAMILIES } from "../specs/policy.js";
+import { FAMILIES } from "../specs/dependence.js";
 
 const distinct = (names) => [...new Set(names)].join(", ").replaceAll("_", " ");
 

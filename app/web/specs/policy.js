@@ -2,10 +2,10 @@
 
 import { choice, date, decimal, money, rate, whole } from "../form/fields.js";
 import { asNumber, exactly, group, list, merged, ofType, section, variant, withKey } from "../form/structures.js";
+import { dependenceOr } from "./dependence.js";
 import { DEFAULT_TABLE, ageBasis, mortality, rating, sex } from "./mortality.js";
+import { cashValues, reserveRule } from "./rules.js";
 import { claimTiming, expenses, frequency, interest, premium, schedule } from "./valuation.js";
-
-export const FAMILIES = { frank: "Frank", clayton: "Clayton", gumbel: "Gumbel", joe: "Joe", gaussian: "Gaussian" };
 
 const life = group({
   given: merged(
@@ -18,26 +18,6 @@ const life = group({
   mortality,
   rating,
 });
-
-const dependence = variant("The lives are", [
-  exactly("Independent", undefined),
-  {
-    name: "Tied by a copula",
-    fits: (given) => given.family !== "independence",
-    spec: group({
-      family: choice("Copula", FAMILIES, { always: true }),
-      strength: merged(
-        variant("Strength given as", [
-          withKey("Kendall's tau", { tau: decimal("Tau") }),
-          withKey("Theta", { theta: decimal("Theta") }),
-          withKey("Frank's alpha (−theta)", { alpha: decimal("Alpha") }),
-        ]),
-      ),
-      applied_to: choice("Applied to", { deaths: "Deaths", survival: "Survival" }, { blank: "Not given" }),
-      measured_from: choice("Measured from", { issue: "Issue", birth: "Birth" }),
-    }),
-  },
-]);
 
 const status = (label, blank) =>
   variant(label, [
@@ -121,11 +101,13 @@ const death = group({ life: whole("Life number"), year: whole("Policy year") });
 
 export const policySpec = group({
   lives: section("Lives", list("Life", life, { least: 1, most: 8, fresh: { mortality: DEFAULT_TABLE } })),
-  dependence: section("Dependence", dependence, { optional: true }),
+  dependence: section("Dependence", dependenceOr(exactly("Independent", undefined)), { optional: true }),
   contract: merged(section("Term and interest", contract)),
   benefits: section("Benefits", list("Benefit", benefit, { least: 1, most: 50 })),
   premium: premium({ status: status("Paid while", "The policy is in force") }),
   expenses: expenses({ per_claim: money("Per claim", { blank: "0" }) }),
+  cash_values: section("Cash values", cashValues, { optional: true }),
+  reserving: section("Reserve rule", reserveRule, { optional: true, hint: "For the illustration." }),
   ages: merged(section("Dates and ages", ages, { optional: true })),
   deaths: section("Deaths so far", list("Death", death, { most: 8 }), {
     optional: true,

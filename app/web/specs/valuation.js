@@ -47,12 +47,16 @@ const SHORT_RATE = {
   volatility: rate("Volatility"),
 };
 
-export const interest = variant("Interest model", [
+/** `others` are the choices that come before the models. */
+export const interestOr = (...others) => variant("Interest model", [
+  ...others,
   asNumber("Flat rate", rate("Interest rate", { hint: "Such as 6% or 0.06" })),
   ofType("Spot curve", "spot_curve", { rates: numbers("Spot rates for 1, 2, … years", "rate") }),
   ofType("Vasicek", "vasicek", SHORT_RATE),
   ofType("Cox–Ingersoll–Ross", "cir", SHORT_RATE),
 ]);
+
+export const interest = interestOr();
 
 const pattern = variant("Pattern", [
   exactly("Level", undefined),

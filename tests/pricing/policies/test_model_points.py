@@ -81,6 +81,7 @@ def test_a_reserve_that_is_zero_in_theory_is_zero():
 def test_rounding_that_a_growing_benefit_magnifies_is_warned_of():
     lives = [HUSBAND | {"age": age} for age in (60, 61, 30, 100, 20, 62)]
     lives[3] = {"age": 60, "mortality": {"type": "gompertz", "b": 0.012, "c": 1.0001}}
+    lives[2] = lives[4] = {"age": 20, "mortality": {"type": "constant_force", "force": 1.5}}
     dependence = {"family": "gumbel", "applied_to": "deaths", "tau": 0.9999}
     growing = {"type": "death", "status": {"at_least": 5}, "share": {"type": "geometric", "first": 1, "rate": 0.99}}
     request = SINGLE | {"lives": lives, "dependence": dependence, "term": None, "detail": "summary"}

@@ -12,21 +12,20 @@ from app.pricing.policies.json_rows import READER_OF
 from app.pricing.policies.rows import Rows
 from app.schemas.fields import Kind
 from app.schemas.parsing import refuse_non_finite
-from app.schemas.policies.grid import MAX_CELLS, Axis, Grid
-from app.schemas.rows import POLICY_FIELDS
+from app.schemas.policies.grid import MAX_CELLS, Axis, Sweep
+from app.schemas.rows import POLICY_FIELDS, RowField
 from app.schemas.workings import FaultReport
 
 ADVICE = "Use fewer values on the axes, or send the grid in parts."
 
-# A sex decides which tables a basis needs, so it is not a column here.
-_FIELD_AT = {field.place: field for field in POLICY_FIELDS.values() if field.place and field.kind is not Kind.SEX}
+_FIELD_AT = {field.place: field for field in POLICY_FIELDS.values() if field.place}
 
 Picks = tuple[int, ...]
 """A cell's position on each axis."""
 
 
 class Part(NamedTuple):
-    """The cells that differ only in columns. `document` is the first one's policy, as JSON."""
+    """The cells that differ only in columns. `document` is the first one's request, as JSON."""
 
     document: Any
     cells: list[Picks]
@@ -41,10 +40,10 @@ class _Run(NamedTuple):
     cells: list[float] = []  # noqa: RUF012
 
 
-def parts(request: Grid) -> Iterator[Part]:
+def parts(request: Sweep) -> Iterator[Part]:
     paths = [_keys(axis.path) for axis in request.axes]
-    for runs in product(*map(_runs, request.axes)):
-        document: Any = request.policy
+    for runs in product(*(_runs(request, axis) for axis in request.axes)):
+        document: Any = request.template
         for index, (axis, path, run) in enumerate(zip(request.axes, paths, runs, strict=True)):
             try:
                 document = _replaced(document, path, axis.values[run.picks[0]])
@@ -52,7 +51,7 @@ def parts(request: Grid) -> Iterator[Part]:
                 raise Refusal.at(
                     f"/axes/{index}/path",
                     "no_such_path",
-                    "This path leads nowhere in the policy. Add its parent there; positions in a list start at 0.",
+                    "This path leads nowhere. Add its parent to the request; positions in a list start at 0.",
                 ) from None
         cells = list(product(*(run.picks for run in runs)))
         rows, inner = Rows(len(cells)), len(cells)
@@ -63,14 +62,18 @@ def parts(request: Grid) -> Iterator[Part]:
         yield Part(document, cells, rows)
 
 
-def count_parts(request: Grid) -> int:
-    return math.prod(len(_runs(axis)) for axis in request.axes)
+def field_of(request: Sweep, axis: Axis) -> RowField | None:
+    return _FIELD_AT.get(axis.path.removeprefix(request.policy_at)) if axis.path.startswith(request.policy_at) else None
 
 
-def _runs(axis: Axis) -> list[_Run]:
+def count_parts(request: Sweep) -> int:
+    return math.prod(len(_runs(request, axis)) for axis in request.axes)
+
+
+def _runs(request: Sweep, axis: Axis) -> list[_Run]:
     """A value that a column cannot hold stands alone, so that it gets the errors of its single quote."""
-    field = _FIELD_AT.get(axis.path)
-    if field is None:
+    field = field_of(request, axis)
+    if field is None or field.kind is Kind.SEX:  # a sex decides which tables a basis needs
         return [_Run([pick]) for pick in range(len(axis.values))]
     cells = [READER_OF[field.name](value) for value in axis.values]
     fitting = {pick: cell for pick, cell in enumerate(cells) if not isinstance(cell, str) and field.allows(cell)}
@@ -78,7 +81,7 @@ def _runs(axis: Axis) -> list[_Run]:
     return [_Run(list(fitting), field.name, list(fitting.values())), *runs] if fitting else runs
 
 
-def check_axes(request: Grid) -> None:
+def check_axes(request: Sweep) -> None:
     faults, count = Faults(), request.cells
     if count > MAX_CELLS:
         raise Refusal.at(
@@ -91,21 +94,21 @@ def check_axes(request: Grid) -> None:
             )
     faults.refuse_if_any()
     # These are sent back as they came, so no cell's error can stand for them.
-    refuse_non_finite({"policy": request.policy, "axes": [{"values": axis.values} for axis in request.axes]})
+    refuse_non_finite({request.field: request.template, "axes": [{"values": axis.values} for axis in request.axes]})
 
 
-def about_form(request: Grid, fault: Fault) -> Fault | None:
+def about_form(request: Sweep, fault: Fault) -> Fault | None:
     """The fault as one of the request, or None if it lies in an axis's value."""
     for index, axis in enumerate(request.axes):
         if fault.pointer == axis.path and fault.code == "unknown_field":
             return fault._replace(pointer=f"/axes/{index}/path")
         if _is_within(fault.pointer, axis.path) or _is_within(axis.path, fault.pointer):
             return None
-    return fault.within("/policy")
+    return fault.within(f"/{request.field}")
 
 
-def as_written(request: Grid, picks: Picks, fault: Fault) -> FaultReport:
-    pointer = f"/policy{fault.pointer}"
+def as_written(request: Sweep, picks: Picks, fault: Fault) -> FaultReport:
+    pointer = f"/{request.field}{fault.pointer}"
     for index, (axis, pick) in enumerate(zip(request.axes, picks, strict=True)):
         if _is_within(fault.pointer, axis.path):
             pointer = f"/axes/{index}/values/{pick}{fault.pointer.removeprefix(axis.path)}"

@@ -1,0 +1,235 @@
+"""A profit test as a workbook, with live formulas from the rates, lapses and reserves through to the NPV.
+
+`Payments` has each payment of a policy that is in force at its step's start, `Projection` sums them by step into
+profits and the signature, and `Measures` discounts that. The inputs are on `Measures`, on `Lapses`, and in three
+columns of `Projection`.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from app.engine.valuation.amounts import by_year
+from app.engine.valuation.interest import Flat
+from app.files.outputs.illustration import illustration_sheet
+from app.files.outputs.workbooks import SECONDS_PER_CELL, Cell, Formula, Page, Workbook
+from app.pricing.profit_test.summary import Tested
+from app.schemas.profit_tests import Capital, ProfitAnswer
+
+_KINDS = ("Premium", "Expense", "Benefit")
+_PROJECTION = [
+    *("Time", "Policy year", "Input: chance that the status fails", "Share that lapses", "Input: cash value"),
+    *("Input: reserve", "Growth at the earned rate", "In force at the start", "Staying", "Premiums", "Expenses"),
+    *("Benefits", "Surrenders", "Interest", "Profit", "Capital", "Signature", "Discounted", "Running NPV"),
+    *("Least running NPV from here", "Discounted premiums"),
+]
+_PAYMENTS = [
+    *("Kind", "Step's end", "Time", "Amount", "Made whatever happens in the step", "Share of the step's failures"),
+    *("Probability", "Expected", "Carried to the step's end", "Premium at the risk rate"),
+]
+# The inputs at the top of `Measures`, by their cells.
+_RISK, _EARNED, _TAX, _OF_RESERVE, _OF_SUM, _ACQUISITION = (f"Measures!$B${row}" for row in range(2, 8))
+_NOTES = [
+    ("Inputs", "Change a cell marked Input, or a rate on Lapses, and the projection and the measures follow."),
+    (
+        "Values",
+        "The premium, the amounts, the reserves and the cash values are values from the engine, as in a sensitivity: a "
+        "changed input does not move them. The sheets Illustration and Sensitivities are values too.",
+    ),
+    ("Payments", "Each is for one policy in force at its step's start. Outgo is carried with a minus sign."),
+]
+
+
+class _Payment(NamedTuple):
+    step: int
+    kind: str
+    time: float
+    amount: float
+    probability: float
+    is_claim: bool
+    growth: float
+    """From its date to its step's end."""
+    at_once: bool
+
+
+def workbook_seconds(tested: Tested) -> float:
+    timeline, legs = tested.run.timeline, tested.run.flows.on_basis.contract.legs
+    payments = sum(len(timeline.steps.split(leg).timetable.paid) for leg in legs)
+    return 4 * SECONDS_PER_CELL * (payments * len(_PAYMENTS) + len(timeline.months) * len(_PROJECTION))
+
+
+def profit_workbook(tested: Tested, answer: ProfitAnswer) -> bytes:
+    run, book, steps = tested.run, Workbook(), len(answer["projection"]) - 1
+    curve = run.test.experience.basis.interest
+    payments = sorted(each for each in _payments(tested) if each.step < steps)
+    earned = curve.rate if isinstance(curve, Flat) and not any(each.at_once for each in payments) else None
+    _measures(
+        book.sheet("Measures", ["Figure", "Value", "As tested"], [50, 24], "#,##0.00####"), tested, answer, earned
+    )
+    projection = book.sheet("Projection", _PROJECTION, [9, 8, 15], "#,##0.00######")
+    years = np.arange(run.timeline.years[steps] + 1)
+    rates = by_year(run.test.experience.basis.lapses, years).tolist()
+    book.sheet("Lapses", ["Policy year", "Input: yearly rate of lapse"], [12, 26]).extend(enumerate(rates, 1))
+    _project(
+        projection, book.sheet("Payments", _PAYMENTS, [12, 10, 10, 18]), tested, answer, payments, earned is not None
+    )
+    illustration_sheet(book, answer["illustration"])
+    if "sensitivities" in answer:
+        page = book.sheet(
+            "Sensitivities", ["Change", "NPV", "Change in NPV", "Margin", "IRR", "Payback"], [34, 18], "#,##0.00####"
+        )
+        tested_npv = answer["measures"]["npv"]
+        for name, each in [("As tested", answer["measures"]), *((one["name"], one) for one in answer["sensitivities"])]:
+            page.add([name, each["npv"], each["npv"] - tested_npv, each["margin"], each["irr"], each["payback"]])
+    book.basis_sheet(_NOTES, answer["basis"], answer["warnings"])
+    return book.close()
+
+
+def _payments(tested: Tested) -> Iterator[_Payment]:
+    timeline, on_basis = tested.run.timeline, tested.run.flows.on_basis
+    projection, contract = on_basis
+    for kind, legs in zip(_KINDS, ([contract.premium], on_basis.expenses, contract.benefits), strict=True):
+        for leg in map(timeline.steps.split, legs):
+            flow, timetable = projection.project(leg), leg.timetable
+            step = timetable.opens // timeline.steps.length
+            alive, growth = projection.alive[0, step], flow.discount.ravel() / projection.discount[step + 1]
+            chance = np.divide(flow.probability[0], alive, out=np.zeros(len(step)), where=alive > 0)
+            figures = (step, timetable.times, timeline.sizes.money(leg, tested.held.first)[0], chance, growth)
+            for at, time, amount, probability, carried in zip(*(each.tolist() for each in figures), strict=True):
+                yield _Payment(at, kind, time, amount, probability, timetable.on_exit, carried, timetable.at_once)
+
+
+def _measures(page: Page, tested: Tested, answer: ProfitAnswer, earned: float | None) -> None:
+    request, measures, rows = tested.run.test.request, answer["measures"], answer["projection"]
+    capital, last = request.capital or Capital(), len(rows) + 1
+    inputs: list[tuple[str, Cell]] = [
+        ("risk discount rate", request.risk_discount_rate),
+        ("earned rate", "fixed in the growth factors" if earned is None else earned),
+        ("tax", request.tax),
+        ("capital, as a share of the reserve", capital.share_of_reserve),
+        ("capital for the sum assured, in money", capital.per_mille * (request.policy.sum_assured or 0) / 1000),
+        ("acquisition costs", rows[0]["expenses"]),
+    ]
+    page.extend([f"Input: {name}", value] for name, value in inputs)
+
+    def column(letter: str, first: int = 2) -> str:
+        return f"Projection!${letter}${first}:${letter}${last}"
+
+    slack = 1e-12 * tested.run.largest_payment(tested.held.first).item()
+    short = f'COUNTIF({column("T", 3)},"<"&-{slack:.3E})'
+    per_year, irr = 12 // tested.run.timeline.steps.length, measures["irr"]
+    even = math.isclose(rows[-1]["time"] * per_year, len(rows) - 1)
+    results = {
+        "NPV": (f"SUM({column('R')})", measures["npv"]),
+        "Present value of the premiums": (f"SUM({column('U')})", measures["pv_premiums"]),
+        "Margin": ('IF(B9=0,"none",B8/B9)', measures["margin"]),
+        "Payback, in years": (
+            f'IF({short}={len(rows) - 1},"never",INDEX({column("A", 3)},{short}+1))',
+            measures["payback"],
+        ),
+    }
+    if irr is not None and even:
+        results["IRR"] = f"(1+IRR({column('Q')},{(1 + irr) ** (1 / per_year) - 1!r}))^{per_year}-1", irr
+    for name, (formula, value) in results.items():
+        shown = value if value is not None else "never" if name.startswith("Payback") else "none"
+        page.add([name, Formula(f"={formula}", shown), shown])
+    if "IRR" not in results:
+        page.add(["IRR", None, "not meaningful" if irr is None else irr])
+    page.add(["Gross premium of the first year", None, answer["premium"]["gross_annual"]])
+
+
+def _project(
+    page: Page, details: Page, tested: Tested, answer: ProfitAnswer, payments: list[_Payment], live: bool
+) -> None:
+    run, rows, projection = tested.run, answer["projection"], tested.run.flows.projection
+    discounted = np.array([row["signature"] for row in rows]) * run.discounts[: len(rows)]
+    running = np.cumsum(discounted)
+    least, risk = np.minimum.accumulate(running[::-1])[::-1], 1 + run.test.request.risk_discount_rate
+    by_step: list[list[_Payment]] = [[] for _ in rows]
+    for payment in payments:
+        by_step[payment.step + 1].append(payment)
+    for index, (row, own) in enumerate(zip(rows, by_step, strict=True)):
+        n, m, is_last = index + 2, index + 1, index == len(rows) - 1
+        cells: list[Cell] = [
+            0,
+            0,
+            None,
+            None,
+            0,
+            row["reserve"],
+            None,
+            1,
+            1,
+            0,
+            Formula(f"={_ACQUISITION}", row["expenses"]),
+            0,
+            0,
+            0,
+        ]
+        profit, released, premiums = "=-K2-F2", "", Formula("=0", 0)
+        if index:
+            first, fails = details.rows + 1, 1 - projection.alive[0, index] / projection.alive[0, index - 1]
+            details.extend(_payment(each, first + at, n, row["time"], fails, risk, live) for at, each in enumerate(own))
+
+            def summed(letter: str, kind: str = "", first: int = first, last: int = details.rows) -> str:
+                cells = f"Payments!{letter}{first}:{letter}{last}"
+                return (
+                    "0"
+                    if last < first
+                    else f'SUMIF(Payments!A{first}:A{last},"{kind}",{cells})'
+                    if kind
+                    else f"SUM({cells})"
+                )
+
+            lapses = projection.lapses.item(index - 1)
+            may_lapse, growth = (
+                run.timeline.months[index] < run.timeline.lapses_end,
+                projection.discount[index - 1] / projection.discount[index],
+            )
+            cells = [
+                *(row["time"], run.timeline.years.item(index) + 1, fails),
+                Formula(f"=1-(1-INDEX(Lapses!B:B,B{n}+1))^(A{n}-A{m})", lapses) if may_lapse else 0,
+                *(
+                    row["cash_value"],
+                    row["reserve"],
+                    Formula(f"=(1+{_EARNED})^(A{n}-A{m})", growth) if live else growth,
+                ),
+                Formula(f"=H{m}*I{m}", row["in_force"]),
+                Formula(f"=(1-C{n})*(1-D{n})", row["staying"]),
+                *(
+                    Formula(f"={summed('H', kind)}", value)
+                    for kind, value in zip(_KINDS, (row["premiums"], row["expenses"], row["benefits"]), strict=True)
+                ),
+                Formula(f"=(1-C{n})*D{n}*E{n}", row["surrenders"]),
+                Formula(f"=F{m}*(G{n}-1)+{summed('I')}-(J{n}-K{n}-L{n})", row["interest"]),
+            ]
+            profit, released = f"=F{m}+J{n}-K{n}-L{n}-M{n}+N{n}-I{n}*F{n}", f"+P{m}*(1+(G{n}-1)*(1-{_TAX}))"
+            worth = sum(each.amount * each.probability * risk**-each.time for each in own if each.kind == "Premium")
+            premiums = Formula(f"=H{n}*{summed('J')}", row["in_force"] * worth)
+        cells += [
+            Formula(profit, row["profit"]),
+            0 if is_last else Formula(f"={_OF_RESERVE}*MAX(0,F{n})+{_OF_SUM}", row["capital"]),
+            Formula(f"=H{n}*(O{n}*(1-{_TAX}){released}-I{n}*P{n})", row["signature"]),
+            Formula(f"=Q{n}*(1+{_RISK})^(-A{n})", discounted[index]),
+            Formula(f"=R{n}" + f"+S{m}" * bool(index), running[index]),
+            Formula(f"=S{n}" if is_last else f"=MIN(S{n},T{n + 1})", least[index]),
+            premiums,
+        ]
+        page.add(cells)
+
+
+def _payment(payment: _Payment, n: int, step_row: int, end: float, fails: float, risk: float, live: bool) -> list[Cell]:
+    """A claim has its share of the step's failures. Any other payment is made unless its share of them came first."""
+    _, kind, time, amount, probability, is_claim, growth, _ = payment
+    share = (probability - (not is_claim)) / fails if fails else float(is_claim) - (not is_claim and time == end)
+    sign, expected = (1, "") if kind == "Premium" else (-1, "-"), amount * probability
+    carried = f"(1+{_EARNED})^(B{n}-C{n})" if live else repr(growth)
+    return [
+        *(kind, end, time, amount, int(not is_claim), share),
+        Formula(f"=E{n}+F{n}*Projection!C{step_row}", probability),
+        Formula(f"=D{n}*G{n}", expected),
+        Formula(f"={sign[1]}H{n}*{carried}", sign[0] * expected * growth),
+        Formula(f"=H{n}*(1+{_RISK})^(-C{n})", expected * risk**-time) if kind == "Premium" else None,
+    ]

@@ -1,0 +1,1 @@
+"""What a premium earns, or the premium that earns a target."""

@@ -1,0 +1,1 @@
+"""A request along axes: for a policy's grid and for a profit test's alike."""

@@ -1,0 +1,67 @@
+"""A second basis beside the policy's own: for reserves, or for what is expected to happen."""
+
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from app.schemas.base import MAX_YEARS, Number, Probability, Request, choose, tag
+from app.schemas.basis.dependence import Dependence
+from app.schemas.basis.interest import Interest
+from app.schemas.basis.mortality import MAX_MULTIPLIER, FractionalAges, Mortality
+from app.schemas.product.benefits import MAX_LIVES
+from app.schemas.product.premium import Expenses
+
+BY_YEAR = Field(min_length=1, max_length=MAX_YEARS)
+Factor = Annotated[Number, Field(ge=0, le=MAX_MULTIPLIER)]
+Lapses = Annotated[list[Probability], BY_YEAR]
+
+
+def _one_or_each(value: Any) -> str:
+    return "each" if isinstance(value, list) else "one"
+
+
+_Mortalities = Annotated[
+    Annotated[Mortality, tag("one")]
+    | Annotated[list[Mortality], Field(min_length=1, max_length=MAX_LIVES), tag("each")],
+    choose("one table or law, or a list with one for each life", _one_or_each),
+]
+
+
+class BasisExpenses(Expenses):
+    """The expenses of a basis. Each list is by policy year, and its last entry repeats."""
+
+    premium_share: Annotated[list[Annotated[Number, Field(ge=0, le=3)]], BY_YEAR] | None = None
+    """A share of each bill. First-year commission may exceed it."""
+
+
+class Assumptions(Request):
+    """Each field that is given replaces the policy's own, whole. A life keeps its sex and rating."""
+
+    mortality: _Mortalities | None = None
+    """One table or law for all the lives, or a list with one for each."""
+    mortality_factor: Annotated[list[Factor], BY_YEAR] | None = None
+    """By policy year, and the last repeats. It multiplies each life's rated q, up to 1. A rate of 1 stays 1."""
+    dependence: Dependence | None = None
+    """The copula. For independent lives, give the family `independence`."""
+    interest: Interest | None = None
+    """An effective yearly rate, a spot curve or a short-rate model."""
+    fractional_ages: FractionalAges | None = None
+    """How each life's deaths fall within a year of age."""
+
+
+class GrossAssumptions(Assumptions):
+    """A basis that may have expenses and lapses too."""
+
+    expenses: BasisExpenses | None = None
+    """In place of the policy's."""
+    lapses: Lapses | None = None
+    """The yearly rate of lapse, by policy year; the last repeats. Lapses happen at the end of each step."""
+
+
+class Experience(GrossAssumptions):
+    """The basis that is expected to happen. Its interest is what the assets earn."""
+
+    expenses: BasisExpenses
+    """In place of the policy's: {} for none."""
+    lapses: Lapses
+    """The yearly rate of lapse, by policy year; the last repeats. Give [0] for none."""
