@@ -9,9 +9,9 @@ from app.schemas.parsing import validate
 Options = TypeVar("Options", bound=FileOptions)
 
 
-def add_file_options(parser: ArgumentParser, model: type[FileOptions]) -> None:
+def add_file_options(parser: ArgumentParser, model: type[FileOptions], title: str = "reading the file") -> None:
     """`decimal_mark` becomes `--decimal-mark`, and a list is given by repeating its option."""
-    group = parser.add_argument_group("reading the file")
+    group = parser.add_argument_group(title)
     for name, schema in model.model_json_schema()["properties"].items():
         form = schema.get("anyOf", [schema])[0]
         group.add_argument(

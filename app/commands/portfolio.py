@@ -11,18 +11,21 @@ from tqdm import tqdm
 from app.commands.calculation import add_output_option, context_of, read_input, write_answer
 from app.commands.file_options import add_file_options, file_options
 from app.commands.status import Exit, printable
+from app.files.outputs.portfolio import PortfolioFile
 from app.files.outputs.results import FORMATS
-from app.jobs.chunks import Ids, PolicyList
+from app.jobs.chunks import PolicyList
 from app.jobs.output import open_output
 from app.jobs.workers.executors import Workers, cluster_workers, local_workers, usable_cores
 from app.pricing.explain.workings import record
-from app.pricing.portfolio.columns import policy_for
+from app.pricing.policies.rows import PolicyChunk
+from app.pricing.portfolio.columns import Uses, policy_for
 from app.pricing.portfolio.portfolio import Portfolio, PricedRows, price_rows
+from app.pricing.portfolio.totals import Tally
 from app.schemas.fields import CHUNK_ROWS
-from app.schemas.files import FileReport, ReadOptions
+from app.schemas.files import FileReport
 from app.schemas.parsing import parse_json, validate
 from app.schemas.policies.policy import Policy
-from app.schemas.policies.portfolio import Totals
+from app.schemas.policies.portfolio import PolicyFileOptions
 from app.schemas.workings import Notice
 
 _LEAST_CHUNK_ROWS = 50
@@ -39,7 +42,7 @@ def configure(parser: ArgumentParser) -> None:
     where.add_argument("--workers", type=_positive, metavar="N", help="price on this many cores; default: all")
     where.add_argument("--scheduler", metavar="ADDRESS", help="price on the Dask cluster at this address")
     parser.add_argument("--chunk-rows", type=_positive, metavar="N", help=f"default: up to {CHUNK_ROWS:,}")
-    add_file_options(parser, ReadOptions)
+    add_file_options(parser, PolicyFileOptions, "reading the file, and writing the answer")
 
     def run(arguments: Namespace) -> Exit:
         suffix = arguments.output.suffix[1:].lower() if arguments.output else ""
@@ -62,27 +65,27 @@ def _positive(text: str) -> int:
 def _run(arguments: Namespace, file_format: str) -> Exit:
     request = validate(Policy, parse_json(read_input(arguments.product)))
     source = read_input(arguments.policies) if str(arguments.policies) == "-" else arguments.policies
-    resolve = partial(policy_for, request, context_of(arguments).tables)
-    policies = PolicyList.from_file(source, file_options(arguments, ReadOptions), resolve)
+    tables, options = context_of(arguments).tables, file_options(arguments, PolicyFileOptions)
+    policies = PolicyList.from_file(source, options, Uses(request, tables), partial(policy_for, request, tables))
     policy, report = policies.policy, policies.report
     assert report
-    seconds_per_row = Portfolio(policy, next(iter(policies.chunks(2000)))[1]).seconds_per_row
+    seconds_per_row = Portfolio(policy, next(iter(policies.chunks(2000))).rows).seconds_per_row
     size = arguments.chunk_rows or min(CHUNK_ROWS, max(_LEAST_CHUNK_ROWS, int(_CHUNK_SECONDS / seconds_per_row)))
     with (
         open_output(arguments.output) as output,
         _workers(arguments, policies.count * seconds_per_row) as workers,
         tqdm(total=policies.count, unit=" policies", unit_scale=True, disable=None, leave=False) as progress,
     ):
-        results = FORMATS[file_format](output, policies.count)
+        file = PortfolioFile(file_format, output, policies.count, options)
 
-        def write(ids: Ids, priced: PricedRows) -> None:
-            results.write(ids, priced)
-            progress.update(len(ids))
+        def write(chunk: PolicyChunk, priced: PricedRows) -> None:
+            file.write(chunk, priced)
+            progress.update(chunk.rows.count)
 
-        tasks = ((ids, partial(price_rows, policy, rows)) for ids, rows in policies.chunks(size))
-        tally = policies.price(tasks, write, workers)
-        warnings = tally.warnings + results.close()
-    _tell(report, tally.totals, warnings)
+        price = partial(price_rows, policy, show_applied=options.layout == "full")
+        tally = policies.price(((chunk, partial(price, chunk.rows)) for chunk in policies.chunks(size)), write, workers)
+        warnings = file.close(tally, policy, report)
+    _tell(report, tally, warnings)
     if arguments.report:
         figures = {"totals": tally.totals, "warnings": warnings, "file": report}
         write_answer(arguments.report, figures | {"basis": record(request, policy.basis.tables)})
@@ -95,13 +98,28 @@ def _workers(arguments: Namespace, seconds: float) -> AbstractContextManager[Wor
     return local_workers(arguments.workers or usable_cores(), seconds)
 
 
-def _tell(report: FileReport, totals: Totals, warnings: list[Notice]) -> None:
+def _tell(report: FileReport, tally: Tally, warnings: list[Notice]) -> None:
+    totals = tally.totals
     lines = [
         "Columns: " + ", ".join(f"{name} = {heading}" for name, heading in report["columns"].items()) + ".",
         *(["Left alone: " + ", ".join(report["other_columns"]) + "."] if report["other_columns"] else []),
         *(f"Read with {choice['name']} = {choice['value']}: {choice['reason']}." for choice in report["conventions"]),
         *(f"Warning: {warning['detail']} [{warning['code']}]" for warning in warnings),
         f"Priced {totals['priced']:,} of {totals['rows']:,} policies; {totals['failed']:,} failed.",
-        *(f"Total {name}: {totals[name]:,.2f}" for name in ("net_single", "net_annual", "gross_annual")),
+        *[f"With their counts, the totals are of {totals['policies']:,} policies."] * ("count" in report["columns"]),
+        *(f"Total {name}: {total:,.2f}" for name, total in _sums(tally)),
     ]
     print("\n".join(map(printable, lines)), file=sys.stderr)
+
+
+def _sums(tally: Tally) -> list[tuple[str, float]]:
+    """By their columns' names, unless those would call a single premium annual."""
+    gross = "gross_single" if tally.paid_at_once else "gross_annual"
+    totals = tally.totals
+    yearly = [] if tally.paid_at_once else [("net_annual", totals["net_annual"])]
+    return [
+        ("net_single", totals["net_single"]),
+        *yearly,
+        (gross, totals["gross_annual"]),
+        ("instalment", totals["instalment"]),
+    ]

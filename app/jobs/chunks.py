@@ -3,27 +3,35 @@
 Whatever needs polars imports it when it runs, so that the server itself never does.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
+import numpy as np
+
+from app.engine.arrays import Ints
+from app.errors import Fault, moving_faults
 from app.jobs.workers.executors import Workers
+from app.pricing.explain.doubts import unused
 from app.pricing.explain.warnings import request_warnings
-from app.pricing.policies.json_rows import read_json_rows
 from app.pricing.policies.policy import ResolvedPolicy
-from app.pricing.policies.rows import Rows
+from app.pricing.policies.rows import PolicyChunk
+from app.pricing.portfolio.columns import Uses
+from app.pricing.portfolio.doubts import RepeatedIds, RowDoubts, inherited
+from app.pricing.portfolio.json_policies import read_json_policies
 from app.pricing.portfolio.portfolio import PricedRows
-from app.pricing.portfolio.totals import Tally, inherited
-from app.schemas.files import FileReport, ReadOptions
+from app.pricing.portfolio.totals import Tally
+from app.schemas.fields import Kind
+from app.schemas.files import FileReport
+from app.schemas.policies.portfolio import PolicyFileOptions, PortfolioOptions
 from app.schemas.workings import Notice
 
-Ids = Any
-"""A list of text, or a polars series of it."""
+Result = TypeVar("Result")
 Resolve = Callable[[Mapping[str, str]], ResolvedPolicy]
 """Gives the product for rows with these columns, each of which maps to where it is given."""
-Task = tuple[Ids, Callable[[], PricedRows]]
-"""A chunk's ids stay in this process. Only its work goes to a worker."""
+Task = tuple[PolicyChunk, Callable[[], Result]]
+"""A chunk, with its ids and kept text, stays in this process. Only its work goes to a worker."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,41 +39,95 @@ class PolicyList:
     """The policies of a request or a command, however they came."""
 
     policy: ResolvedPolicy
+    uses: Uses
+    options: PortfolioOptions
     count: int
-    chunks: Callable[[int], Iterable[tuple[Ids, Rows]]]
+    chunks: Callable[[int], Iterable[PolicyChunk]]
     """At most so many rows at a time."""
     warnings: list[Notice]
     report: FileReport | None = None
 
     @classmethod
-    def from_json(cls, policies: list[dict[str, Any]], resolve: Resolve) -> Self:
-        read = read_json_rows(policies)
-        policy = resolve(read.pointers)
-        warnings = request_warnings(policy, read.pointers) + inherited(policy, read.pointers, read.other_keys)
-        if read.other_keys:
-            listed = ", ".join(f"`{key[:60]}`" for key in read.other_keys[:20])
-            detail = f"These keys are not a policy's, and were left alone: {listed}."
+    def from_json(cls, policies: list[dict[str, Any]], options: PortfolioOptions, uses: Uses, resolve: Resolve) -> Self:
+        read = read_json_policies(policies, uses, options.keep)
+        policy, columns = resolve(read.pointers), list(read.pointers)
+        warnings = request_warnings(policy, columns) + _unused_options(options, [*columns, *read.chunk.aside])
+        warnings += inherited(uses, columns, [Kind.TEXT] * bool(read.other_keys), in_file=False)
+        if others := [key for key in read.other_keys if key not in options.keep]:
+            listed = ", ".join(f"`{key[:60]}`" for key in others[:20])
+            detail = f"These keys are not a policy's, or are of no use to this product, and were left alone: {listed}."
             warnings.append({"code": "other_keys", "detail": detail})
-        return cls(policy, read.rows.count, lambda size: [(read.ids, read.rows)], warnings)
+        chunk = _with_first_days_without_cover(read.chunk, options)
+        return cls(policy, uses, options, len(policies), lambda size: [chunk], warnings)
 
     @classmethod
-    def from_file(cls, source: bytes | Path, options: ReadOptions, resolve: Resolve) -> Self:
+    def from_file(cls, source: bytes | Path, options: PolicyFileOptions, uses: Uses, resolve: Resolve) -> Self:
         from app.files.inputs.policies import open_policies
 
-        file = open_policies(source, options)
-        policy = resolve({name: f"the column {heading}" for name, heading in file.headings.items()})
-        warnings = request_warnings(policy, file.headings) + file.warnings
-        warnings += inherited(policy, file.headings, file.report["other_columns"])
-        return cls(
-            policy, file.rows, lambda size: ((each.ids, each.rows) for each in file.chunks(size)), warnings, file.report
-        )
+        file = open_policies(source, options, uses, options.keep)
+        unread = " ".join(each["detail"] for each in file.warnings if each["code"] == "column_not_read")
+
+        def with_likely_cause(fault: Fault) -> Fault:
+            return fault._replace(detail=f"{fault.detail} {unread}") if unread and fault.code == "missing" else fault
+
+        with moving_faults(with_likely_cause):
+            policy = resolve({name: f"the column {heading}" for name, heading in file.headings.items()})
+        columns = list(file.headings)
+        warnings = request_warnings(policy, columns) + file.warnings + _unused_options(options, columns + file.aside)
+        warnings += inherited(uses, columns, file.left_alone, in_file=True)
+
+        def read(size: int) -> Iterator[PolicyChunk]:
+            return (_with_first_days_without_cover(chunk, options) for chunk in file.chunks(size))
+
+        return cls(policy, uses, options, file.rows, read, warnings, file.report)
+
+    def run(
+        self, tasks: Iterable[Task[Result]], take: Callable[[PolicyChunk, Result], None], workers: Workers | None = None
+    ) -> list[Notice]:
+        """Hands each chunk's result to `take`, in order, and gives the list's own warnings.
+
+        Without `workers`, the work is done in this thread.
+        """
+        place = "line" if self.report else "row"
+        doubts = RowDoubts(self.uses, place, ends_explained=self.options.end_date_is is not None)
+        ids = RepeatedIds(self.count, place) if not self.report or "id" in self.report["columns"] else None
+        for chunk, result in workers.in_order(tasks) if workers else ((chunk, work()) for chunk, work in tasks):
+            take(chunk, result)
+            doubts.add(chunk)
+            if ids:
+                ids.add(*_hashed_ids(chunk))
+        return self.warnings + doubts.warnings + (ids.warnings if ids else [])
 
     def price(
-        self, tasks: Iterable[Task], write: Callable[[Ids, PricedRows], None], workers: Workers | None = None
+        self,
+        tasks: Iterable[Task[PricedRows]],
+        write: Callable[[PolicyChunk, PricedRows], None],
+        workers: Workers | None = None,
     ) -> Tally:
-        """Without `workers`, the work is done in this thread."""
-        tally = Tally(self.warnings)
-        for ids, priced in workers.in_order(tasks) if workers else ((ids, work()) for ids, work in tasks):
-            write(ids, priced)
-            tally.add(priced)
+        tally = Tally(self.policy.product.premium)
+
+        def take(chunk: PolicyChunk, priced: PricedRows) -> None:
+            write(chunk, priced)
+            tally.add(priced, chunk.rows)
+
+        tally.warn_first(self.run(tasks, take, workers))
         return tally
+
+
+def _hashed_ids(chunk: PolicyChunk) -> tuple[Ints, Ints]:
+    """With their lines. An empty id is its row's error, and repeats nothing."""
+    if isinstance(chunk.ids, list):
+        return np.fromiter(map(hash, chunk.ids), np.int64), chunk.lines
+    given = (chunk.ids != "").to_numpy()
+    return chunk.ids.hash().to_numpy().view(np.int64)[given], chunk.lines[given]
+
+
+def _with_first_days_without_cover(chunk: PolicyChunk, options: PortfolioOptions) -> PolicyChunk:
+    for columns in (chunk.rows.columns, chunk.aside):
+        if options.end_date_is == "last_day_with_cover" and "end_date" in columns:
+            columns["end_date"] = columns["end_date"] + 1
+    return chunk
+
+
+def _unused_options(options: PortfolioOptions, columns: list[str]) -> list[Notice]:
+    return [unused("end_date_is", "no end date is read")] if options.end_date_is and "end_date" not in columns else []

@@ -1,21 +1,25 @@
 """A portfolio over HTTP: JSON rows or an uploaded file in, and JSON, CSV or xlsx out."""
 
+import math
 from collections.abc import Mapping
 from io import BytesIO
 from typing import cast
 
 from app.errors import Fault, Refusal, moving_faults
-from app.jobs.chunks import Ids, PolicyList, Task
+from app.jobs.chunks import PolicyList, Task
 from app.jobs.warned_file import WarnedFile
 from app.pricing.context import Context, Meter
+from app.pricing.explain.doubts import unused
 from app.pricing.explain.workings import record
 from app.pricing.policies.policy import ResolvedPolicy
-from app.pricing.portfolio.columns import policy_for
+from app.pricing.policies.rows import PolicyChunk
+from app.pricing.portfolio.columns import Uses, policy_for
 from app.pricing.portfolio.portfolio import Portfolio, PricedRows
 from app.pricing.valuing.billing import Prices
-from app.schemas.fields import CHUNK_ROWS
+from app.schemas.fields import CHUNK_ROWS, SEX_CODES
 from app.schemas.policies.portfolio import (
     MAX_UPLOADED_POLICIES,
+    AppliedRow,
     PortfolioAnswer,
     PortfolioRequest,
     PortfolioUpload,
@@ -24,16 +28,19 @@ from app.schemas.policies.portfolio import (
 
 _ADVICE = "Send the policies in parts, or use `jiwa portfolio`, which has no such limit."
 _SECONDS_TO_READ_JSON_ROW = 2e-5
-_SECONDS_TO_WRITE_JSON_ROW = 5e-6
+_SECONDS_TO_WRITE_JSON_CELL = 1e-6
+_SEXES = {code: sex for sex, code in SEX_CODES.items()}
 
 _Request = PortfolioRequest | PortfolioUpload
 
 
 def price_portfolio(request: _Request, context: Context) -> PortfolioAnswer:
     policies, rows = _policies(request, context), list[PricedPolicy]()
-    tasks = _planned(policies, context, _SECONDS_TO_WRITE_JSON_ROW)
-    tally = policies.price(tasks, lambda ids, priced: rows.extend(_json_rows(ids, priced)))
+    tasks = _planned(policies, context, _SECONDS_TO_WRITE_JSON_CELL)
+    tally = policies.price(tasks, lambda chunk, priced: rows.extend(_json_rows(chunk, priced)))
     answer: PortfolioAnswer = {"totals": tally.totals, "warnings": tally.warnings, "rows": rows}
+    if request.output_decimal_mark:
+        answer["warnings"].append(unused("output_decimal_mark", "only a CSV answer has one"))
     if policies.report:
         answer["file"] = policies.report
     if request.detail == "full":
@@ -43,12 +50,13 @@ def price_portfolio(request: _Request, context: Context) -> PortfolioAnswer:
 
 
 def portfolio_file(file_format: str, request: _Request, context: Context) -> bytes:
+    from app.files.outputs.portfolio import PortfolioFile
     from app.files.outputs.results import FORMATS
 
     policies, output = _policies(request, context), BytesIO()
-    tasks = _planned(policies, context, FORMATS[file_format].seconds_per_row)
-    results = FORMATS[file_format](output, policies.count)
-    warnings = policies.price(tasks, results.write).warnings + results.close()
+    tasks = _planned(policies, context, FORMATS[file_format].seconds_per_cell)
+    file = PortfolioFile(file_format, output, policies.count, request)
+    warnings = file.close(policies.price(tasks, file.write), policies.policy, policies.report)
     return WarnedFile(output.getvalue(), warnings)
 
 
@@ -62,29 +70,54 @@ def _policies(request: _Request, context: Context) -> PolicyList:
         with moving_faults(in_request):
             return policy_for(request.product, context.tables, columns)
 
+    uses = Uses(request.product, context.tables)
     if isinstance(request, PortfolioRequest):
-        context.afford(len(request.policies) * _SECONDS_TO_READ_JSON_ROW, "/policies", _ADVICE)
-        return PolicyList.from_json(request.policies, resolve)
-    policies = PolicyList.from_file(request.file.content, request, resolve)
+        context.afford(
+            len(request.policies) * (1 + len(request.keep) / 5) * _SECONDS_TO_READ_JSON_ROW, "/policies", _ADVICE
+        )
+        return PolicyList.from_json(request.policies, request, uses, resolve)
+    policies = PolicyList.from_file(request.file.content, request, uses, resolve)
     if policies.count > MAX_UPLOADED_POLICIES:
         raise Refusal.at("/file", "too_many", f"An upload has at most {MAX_UPLOADED_POLICIES:,} policies. {_ADVICE}")
     return policies
 
 
-def _planned(policies: PolicyList, context: Context, seconds_per_row: float) -> list[Task]:
+def _planned(policies: PolicyList, context: Context, seconds_per_cell: float) -> list[Task[PricedRows]]:
     """Every chunk is costed before any is priced."""
-    meter, tasks = Meter(context, "/file" if policies.report else "/policies", _ADVICE), list[Task]()
-    meter.spend(policies.count * seconds_per_row)
-    for ids, rows in policies.chunks(CHUNK_ROWS):
-        portfolio = Portfolio(policies.policy, rows)
+    meter, tasks = Meter(context, "/file" if policies.report else "/policies", _ADVICE), list[Task[PricedRows]]()
+    full = policies.options.layout == "full"
+    cells = 1 + len(Prices._fields) + len(policies.options.keep) + full * (4 + 2 * len(policies.uses.request.lives))
+    meter.spend(policies.count * cells * seconds_per_cell)
+    for chunk in policies.chunks(CHUNK_ROWS):
+        portfolio = Portfolio(policies.policy, chunk.rows, show_applied=full)
         meter.spend(portfolio.seconds)
-        tasks.append((ids, portfolio.price))
+        tasks.append((chunk, portfolio.price))
     return tasks
 
 
-def _json_rows(ids: Ids, priced: PricedRows) -> list[PricedPolicy]:
+def _json_rows(chunk: PolicyChunk, priced: PricedRows) -> list[PricedPolicy]:
     names, figures = ("id", *Prices._fields), (column.tolist() for column in priced.prices)
-    rows = [cast(PricedPolicy, dict(zip(names, row, strict=True))) for row in zip(ids, *figures, strict=True)]
+    rows = [cast(PricedPolicy, dict(zip(names, row, strict=True))) for row in zip(chunk.ids, *figures, strict=True)]
     for row, (field, code, detail) in priced.faults.items():
         rows[row] = {"id": rows[row]["id"], "error": {"field": field, "code": code, "detail": detail}}
+    if priced.applied is not None:
+        columns = (column.tolist() for column in priced.applied.values())
+        for answer, line, *cells in zip(rows, chunk.lines.tolist(), *columns, strict=True):
+            answer["line"] = line
+            if "error" not in answer:
+                answer["applied"] = _applied(*cells)
+    for heading, texts in chunk.kept:
+        for answer, text in zip(rows, texts, strict=True):
+            answer.setdefault("kept", {}).setdefault(heading, text)
     return rows
+
+
+def _applied(*cells: float) -> AppliedRow:
+    *lives, months, sum_assured, count = cells
+    return {
+        "ages": [int(age) for age in lives[::2]],
+        "sexes": [_SEXES.get(sex) for sex in lives[1::2]],
+        "term_months": None if math.isnan(months) else int(months),
+        "sum_assured": None if math.isnan(sum_assured) else sum_assured,
+        "count": int(count),
+    }

@@ -46,13 +46,21 @@ class Field:
     indonesian: tuple[str, ...] = ()
     """One of these marks the file as Indonesian, so its dates are day first unless it shows otherwise."""
     fallback: tuple[str, ...] = ()
-    """Headings that yield to any other heading of this field."""
+    """Headings that yield to the ordinary headings of this field."""
     hints: tuple[str, ...] = ()
     """Headings that may mean this field, or something else. Such a column is left alone, with a warning."""
     optional: bool = False
     """Whether a cell may be empty. It is then NaN, or null for text, and not the row's error."""
     other_units: tuple[str, ...] = ()
     """Units that a heading may state beyond those of its kind, which the reader's `arrange` must act on."""
+    loose: tuple[str, ...] = ()
+    """Headings that yield even to a fallback, and that never get a file refused. Where there are two, or one is
+    unclear or of no use, the column is left alone. A heading that is added goes here, so no file stops working."""
+    loose_indonesian: tuple[str, ...] = ()
+    ranks: tuple[tuple[str, ...], ...] = ()
+    """Groups of the ordinary headings, each of which yields to those before it, and to any that is in none."""
+    last_resort: tuple[str, ...] = ()
+    """Headings that yield even to a loose one."""
 
 
 def day_number(day: date | None) -> float:

@@ -62,20 +62,57 @@ class RowField(Field):
         return replace(
             self,
             name=name,
-            english=numbered((self.name, *self.english)),
+            english=numbered(tuple(each for each in (self.name, *self.english) if each not in self.loose)),
             indonesian=numbered(self.indonesian),
+            loose=numbered(self.loose) + (_of_partner(self, _PARTNER) if life == 1 else ()),
+            loose_indonesian=numbered(self.loose_indonesian) + (_of_partner(self, ("pasangan",)) if life == 1 else ()),
             place=f"/lives/{life}{self.place}",
             other_keys=tuple(other_keys),
             life=life,
         )
 
 
+def _of_partner(field: Field, words: tuple[str, ...]) -> tuple[str, ...]:
+    """`Usia Istri`, `spouse_age`."""
+    names = (field.name, *field.english, *field.indonesian, *field.loose, *field.loose_indonesian)
+    return tuple(heading for word in words for name in names for heading in (f"{name} {word}", f"{word} {name}"))
+
+
+def _dated(*events: str) -> tuple[str, ...]:
+    return tuple(f"{word} {event}" for event in events for word in ("tanggal", "tgl"))
+
+
+def _of_period(*ends: str) -> tuple[str, ...]:
+    """As two rows of headings make them: `Periode Asuransi` above `Mulai` and `Akhir`."""
+    periods = ("periode", "periode asuransi", "masa asuransi", "masa pertanggungan", "jangka waktu")
+    return (*ends, *(f"{period} {end}" for period in periods for end in ends))
+
+
+def _numbers(*things: str) -> tuple[str, ...]:
+    return tuple(f"{word} {thing}" for thing in things for word in ("no", "nomor"))
+
+
+_SPOUSES: list[tuple[Sex, str, tuple[str, ...]]] = [
+    ("male", "husband", ("suami",)),
+    ("female", "wife", ("istri", "isteri")),
+]
+_PARTNER = ("spouse", "joint")
+
 ID = RowField(
     "id",
     Kind.TEXT,
     ("policy id", "policy no", "policy number", "member id", "member no", "member number", "certificate no"),
     ("no peserta", "nomor peserta", "id peserta", "no polis", "nomor polis", "nik", "no ktp", "nomor ktp"),
-    fallback=("no", "nomor", "no urut", "nomor urut"),
+    # The members of a group share a policy's number, and a national identity number should travel no further.
+    ranks=(
+        ("member id", "member no", "member number", "no peserta", "nomor peserta", "id peserta"),
+        ("certificate no",),
+        ("policy id", "policy no", "policy number", "no polis", "nomor polis"),
+        ("nik", "no ktp", "nomor ktp"),
+    ),
+    loose=("account no", "account number", "loan id", "loan no", "loan number", "certificate number", "point id"),
+    loose_indonesian=_numbers("rekening", "rek", "rekening pinjaman", "pinjaman", "akad", "sertifikat", "anggota"),
+    last_resort=("no", "nomor", "no urut", "nomor urut"),
     holds=str | int,
 )
 AGE = RowField(
@@ -106,7 +143,7 @@ MULTIPLIER = RowField(
     "multiplier",
     Kind.RATE,
     ("rating multiplier",),
-    hints=("rating", "extra mortality", "extra mortalita", "ekstra mortalita", "em"),
+    hints=("rating", "rating factor"),
     optional=True,
     # Not 0, by which a spreadsheet may mean no rating.
     holds=Annotated[Number, pydantic.Field(gt=0, le=MAX_MULTIPLIER)],
@@ -135,9 +172,15 @@ AGE_SHIFT = RowField(
 EXTRA_MORTALITY = RowField(
     "extra_mortality",
     Kind.RATE,
+    loose=("extra_mortality", "rating extra mortality", "mortality loading", "em"),
+    loose_indonesian=(
+        *("extra mortalita", "ekstra mortalita", "extra mortalitas", "ekstra mortalitas", "ekstra mortality"),
+        *("tambahan mortalita", "mortalita tambahan"),
+    ),
+    hints=("extra premi", "ekstra premi", "extra premium", "loading"),
     optional=True,
     holds=ExtraMortality,
-    wanted="a decimal from 0 to 5, such as 0.5 for +50%",
+    wanted="a decimal from 0 to 5, such as 0.5 or, in a file, 50% for +50%",
     place="/rating/extra_mortality",
     other_keys=("rating_extra_mortality",),
 )
@@ -146,7 +189,8 @@ TERM = RowField(
     Kind.YEARS,
     ("policy term", "loan term", "tenor"),
     ("masa asuransi", "masa pertanggungan", "jangka waktu", "jangka waktu asuransi"),
-    hints=("lama kredit", "masa kredit", "duration"),
+    loose=("term y", "remaining term"),
+    hints=("duration",),
     other_units=("months",),
     holds=Years,
     place="/term",
@@ -157,6 +201,8 @@ PREMIUM_TERM = RowField(
     Kind.YEARS,
     ("premium payment term", "premium paying term"),
     ("masa pembayaran premi", "masa bayar premi"),
+    loose=("payment term", "pay term", "prem term", "pay term y", "prem term y", "premium term y"),
+    loose_indonesian=("masa pembayaran", "masa bayar", "lama pembayaran premi", "mpp"),
     other_units=("months",),
     holds=Years,
     place="/premium/term",
@@ -180,6 +226,8 @@ LOAN_RATE = RowField(
     Kind.RATE,
     ("loan interest rate",),
     ("bunga kredit", "suku bunga kredit", "bunga pinjaman"),
+    loose=("interest rate", "loan interest"),
+    loose_indonesian=("bunga", "suku bunga", "suku bunga pinjaman", "tingkat bunga", "rate bunga", "bunga efektif"),
     holds=LoanRate,
     wanted="a decimal from 0 to below 1, such as 0.12 for 12%",
 )
@@ -188,11 +236,48 @@ ISSUE_DATE = RowField(
     Kind.DATE,
     ("date of issue",),
     ("mulai asuransi", "tanggal mulai asuransi", "tgl mulai asuransi"),
+    loose=("start date", "cover start", "effective date", "inception date", "commencement date", "disbursement date"),
+    loose_indonesian=(
+        *_dated("mulai", "awal", "realisasi", "akad", "akad kredit", "pencairan", "cair", "kredit", "efektif"),
+        *_dated("mulai kredit", "mulai pertanggungan", "realisasi kredit", "awal asuransi"),
+        *("awal asuransi", "mulai pertanggungan", "awal pertanggungan", "mulai kredit", *_of_period("mulai", "awal")),
+    ),
     holds=IsoDate,
     place="/issue_date",
 )
-END_DATE = RowField("end_date", Kind.DATE, holds=IsoDate, place="/end_date")
-LOAN_MONTHS = RowField("loan_months", Kind.MONTHS, holds=Months)
+END_DATE = RowField(
+    "end_date",
+    Kind.DATE,
+    loose=(
+        "end_date",
+        "cover end",
+        "cover end date",
+        "policy end date",
+        "expiry date",
+        "expiration date",
+        "maturity date",
+    ),
+    loose_indonesian=(
+        *_dated("akhir", "berakhir", "selesai", "jatuh tempo", "jt tempo", "jth tempo"),
+        *_dated("akhir asuransi", "berakhir asuransi", "akhir pertanggungan", "akhir kredit", "jatuh tempo kredit"),
+        *("akhir asuransi", "akhir pertanggungan", "akhir kredit", "jatuh tempo", "jatuh tempo kredit", "jt tempo"),
+        *_of_period("akhir", "berakhir", "selesai", "sampai"),
+    ),
+    holds=IsoDate,
+    place="/end_date",
+)
+LOAN_MONTHS = RowField(
+    "loan_months",
+    Kind.MONTHS,
+    loose=("loan_months", "loan tenor", "loan length", "loan period", "loan duration"),
+    loose_indonesian=tuple(
+        f"{length} {loan}"
+        for length in ("tenor", "jangka waktu", "lama", "masa")
+        for loan in ("kredit", "pinjaman", "pembiayaan")
+    ),
+    other_units=("years",),
+    holds=Months,
+)
 DEATH_RATE = RowField(
     "q",
     Kind.RATE,
@@ -208,13 +293,37 @@ COUNT = RowField(
     ("number of members", "number of lives"),
     ("jumlah peserta", "jumlah tertanggung", "jumlah orang"),
     hints=("jumlah", "jml", "banyaknya", "number", "lives", "members", "headcount"),
+    loose=("policy count", "number of policies", "no of policies", "pols if init", "init pols if", "member count"),
+    loose_indonesian=("jumlah polis", "jml polis", "banyak polis", "jml peserta"),
     holds=Count,
+)
+LIVES_COUNTED = ("number of lives", "jumlah tertanggung", "jumlah orang", "number of members", "jumlah peserta")
+"""On a policy of several lives, these may count its lives."""
+POLICY_COUNT = replace(
+    COUNT,
+    english=(),
+    indonesian=(),
+    loose=("count", *COUNT.english, *COUNT.loose),
+    loose_indonesian=COUNT.indonesian + COUNT.loose_indonesian,
+    hints=(),
 )
 CLASS = RowField("class", Kind.TEXT, (), ("kelas",), optional=True, holds=Name)
 
 RATINGS = (MULTIPLIER, PER_MILLE, AGE_SHIFT, EXTRA_MORTALITY)
-_OF_POLICY = (TERM, TERM_MONTHS, PREMIUM_TERM, SUM_ASSURED, LOAN_RATE, ISSUE_DATE, END_DATE, LOAN_MONTHS)
+_OF_POLICY = (TERM, TERM_MONTHS, PREMIUM_TERM, SUM_ASSURED, LOAN_RATE, ISSUE_DATE, END_DATE, LOAN_MONTHS, POLICY_COUNT)
 _OF_LIVES = (each.of_life(life) for life in range(MAX_LIVES) for each in (AGE, SEX, DATE_OF_BIRTH, *RATINGS))
 
 POLICY_FIELDS = {each.name: each for each in (*_OF_POLICY, *_OF_LIVES)}
+SPOUSE_FIELDS: dict[Field, tuple[RowField, Sex]] = {
+    Field(
+        f"{each.name}_{english}",
+        each.kind,
+        loose=(f"{each.name}_{english}", *_of_partner(each, (english, f"{english}'s"))),
+        loose_indonesian=_of_partner(each, indonesian),
+        optional=each.optional,
+    ): (each, sex)
+    for each in (AGE, DATE_OF_BIRTH, EXTRA_MORTALITY)
+    for sex, english, indonesian in _SPOUSES
+}
+"""Columns that name a life by its sex, and not by its number."""
 MEMBER_FIELDS = {each.name: each for each in (DEATH_RATE, AGE, DATE_OF_BIRTH, SEX, BENEFIT, COUNT, CLASS, *RATINGS)}

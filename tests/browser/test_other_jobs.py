@@ -151,6 +151,7 @@ def test_a_portfolio_with_a_bad_row(bench):
     rows = b"No Polis;age_1;age_2;Uang Pertanggungan\n007;60;60;Rp 100.000.000,00\n008;160;60;Rp 5.000.000,00\n"
     bench.tab("Portfolio")
     bench.enter({"File of policies": {"name": "polis.csv", "mimeType": "text/csv", "buffer": rows}})
+    bench.enter({"Columns to keep": "No Polis"})
     bench.press("Price the file")
     assert bench.figure("Policies priced") == "1 of 2"
     assert [row[:3:2] for row in bench.rows("Policies")] == [["007", "2,674,136.38"], ["008", "No price"]]
@@ -158,3 +159,4 @@ def test_a_portfolio_with_a_bad_row(bench):
     assert bench.rows("Policies without a price")[0][:2] == ["008", "age_1"]
     first = next(csv.DictReader(io.StringIO(bench.download("Download CSV").decode("utf-8-sig"))))
     assert float(first["net_annual"]) == pytest.approx(2_674_136.38)
+    assert (first["line"], first["age_2"], first["No Polis"]) == ("2", "60", "007")

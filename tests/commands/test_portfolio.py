@@ -55,8 +55,9 @@ def test_the_upload_route_writes_the_same_file(jiwa, client):
 
 def test_a_csv_answer_names_its_warnings_in_a_header(client):
     def warned(rows):
-        parts = {"product": (None, PRODUCT.read_text()), "file": ("p.csv", HEADINGS + rows)}
-        return client.post("/v1/portfolios/price?format=csv", files=parts).headers.get("X-Warnings")
+        product = json.dumps(json.loads(PRODUCT.read_text()) | {"age_basis": None})
+        parts = {"product": (None, product), "file": ("p.csv", HEADINGS + rows)}
+        return client.post("/v1/portfolios/price?format=csv", files=parts).raise_for_status().headers.get("X-Warnings")
 
     assert warned("a,40,M,18,1000000\n") is None
     assert warned("=a,40,M,18,1000000\nb,140,M,18,1000000\n") == "rows_failed, ids_guarded"

@@ -12,6 +12,7 @@ from app.engine.lives.ages import age_at
 from app.errors import MAX_LISTED_FAULTS, Fault, Faults, Refusal
 from app.files.grids.grid import quoted
 from app.files.grids.source import too_large
+from app.files.sheets.columns import not_read
 from app.files.sheets.headings import Column, squeezed
 from app.files.sheets.reader import Chunk, open_sheet
 from app.pricing.aggregate.member_list import MemberList
@@ -47,8 +48,12 @@ class MemberFile:
 
 def read_members(upload: MemberUpload, context: Context) -> MemberFile:
     _check_options(upload)
+    unread: list[Notice] = []
     sheet = open_sheet(
-        upload.file.content, (_ID, *MEMBER_FIELDS.values()), upload, arrange=lambda columns: _needed(columns, upload)
+        upload.file.content,
+        (_ID, *MEMBER_FIELDS.values()),
+        upload,
+        arrange=lambda columns: _needed(columns, upload, unread),
     )
     if sheet.rows > MAX_MEMBER_ROWS:
         raise too_large(f"The file has more than {MAX_MEMBER_ROWS:,} members. Merge equal ones with a `count` column.")
@@ -62,7 +67,7 @@ def read_members(upload: MemberUpload, context: Context) -> MemberFile:
         named = {normalize("NFC", name): name for name in upload.shocks.classes} if upload.shocks else {}
         rows.texts["class"] = rows.texts["class"].str.normalize("NFC").replace(named)
         _check_spellings(rows, upload)
-    warnings = [*sheet.warnings, *_doubts(rows, sheet.columns)]
+    warnings = [*unread, *sheet.warnings, *_doubts(rows, sheet.columns)]
     return MemberFile(_members(rows, upload), rows.lines, sheet.report, warnings)
 
 
@@ -79,8 +84,12 @@ def _check_options(upload: MemberUpload) -> None:
     faults.refuse_if_any()
 
 
-def _needed(columns: list[Column], upload: MemberUpload) -> list[Column]:
+def _needed(columns: list[Column], upload: MemberUpload, unread: list[Notice]) -> list[Column]:
     """The request says where rates come from: the file's own, or a table at the file's ages or dates of birth."""
+    if upload.mortality is None:
+        loadings = [column for column in columns if column.loose and column.field in RATINGS]
+        unread += [not_read(column, "rates from `q` take no rating") for column in loadings]
+        columns = [column for column in columns if column not in loadings]
     found, faults = {column.field.name: column for column in columns}, Faults()
     source = "q" if upload.mortality is None else "date_of_birth" if upload.ages_at else "age"
     if source == "q" and "q" not in found and found.keys() & {"age", "date_of_birth"}:
@@ -155,7 +164,7 @@ def _doubts(rows: Chunk, columns: dict[str, Column]) -> Iterator[Notice]:
             "detail": f"{columns['age'].label} was taken as the age in the year of cover. If members joined earlier, "
             "their rates are too low: give their present ages, or dates of birth with `ages_at`.",
         }
-    if "id" in columns and columns["id"].alias not in _ID.fallback:
+    if "id" in columns and columns["id"].alias not in _ID.last_resort:
         ids = rows.texts["id"]
         if len(repeated := rows.lines[(~ids.is_first_distinct() & ids.is_not_null()).to_numpy()]):
             yield {

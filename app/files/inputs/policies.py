@@ -6,37 +6,26 @@
 (['007'], [2], {'age_1': array([40.]), 'term_months': array([18.])})
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 import polars as pl
 
-from app.engine.arrays import Ints
-from app.errors import Refusal
+from app.engine.lives.ages import age_at
 from app.files.grids.grid import quoted
 from app.files.grids.source import Source
-from app.files.sheets.headings import Column
+from app.files.inputs.policy_columns import PAIRS, PolicyColumns
+from app.files.sheets.columns import kinds_left_alone
 from app.files.sheets.reader import Chunk, Sheet, open_sheet
-from app.pricing.policies.rows import Rows
+from app.pricing.policies.rows import PolicyChunk, Rows
+from app.pricing.portfolio.columns import Uses
 from app.pricing.row_faults import RowFaults
-from app.schemas.fields import CHUNK_ROWS, Kind
-from app.schemas.files import Convention, FileReport, ReadOptions
-from app.schemas.product.benefits import MAX_LIVES
-from app.schemas.rows import ID, POLICY_FIELDS, PREMIUM_TERM, TERM, TERM_MONTHS
+from app.schemas.fields import CHUNK_ROWS, Kind, day_number
+from app.schemas.files import FileReport, ReadOptions
+from app.schemas.rows import ID, POLICY_FIELDS, SPOUSE_FIELDS
 from app.schemas.workings import Notice
-
-# Where a file has both columns of a pair, a row may leave one of them empty.
-_PAIRS = [("term", "term_months"), *((f"age_{life}", f"date_of_birth_{life}") for life in range(1, MAX_LIVES + 1))]
-
-
-@dataclass
-class PolicyChunk:
-    ids: pl.Series
-    """Text, never null. In a file without ids, they are the line numbers."""
-    lines: Ints
-    rows: Rows
 
 
 @dataclass
@@ -44,6 +33,7 @@ class PolicyFile:
     """A file whose headings and conventions are settled. Progress is the chunks' rows so far, out of `rows`."""
 
     sheet: Sheet
+    uses: Uses | None
 
     @property
     def rows(self) -> int:
@@ -53,6 +43,15 @@ class PolicyFile:
     def headings(self) -> dict[str, str]:
         """The file's heading for each column that the chunks' `Rows` have."""
         return {name: column.heading for name, column in self.sheet.columns.items() if name != "id"}
+
+    @property
+    def aside(self) -> list[str]:
+        return [column.field.name for column in self.sheet.body.columns if column.aside]
+
+    @property
+    def left_alone(self) -> set[Kind]:
+        body = self.sheet.body
+        return kinds_left_alone(body.layout, list(self.sheet.columns.values()), body.head, body.vocabulary)
 
     @property
     def report(self) -> FileReport:
@@ -66,87 +65,60 @@ class PolicyFile:
         return map(self._policies, self.sheet.chunks(rows))
 
     def _policies(self, chunk: Chunk) -> PolicyChunk:
-        rows = Rows(len(chunk.lines), chunk.values, RowFaults(chunk.faults))
-        for pair in _PAIRS:
+        rows, columns = Rows(len(chunk.lines), chunk.values, RowFaults(chunk.faults)), self.sheet.columns
+        for pair in PAIRS:
             if rows.columns.keys() >= set(pair):
                 both = " and ".join(quoted(self.headings[name]) for name in pair)
                 empty = np.isnan(rows.columns[pair[0]]) & np.isnan(rows.columns[pair[1]])
                 rows.faults.reject(
                     empty, pair[0], "empty_cell", partial(_on_line, chunk, f"{both} are empty. Fill in one.")
                 )
-        premium_term = self.sheet.columns.get("premium_term")
+        premium_term = columns.get("premium_term")
         if premium_term and premium_term.field.kind is Kind.MONTHS:
             rows.columns["premium_term"] /= 12
             words = f"the months under {quoted(premium_term.heading)} do not make whole years, as a premium term must."
             rows.faults.reject(
                 rows.columns["premium_term"] % 1 > 0, "premium_term", "not_whole", partial(_on_line, chunk, words)
             )
-        ids = chunk.texts["id"].fill_null("") if "id" in chunk.texts else pl.Series("id", chunk.lines).cast(pl.String)
-        return PolicyChunk(ids, chunk.lines, rows)
+        if "loan_months" in columns and columns["loan_months"].field.kind is Kind.YEARS:
+            rows.columns["loan_months"] *= 12
+        if "issue_date" in columns and columns["issue_date"].loose:
+            self._keep_ages_at_the_products_date(rows)
+        return PolicyChunk(_ids(chunk, self.sheet), chunk.lines, rows, chunk.aside, chunk.kept)
+
+    def _keep_ages_at_the_products_date(self, rows: Rows) -> None:
+        """A renewal list may state this year's age beside a date of birth and the date of first entry."""
+        request = self.uses and self.uses.request
+        if not (request and request.issue_date and request.age_basis):
+            return
+        today = np.full(rows.count, int(day_number(request.issue_date)))
+        for age, birth in (pair for pair in PAIRS[1:] if rows.columns.keys() >= set(pair)):
+            born = np.nan_to_num(rows.columns[birth]).astype(np.int64)
+            rows.columns[birth][age_at(born, today, request.age_basis) == rows.columns[age]] = np.nan
+
+
+def _ids(chunk: Chunk, sheet: Sheet) -> pl.Series:
+    if "id" not in chunk.texts:
+        return pl.Series("id", chunk.lines).cast(pl.String)
+    ids = chunk.texts["id"]
+    if ids.has_nulls() and sheet.columns["id"].field.optional:
+        return ids.zip_with(ids.is_not_null(), "line " + pl.Series(chunk.lines).cast(pl.String))
+    return ids.fill_null("")
 
 
 def _on_line(chunk: Chunk, words: str, row: int) -> str:
     return f"Line {chunk.lines[row]}: {words}"
 
 
-def open_policies(source: Source, options: ReadOptions | None = None) -> PolicyFile:
+def open_policies(
+    source: Source, options: ReadOptions | None = None, uses: Uses | None = None, keep: Sequence[str] = ()
+) -> PolicyFile:
     """Whatever is wrong with the file as a whole is refused here, before any row is given."""
     given = options or ReadOptions()
-    decisions: list[Convention] = []
-
-    def arrange(columns: list[Column]) -> list[Column]:
-        if all(column.field == ID for column in columns):
-            raise Refusal.at(
-                "/columns",
-                "no_policy_columns",
-                "No column but the id is a policy's field. Use headings such as age, sex, term and sum_assured, "
-                "or name yours with `columns`.",
-            )
-        return _with_pairs_optional(_with_term_units(columns, given.term_unit, decisions))
-
-    sheet = open_sheet(source, (ID, *POLICY_FIELDS.values()), given, arrange=arrange)
+    chosen = PolicyColumns(given.term_unit, uses)
+    sheet = open_sheet(source, (ID, *POLICY_FIELDS.values(), *SPOUSE_FIELDS), given, arrange=chosen.arrange, keep=keep)
     if "id" not in sheet.columns:
-        decisions.append({"name": "id", "value": "the line number", "reason": "the file has no column of ids"})
-    sheet.report["conventions"] += decisions
-    return PolicyFile(sheet)
-
-
-def _with_term_units(columns: list[Column], given: str | None, decisions: list[Convention]) -> list[Column]:
-    """One insurer's `Masa Asuransi` is in years and another's in months, so the heading or the option must say."""
-    terms = [column for column in columns if column.field in (TERM, TERM_MONTHS, PREMIUM_TERM)]
-    stated = {column: "months" if column.field == TERM_MONTHS else next(iter(column.units), None) for column in terms}
-    if given and terms and not {given, None} & set(stated.values()):
-        raise Refusal.at(
-            "/term_unit",
-            "contradiction",
-            f"{terms[0].label} is in {stated[terms[0]]}. Leave out `term_unit`, or correct it.",
-        )
-    all_in_years = set(stated.values()) - {None} == {"years"}
-    settled = {}
-    for column, unit in stated.items():
-        reason = f"the heading {column.label}"
-        if unit is None and given:
-            unit, reason = given, f"the option, for {column.label}"
-        elif unit is None and (column.alias == column.field.name or (column.field == PREMIUM_TERM and all_in_years)):
-            unit = "years"
-        elif unit is None:
-            raise Refusal.at(
-                "/term_unit",
-                "ambiguous_term_unit",
-                f"{column.label} may be in years or in months. Add (tahun) or (bulan) to the heading, "
-                "or set `term_unit` to years or months.",
-            )
-        decisions.append({"name": "term_unit", "value": unit, "reason": reason})
-        if unit == "months":
-            in_months = replace(PREMIUM_TERM, kind=Kind.MONTHS) if column.field == PREMIUM_TERM else TERM_MONTHS
-            settled[column] = replace(column, field=replace(in_months, indonesian=column.field.indonesian))
-    return [settled.get(column, column) for column in columns]
-
-
-def _with_pairs_optional(columns: list[Column]) -> list[Column]:
-    names = {column.field.name for column in columns}
-    paired = {name for pair in _PAIRS if names >= set(pair) for name in pair}
-    return [
-        replace(column, field=replace(column.field, optional=True)) if column.field.name in paired else column
-        for column in columns
-    ]
+        chosen.decisions.append({"name": "id", "value": "the line number", "reason": "the file has no column of ids"})
+    sheet.report["conventions"] += chosen.decisions
+    sheet.warnings[:0] = chosen.warnings
+    return PolicyFile(sheet, uses)

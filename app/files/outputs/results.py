@@ -1,87 +1,115 @@
-"""Writes a portfolio's prices, chunk by chunk, as plain CSV or as a workbook."""
+"""Writes a table of results, chunk by chunk, as CSV or as a workbook. A column of strings stays text in both."""
 
 from collections.abc import Sequence
-from typing import BinaryIO, Protocol
+from typing import BinaryIO, NamedTuple, Protocol
 
 import polars as pl
 
 from app.errors import Refusal
-from app.files.outputs.workbooks import MAX_ROWS, SECONDS_PER_CELL, Workbook
-from app.pricing.portfolio.portfolio import PricedRows
-from app.pricing.valuing.billing import Prices
-from app.schemas.workings import Notice
-
-HEADINGS = ["id", *Prices._fields, "error", "error_code", "error_field"]
+from app.files.outputs.workbooks import MAX_ROWS, SECONDS_PER_CELL, Page, Workbook
+from app.pricing.explain.doubts import unused
+from app.schemas.files import DecimalMark
+from app.schemas.workings import Basis, Notice
 
 # What a spreadsheet would calculate if it opened the file. A signed number, such as +62812, is harmless.
 _FORMULA = r"^\s*[=+\-@]"
 _SIGNED_NUMBER = r"^[+\-][0-9]*$"
 
-Ids = pl.Series | Sequence[str]
+
+class Summary(NamedTuple):
+    """What goes with the rows, where the format has a place for it."""
+
+    warnings: list[Notice]
+    totals: Sequence[tuple[str, float]]
+    notes: Sequence[tuple[str, str]]
+    basis: Basis
 
 
 class Results(Protocol):
-    seconds_per_row: float
+    seconds_per_cell: float
 
-    def __init__(self, output: BinaryIO, rows: int) -> None: ...
+    def __init__(self, output: BinaryIO, rows: int, decimal_mark: DecimalMark | None) -> None: ...
 
-    def write(self, ids: Ids, priced: PricedRows) -> None: ...
+    def write(self, frame: pl.DataFrame) -> None:
+        """Every frame has the same columns, and the first is `id`."""
 
-    def close(self) -> list[Notice]: ...
+    def close(self, summary: Summary) -> list[Notice]:
+        """Gives the summary's warnings and its own."""
 
 
 class CsvResults:
-    """Commas, decimal points and full precision."""
+    """Full precision. With decimal commas it has semicolons, and the byte-order mark by which Excel knows UTF-8."""
 
-    seconds_per_row = 1e-6
+    seconds_per_cell = 2e-7
 
-    def __init__(self, output: BinaryIO, rows: int) -> None:
-        self._output, self._guarded = output, 0
-        output.write(",".join(HEADINGS).encode() + b"\n")
+    def __init__(self, output: BinaryIO, rows: int, decimal_mark: DecimalMark | None) -> None:
+        self._output, self._commas, self._begun = output, decimal_mark == "comma", False
+        self._guarded_ids = self._guarded_texts = 0
 
-    def write(self, ids: Ids, priced: PricedRows) -> None:
-        ids = pl.Series(ids, dtype=pl.String)
-        risky = ids.str.contains(_FORMULA)
-        if risky.any():
-            risky &= ~ids.str.contains(_SIGNED_NUMBER)
-            self._guarded += int(risky.sum())
-            ids = ("'" + ids).zip_with(risky, ids)
-        self._output.write(_frame(ids, priced).write_csv(include_header=False).encode())
+    def write(self, frame: pl.DataFrame) -> None:
+        if not self._begun:
+            self._output.write("\ufeff".encode() * self._commas)
+            self._put(
+                pl.DataFrame([self._guarded(pl.Series(f"_{at}", [name])) for at, name in enumerate(frame.columns)])
+            )
+            self._begun = True
+        self._put(frame.with_columns(self._guarded(column) for column in frame if column.dtype == pl.String))
 
-    def close(self) -> list[Notice]:
-        detail = (
-            f"{self._guarded:,} ids begin like a formula, and are written after an apostrophe so that a spreadsheet "
-            "shows them as text. The xlsx and JSON answers have them unchanged."
+    def _put(self, frame: pl.DataFrame) -> None:
+        text = frame.write_csv(include_header=False, separator=";" if self._commas else ",", decimal_comma=self._commas)
+        self._output.write(text.encode())
+
+    def _guarded(self, texts: pl.Series) -> pl.Series:
+        risky = texts.str.contains(_FORMULA)
+        if not risky.any():
+            return texts
+        risky = (risky & ~texts.str.contains(_SIGNED_NUMBER)).fill_null(False)
+        if texts.name == "id":
+            self._guarded_ids += int(risky.sum())
+        else:
+            self._guarded_texts += int(risky.sum())
+        return ("'" + texts).zip_with(risky, texts).alias(texts.name)
+
+    def close(self, summary: Summary) -> list[Notice]:
+        warnings = list(summary.warnings)
+        why = (
+            "begin like a formula, and are written after an apostrophe so that a spreadsheet shows them as text. "
+            "The xlsx and JSON answers have them unchanged."
         )
-        return [{"code": "ids_guarded", "detail": detail}] if self._guarded else []
+        if self._guarded_ids:
+            warnings.append({"code": "ids_guarded", "detail": f"{self._guarded_ids:,} ids {why}"})
+        if self._guarded_texts:
+            warnings.append({"code": "text_guarded", "detail": f"{self._guarded_texts:,} kept cells {why}"})
+        return warnings
 
 
 class XlsxResults:
-    seconds_per_row = 5 * SECONDS_PER_CELL
+    seconds_per_cell = SECONDS_PER_CELL
 
-    def __init__(self, output: BinaryIO, rows: int) -> None:
+    def __init__(self, output: BinaryIO, rows: int, decimal_mark: DecimalMark | None) -> None:
         if rows >= MAX_ROWS:
             raise Refusal.at("", "too_many_rows", f"A sheet holds {MAX_ROWS - 1:,} policies. Write CSV instead.")
-        self._output, self._book = output, Workbook()
-        self._page = self._book.sheet("Policies", HEADINGS, [22, 20, 20, 20, 20, 70, 22], "#,##0.00")
+        self._output, self._book, self._warnings = output, Workbook(), list[Notice]()
+        if decimal_mark:
+            self._warnings.append(unused("output_decimal_mark", "only a CSV answer has one"))
+        self._page: Page | None = None
 
-    def write(self, ids: Ids, priced: PricedRows) -> None:
-        self._page.extend(_frame(pl.Series(ids, dtype=pl.String), priced).iter_rows())
+    def write(self, frame: pl.DataFrame) -> None:
+        if self._page is None:
+            widths = [70 if column.name == "error" else 12 if column.dtype.is_integer() else 22 for column in frame]
+            formats = [
+                "#,##0.00" if column.dtype.is_float() else "0" if column.dtype.is_integer() else "@" for column in frame
+            ]
+            self._page = self._book.sheet("Policies", frame.columns, widths, formats)
+        self._page.extend(frame.iter_rows())
 
-    def close(self) -> list[Notice]:
+    def close(self, summary: Summary) -> list[Notice]:
+        warnings = summary.warnings + self._warnings
+        self._book.warnings_sheet(warnings)
+        self._book.sheet("Totals", ["Item", "Value"], [44, 28], "#,##0.00").extend(summary.totals)
+        self._book.basis_sheet(summary.notes, summary.basis, ())
         self._output.write(self._book.close())
-        return []
+        return warnings + self._book.warnings
 
 
 FORMATS: dict[str, type[Results]] = {"csv": CsvResults, "xlsx": XlsxResults}
-
-
-def _frame(ids: pl.Series, priced: PricedRows) -> pl.DataFrame:
-    columns = [ids, *(pl.Series(figure, nan_to_null=True) for figure in priced.prices)]
-    failed = sorted(priced.faults)
-    for part in ("detail", "code", "pointer"):
-        texts = pl.repeat(None, len(ids), dtype=pl.String, eager=True)
-        columns.append(
-            texts.scatter(failed, [getattr(priced.faults[row], part) for row in failed]) if failed else texts
-        )
-    return pl.DataFrame(dict(zip(HEADINGS, columns, strict=True)))

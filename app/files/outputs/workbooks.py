@@ -8,12 +8,15 @@ from io import BytesIO
 from typing import Any
 
 import xlsxwriter
+from xlsxwriter.utility import xl_rowcol_to_cell
 
 from app.errors import json_pointer
 from app.schemas.workings import Basis, Notice
 
 MAX_ROWS = 1_048_576
+MAX_CELL_TEXT = 32_767  # in UTF-16, where some letters count twice
 SECONDS_PER_CELL = 1e-5
+_CUT = "… [cut]"
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,18 +39,28 @@ class Workbook:
         self._book.set_properties({"created": datetime(2000, 1, 1)})  # the same request gives the same bytes
         heading = {"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#E8EEF4", "bottom": 1}
         self._heading = self._book.add_format(heading)
+        self._cut: list[str] = []
+        self._warnings_page: tuple[Page, str] | None = None  # and what stands before a code there
 
     def sheet(
-        self, name: str, headings: Sequence[Cell], widths: Sequence[int], number_format: str = "General"
+        self, name: str, headings: Sequence[Cell], widths: Sequence[int], number_format: str | Sequence[str] = "General"
     ) -> "Page":
-        """The last of `widths` repeats. The headings and the first column stay in view."""
-        sheet, style = self._book.add_worksheet(name), self._book.add_format({"num_format": number_format})
+        """The last of `widths` repeats, as does that of the formats. The headings and the first column stay in view."""
+        sheet = self._book.add_worksheet(name)
+        formats = [number_format] if isinstance(number_format, str) else number_format
+        styles = {each: self._book.add_format({"num_format": each}) for each in formats}
         for column in range(len(headings)):
+            style = styles[formats[min(column, len(formats) - 1)]]
             sheet.set_column(column, column, widths[min(column, len(widths) - 1)], style if column else None)
         sheet.freeze_panes(1, 1)
-        page = Page(sheet)
+        page = Page(sheet, self._cut)
         page.add(headings, self._heading)
         return page
+
+    def warnings_sheet(self, warnings: Iterable[Notice]) -> None:
+        page = self.sheet("Warnings", ["Code", "Warning"], [26, 160])
+        page.extend([warning["code"], warning["detail"]] for warning in warnings)
+        self._warnings_page = page, ""
 
     def basis_sheet(self, notes: Iterable[tuple[str, str]], basis: Basis, warnings: Iterable[Notice]) -> None:
         page = self.sheet("Basis", ["Item", "Value"], [44, 110])
@@ -56,15 +69,29 @@ class Workbook:
         page.extend([f"SHA-256 of {table['id']}", table["sha256"]] for table in basis["tables"])
         page.extend([f"Warning: {warning['code']}", warning["detail"]] for warning in warnings)
         page.extend(_fields(basis["request"], ()))
+        self._warnings_page = self._warnings_page or (page, "Warning: ")
+
+    @property
+    def warnings(self) -> list[Notice]:
+        """About the workbook itself. `close` adds them to those that it shows."""
+        detail = (
+            f"A cell holds {MAX_CELL_TEXT:,} characters, so the text in {', '.join(self._cut[:5])}"
+            f"{f' and {len(self._cut) - 5:,} more' * (len(self._cut) > 5)} was cut. The JSON answer has all of it."
+        )
+        return [{"code": "text_cut", "detail": detail}] if self._cut else []
 
     def close(self) -> bytes:
+        if self._warnings_page:
+            page, before = self._warnings_page
+            page.extend([before + warning["code"], warning["detail"]] for warning in self.warnings)
         self._book.close()
         return self._content.getvalue()
 
 
 class Page:
-    def __init__(self, sheet: Any) -> None:
-        self._sheet = sheet
+    def __init__(self, sheet: Any, cut: list[str]) -> None:
+        """`cut` gets the name of each cell whose text is too long."""
+        self._sheet, self._cut = sheet, cut
         self.rows = 0
 
     def add(self, cells: Iterable[Cell], style: Any = None) -> None:
@@ -82,6 +109,9 @@ class Page:
             self.add(cells)
 
     def _write_text(self, column: int, text: str, style: Any) -> None:
+        if 2 * len(text) > MAX_CELL_TEXT and len(units := text.encode("utf-16-le", "replace")) > 2 * MAX_CELL_TEXT:
+            text = units[: 2 * (MAX_CELL_TEXT - len(_CUT))].decode("utf-16-le", "ignore") + _CUT
+            self._cut.append(f"{self._sheet.name}!{xl_rowcol_to_cell(self.rows, column)}")
         if text.startswith("<r>") and text.endswith("</r>"):  # xlsxwriter would pass this through as markup
             self._sheet.write_rich_string(self.rows, column, text[0], text[1], text[2:], *filter(None, [style]))
         else:

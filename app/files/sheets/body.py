@@ -1,22 +1,21 @@
 """Tells the rows of data beneath the headings from blank rows, totals, repeated headings and broken rows."""
 
 import re
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import polars as pl
 
 from app.errors import Refusal
-from app.files.grids.grid import Grid, Row, rows_of
+from app.files.grids.grid import STORED, Grid, Row, rows_of
 from app.files.sheets.headings import Column, Layout, Vocabulary, squeezed
+from app.files.sheets.notes import LONGER_TOTAL, SIGNATURE_ROW, TOTAL, TOTAL_ROW, Notes, describes_a_person
 from app.schemas.fields import Kind
 
-_TOTAL = (
-    r"(?i)^(?:(?:grand|sub)[- ]?)?(?:totals?|jumlah|jml|t o t a l|j u m l a h)"
-    r"(?: (?:total|keseluruhan|seluruhnya|semua|peserta|premi|up|uang pertanggungan|sum assured))?\s*[:.=]?$"
-)
 _RULE = r"^[-=_*\s]*$"
-_MAX_HEADING_CHECKS = 200  # per block
+_STARTS_AS_A_FIGURE = rf"(?i)^[\s'‘+]*(?:{STORED}|rp|idr)?\W*[0-9]|^[a-z]{{3,9}}\W+[0-9]+\W+[0-9]{{4}}$"
+_MAX_HEADING_CHECKS, _MAX_REPEATED_HEADINGS = 200, 10_000  # per block
 _BYTES_PER_CELL = 16  # which polars leaves out of its estimate for text
 KEPT_BYTES = 250_000_000
 
@@ -28,6 +27,12 @@ class Body:
     columns: list[Column]
     vocabulary: Vocabulary
     head: list[Row]
+    of_people: bool = False
+    """Whether it is a list of people, which may be grouped and signed."""
+    kept: Sequence[int] = ()
+    """The positions of columns whose text is wanted as it is."""
+    called_totals: list[int] = field(default_factory=list)
+    """The lines that begin like a total, and were taken for people."""
     skipped: dict[str, list[int]] = field(default_factory=dict)
     """The lines of what was left out besides blank rows, by what they were taken for."""
 
@@ -38,6 +43,16 @@ class Body:
         self.last_heading_line = self.layout.rows[-1].line
         below = [row for row in self.head if row.line > self.last_heading_line]
         self.numbering_line = below[0].line if below and _numbers_the_columns(below[0]) else None
+        used = [column for column in self.columns if not column.aside]
+        self.notes = Notes(used, self.vocabulary, below) if self.of_people else None
+        self._in_signature = False
+        self._in_apostrophes = any(
+            re.fullmatch("['‘].+['’]", cell)
+            for column in used
+            if column.field.kind is not Kind.TEXT
+            for row in below
+            for cell in row.cells[column.position : column.position + 1]
+        )
         # Some programs end every row but the headings with a delimiter, and some only the headings.
         named = max(position for position, heading in enumerate(self.layout.headings, 1) if heading)
         counts = [len(row.cells) for row in below if len(row.cells) >= named and not any(row.cells[named:])]
@@ -65,63 +80,96 @@ class Body:
         self._kept = None if self._too_large else kept
 
     def _read(self, rows: int) -> Iterator[pl.DataFrame]:
-        self.skipped = {}
+        self.skipped, self.called_totals, self._in_signature = {}, [], False
         for block in self.grid.blocks(max(self.width, self.cells_per_row), rows):
             if block["line"][0] <= (self.numbering_line or self.last_heading_line):
                 block = block.filter(pl.col("line") > self.last_heading_line)
-                block = self._without(block, "column numbers", pl.col("line").eq_missing(self.numbering_line))
-            block = self._without_headings(self._without_blanks_and_totals(block))
+                block = self._without(block, "column numbers", [self.numbering_line] if self.numbering_line else [])
+            block, labels = _without_blanks(block)
+            if self.notes:
+                block = self._without_notes(block, labels, self.notes)
+            else:
+                block = self._without(block, TOTAL_ROW, labels.filter(pl.col("label").str.contains(TOTAL))["line"])
+                block = self._without(block, "repeated headings", self._repeated_headings(block))
             if block.height:
-                cells = {column.field.name: _stripped(pl.col(str(column.position))) for column in self.columns}
+                cells = {column.field.name: self._cells(block, column) for column in self.columns}
+                cells |= {f"_kept_{position}": pl.col(str(position)).str.strip_chars() for position in self.kept}
                 yield block.select(pl.col("line").alias("_line"), _broken=self._broken(block), **cells)
 
-    def _without(self, block: pl.DataFrame, what: str, which: pl.Expr) -> pl.DataFrame:
-        lines = block.filter(which)["line"]
+    def _cells(self, block: pl.DataFrame, column: Column) -> pl.Expr:
+        """An apostrophe before a figure marks it as text. Some programs put a pair round every cell."""
+        cell = pl.col(str(column.position))
+        if column.field.kind is Kind.TEXT:
+            return _stripped(cell.str.replace(r"^\s*['‘](.*)['’]\s*$", "${1}") if self._in_apostrophes else cell)
+        if self._in_apostrophes or block[str(column.position)].str.starts_with("'").any():
+            cell = cell.str.replace(r"^\s*['‘](.*?)['’]?\s*$", "${1}")
+        return _stripped(cell)
+
+    def _without(self, block: pl.DataFrame, what: str, lines: pl.Series | list[int]) -> pl.DataFrame:
+        if not len(lines):
+            return block
+        found = pl.col("line").is_in(pl.Series(lines, dtype=block["line"].dtype).implode())
+        if len(present := block.filter(found)["line"]):
+            self.skipped.setdefault(what, []).extend(present)
+        return block.filter(~found)
+
+    def _without_notes(self, block: pl.DataFrame, labels: pl.DataFrame, notes: Notes) -> pl.DataFrame:
+        """Only the rows that are called totals, or that have no figure of a person, are looked at one by one."""
+        figures = [column for column in notes.columns if column.field.kind not in (Kind.TEXT, Kind.SEX)]
+        details = list(filter(describes_a_person, figures))
+        odd = block.filter(~_any_figure(details or figures))
+        if odd.height:
+            cells = [pl.col(str(column.position)) for column in details or figures]
+            valued = pl.any_horizontal(False, *(cell.str.contains(_STARTS_AS_A_FIGURE) for cell in cells))
+            odd = odd.filter(~valued.fill_null(False))
+            block = self._without(block, "repeated headings", self._repeated_headings(odd))
+        lines = pl.concat([odd["line"], labels.filter(pl.col("label").str.contains(LONGER_TOTAL))["line"]])
+        if not details:
+            required = [pl.col(str(each.position)).is_null() for each in notes.columns if not each.field.optional]
+            lines = pl.concat([lines, block.filter(pl.any_horizontal(False, *required))["line"]])
         if lines.is_empty():
+            self._in_signature &= block.is_empty()
             return block
-        self.skipped.setdefault(what, []).extend(lines)
-        return block.filter(~pl.col("line").is_in(lines.implode()))
+        odd = block.with_row_index().filter(pl.col("line").is_in(lines.implode()))
+        odd = odd.filter(pl.col("lines") == 1) if "lines" in odd.columns else odd
+        found, previous = defaultdict[str, list[int]](list), -1
+        index_of = dict(zip(odd["line"], odd["index"], strict=True))
+        for row in rows_of(odd):
+            what = notes.sort(row, in_signature=self._in_signature and index_of[row.line] == previous + 1)
+            self._in_signature, previous = what == SIGNATURE_ROW, index_of[row.line]
+            if what:
+                found[what].append(row.line)
+            elif re.search(TOTAL, next(filter(None, row.cells))) and notes.is_doubtful(row):
+                self.called_totals.append(row.line)
+        self._in_signature &= previous == block.height - 1
+        for what, listed in found.items():
+            block = self._without(block, what, listed)
+        return block
 
-    def _without_blanks_and_totals(self, block: pl.DataFrame) -> pl.DataFrame:
-        every = pl.col(r"^\d+$")
-        leading = pl.coalesce(every)
-        doubtful = block.filter(
-            leading.is_null() | leading.str.contains(r"(?i)^(?:[-=_*\s]|$|t ?o ?t|j ?u?m|j u|sub|grand)")
-        )
-        if doubtful.is_empty():
-            return block
-        label = pl.coalesce(pl.when(~every.str.contains(_RULE)).then(every.str.strip_chars()).name.keep())
-        doubtful = doubtful.select("line", label=label)
-        blank = doubtful.filter(pl.col("label").is_null())["line"]
-        totals = doubtful.filter(pl.col("label").str.contains(_TOTAL))["line"]
-        block = block.filter(~pl.col("line").is_in(blank.implode()))
-        return self._without(block, "a total", pl.col("line").is_in(totals.implode()))
-
-    def _without_headings(self, block: pl.DataFrame) -> pl.DataFrame:
+    def _repeated_headings(self, block: pl.DataFrame) -> list[int]:
         """Headings may come again, as on each printed page. Other headings start another table, which is refused."""
         figures = [column for column in self.columns if column.field.kind not in (Kind.TEXT, Kind.SEX)]
-        if not figures:
-            return block
-        starts_with_digit = (pl.col(str(column.position)).is_between(pl.lit("0"), pl.lit(":")) for column in figures)
-        candidates = block.filter(~pl.any_horizontal(starts_with_digit).fill_null(False))
-        if candidates.is_empty():
-            return block
+        if not figures or (candidates := block.filter(~_any_figure(figures))).is_empty():
+            return []
+        every = pl.col(r"^\d+$")
         candidates = candidates.filter(
-            ~pl.any_horizontal(pl.col(r"^\d+$").str.contains(r"^(?:Rp\.? ?)?[0-9][^A-Za-z]*$"))
+            ~pl.any_horizontal(every.str.contains(r"^(?:Rp\.? ?)?[0-9][^A-Za-z]*$")).fill_null(False)
         )
         known = [_squeezed_row(row) for row in self.layout.rows]
-        repeats = []
-        for row in rows_of(candidates.head(_MAX_HEADING_CHECKS)):
+        repeats, checks = [], 0
+        for row in rows_of(candidates.head(_MAX_REPEATED_HEADINGS)):
             if _squeezed_row(row) in known:
                 repeats.append(row.line)
-            elif sum(self.vocabulary.match(cell) is not None for cell in row.cells) >= 2:
+            elif sum(map(bool, row.cells)) < 2 or (checks := checks + 1) > _MAX_HEADING_CHECKS:
+                continue
+            elif self.vocabulary.count_firm(row.cells) >= 2:
                 raise Refusal.at(
                     "",
                     "second_table",
                     f"Line {row.line} has other headings than line {self.last_heading_line}. "
                     "Put each table in a file or a sheet of its own.",
                 )
-        return self._without(block, "repeated headings", pl.col("line").is_in(repeats))
+        return repeats
 
     def _broken(self, block: pl.DataFrame) -> pl.Expr:
         if "cells" not in block.columns:
@@ -139,11 +187,34 @@ class Body:
             .then(
                 pl.format(
                     f"ragged_row:The row has {{}} cells and the headings have {self.width}, so its cells may have "
-                    "shifted. Give every cell, and put quotation marks round one that holds the delimiter",
+                    "shifted. Give every cell, and put quotation marks round one that holds the delimiter"
+                    + ". Apostrophes will not do"
+                    * self._in_apostrophes,
                     cells,
                 )
             )
         )
+
+
+def _without_blanks(block: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Also the `line` and `label`, its first filled cell, of each row that may be a total."""
+    every = pl.col(r"^\d+$")
+    leading = pl.coalesce(every)
+    doubtful = block.filter(
+        leading.is_null() | leading.str.contains(r"(?i)^(?:[-=_*\s]|$|t ?o ?t|j ?u?m|j u|sub|grand)")
+    )
+    if doubtful.is_empty():
+        return block, pl.DataFrame(schema={"line": block["line"].dtype, "label": pl.String})
+    label = pl.coalesce(pl.when(~every.str.contains(_RULE)).then(every.str.strip_chars()).name.keep())
+    doubtful = doubtful.select("line", label=label)
+    blank = doubtful.filter(pl.col("label").is_null())["line"]
+    return block.filter(~pl.col("line").is_in(blank.implode())), doubtful
+
+
+def _any_figure(columns: list[Column]) -> pl.Expr:
+    """A quick look, which misses figures that begin otherwise than with a digit."""
+    cells = [pl.col(str(column.position)) for column in columns]
+    return pl.any_horizontal(False, *(cell.is_between(pl.lit("0"), pl.lit(":")) for cell in cells)).fill_null(False)
 
 
 def _stripped(cell: pl.Expr) -> pl.Expr:

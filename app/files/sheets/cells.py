@@ -41,6 +41,14 @@ def read_cells(cells: pl.Series, column: Column, conventions: Conventions) -> tu
     return values, problems
 
 
+def read_as_shown(cells: pl.Series) -> pl.Series:
+    """Any column as text. A workbook's dates lose their midnight."""
+    cell = pl.col("cell")
+    text = pl.when(cell.str.starts_with(STORED)).then(cell.str.strip_suffix("%")).otherwise(cell)
+    text = text.str.replace(r"^([0-9]{4}-[0-9]{2}-[0-9]{2}) 00:00:00$", "${1}")
+    return read_text(cells.to_frame("cell").select(text.alias(cells.name)).to_series())
+
+
 def read_text(cells: pl.Series) -> pl.Series:
     """Text stays as it is, but for the ="007" that keeps zeros in a CSV file, and for numbers stored in a workbook."""
     if not (cells.str.starts_with(STORED) | cells.str.starts_with('="')).any():

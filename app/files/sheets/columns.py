@@ -2,19 +2,25 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 from app.errors import Faults, Refusal
 from app.files.grids.csv_grid import csv_grids
-from app.files.grids.grid import HEAD_LINES, MAX_COLUMNS, Grid, Row, quoted
+from app.files.grids.grid import HEAD_LINES, MAX_COLUMNS, STORED, Grid, Row, quoted
 from app.files.grids.source import Source, is_workbook, too_large
 from app.files.grids.xlsx_grid import SheetGrid, sheet_grids
-from app.files.sheets.headings import Column, Layout, Vocabulary, find_layout, squeezed
+from app.files.sheets.headings import Column, Layout, Vocabulary, find_layout, squeezed, words_of
 from app.schemas.fields import Kind
 from app.schemas.files import FileOptions
 from app.schemas.workings import Notice
 
-_SCALE_IN_TITLE = r"(?i)\b(dalam|dlm|in)\s+(rp\.?\s*|idr\s*)?(ribu|juta|mil[iy]ar|thousand|million|billion|'?000)"
+SCALE_IN_TITLE = r"(?i)\b(dalam|dlm|in)\s+(rp\.?\s*|idr\s*)?(ribu|juta|mil[iy]ar|thousand|million|billion|'?000)"
+_NOT_A_DATE = (
+    rf"(?i)(?:rp|idr).*|{STORED}?(?:\d\d?|(?!(?:19|20)\d\d[01]\d[0-3]\d$)\d{{7,}}|\d+(?:[.,]\d{{3}})+)(?:[.,]\d\d?)?"
+)
+_DATE = r"(?i)\W*(?:\d{4}-\d\d?-\d|\d\d?[-/. ]+(?:\d\d?|[a-z]{3,9})[-/., ]+\d\d(?:\d\d)?\b|[a-z]{3,9} \d\d?, \d{4})"
+_WORDS_OF_KIND = {Kind.DATE: {"tanggal", "tgl", "date"}, Kind.RATE: {"bunga", "interest", "rate", "percent", "margin"}}
 
 
 class Found(NamedTuple):
@@ -45,11 +51,11 @@ def choose_grid(grids: Sequence[Grid], vocabulary: Vocabulary) -> Found:
             f"No row among the first {HEAD_LINES} has a heading such as {names}. "
             "Add a row of headings, or name yours with `columns`.",
         )
-    best = max(found, key=lambda one: (len(one.layout.columns), len(one.layout.headings)))
+    best = max(found, key=lambda one: (one.layout.firm, len(one.layout.columns), len(one.layout.headings)))
     rivals = [
         one.grid.name
         for one in found
-        if isinstance(one.grid, SheetGrid) and len(one.layout.columns) >= min(2, len(best.layout.columns))
+        if isinstance(one.grid, SheetGrid) and one.layout.firm >= min(2, best.layout.firm)
     ]
     if len(rivals) > 1:
         listed = ", ".join(map(quoted, rivals))
@@ -69,7 +75,7 @@ def understood_columns(layout: Layout, vocabulary: Vocabulary) -> list[Column]:
         faults.add("/columns", "unknown_heading", f"Line {line} has no heading {quoted(chosen)}. Check its spelling.")
     clear = [column for column in layout.columns if column.understood]
     for column in layout.columns:
-        if not any(other.field == column.field for other in clear):
+        if not column.loose and not any(other.field == column.field and not other.loose for other in clear):
             faults.add(
                 "/columns",
                 "unclear_heading",
@@ -78,7 +84,7 @@ def understood_columns(layout: Layout, vocabulary: Vocabulary) -> list[Column]:
             )
     unscaled = [column for column in clear if column.field.kind is Kind.MONEY and not column.scale]
     for row in [*layout.above, *layout.rows[:-1]] if unscaled else []:
-        if scale := re.search(_SCALE_IN_TITLE, " ".join(row.cells)):
+        if scale := re.search(SCALE_IN_TITLE, " ".join(row.cells)):
             faults.add(
                 "",
                 "scale_in_title",
@@ -89,34 +95,88 @@ def understood_columns(layout: Layout, vocabulary: Vocabulary) -> list[Column]:
     return clear
 
 
-def one_per_field(columns: list[Column]) -> list[Column]:
-    named = {column.field.name for column in columns if column.alias not in column.field.fallback}
-    kept: dict[str, Column] = {}
-    faults = Faults()
-    for column in columns:
-        name = column.field.name
-        if column.alias in column.field.fallback and name in named:
-            continue
-        if name in kept:
-            faults.add(
-                "/columns",
-                "duplicate_column",
-                f"{kept[name].label} and {column.label} both give `{name}`. "
-                f"Rename one, or leave it alone by setting `columns` to {quoted(column.heading + '=')}.",
-            )
-        kept.setdefault(name, column)
+def one_per_field(columns: list[Column], warnings: list[Notice]) -> list[Column]:
+    """The column whose heading ranks first. Two loose headings are both left alone, and two others refused."""
+    kept, faults = [], Faults()
+    for name in dict.fromkeys(column.field.name for column in columns):
+        rivals = [column for column in columns if column.field.name == name]
+        for _, group in groupby(sorted(rivals, key=lambda column: column.rank), lambda column: column.rank):
+            first, *others = group
+            if others and first.loose:
+                labels = " and ".join(column.label for column in (first, *others))
+                detail = (
+                    f"{labels} may each give `{name}`, so they were left alone. "
+                    f"To read one, set `columns` to {quoted(f'{first.heading}={name}')}."
+                )
+                warnings.append({"code": "column_not_read", "detail": detail})
+                continue
+            for other in others:
+                faults.add(
+                    "/columns",
+                    "duplicate_column",
+                    f"{first.label} and {other.label} both give `{name}`. "
+                    f"Rename one, or leave it alone by setting `columns` to {quoted(other.heading + '=')}.",
+                )
+            kept.append(first)
+            break
     faults.refuse_if_any()
-    return list(kept.values())
+    return [column for column in columns if column in kept]
+
+
+def plausible(columns: list[Column], below: list[Row], warnings: list[Notice]) -> list[Column]:
+    """`Bunga` may head amounts of interest, and `Payment Term` words such as Monthly."""
+    kept = []
+    for column in columns:
+        cells = [cell for row in below for cell in row.cells[column.position : column.position + 1] if cell]
+        if column.loose and not column.field.optional and cells and not any(_may_be(column, cell) for cell in cells):
+            warnings.append(not_read(column, f"its cells, such as {quoted(cells[0])}, are something else"))
+        else:
+            kept.append(column)
+    return kept
+
+
+def _may_be(column: Column, cell: str) -> bool:
+    kind = column.field.kind
+    if kind is Kind.RATE and re.search(
+        rf"(?i)^(?:rp|idr|{STORED}?[1-9](?:\d{{3}}|\d{{0,2}}(?:[.,]\d{{3}}){{2}}))", cell
+    ):
+        return False
+    if kind is Kind.DATE and re.fullmatch(_NOT_A_DATE, cell):
+        return False
+    return kind in (Kind.TEXT, Kind.SEX) or bool(re.search(r"[\d#]", cell))
+
+
+def kinds_left_alone(layout: Layout, read: list[Column], head: list[Row], vocabulary: Vocabulary) -> set[Kind]:
+    """What the other columns seem to hold, by their headings or first cells: dates, rates, or else text."""
+    below, kinds = [row for row in head if row.line > layout.rows[-1].line], set()
+    for position in set(range(len(layout.headings))) - {column.position for column in read}:
+        heading = layout.headings[position]
+        cells = [cell for row in below for cell in row.cells[position : position + 1] if cell]
+        kinds |= {Kind.TEXT} if heading or cells else set()
+        kinds |= {kind for kind, words in _WORDS_OF_KIND.items() if words & {*words_of(heading)}}
+        if (column := vocabulary.match(heading)) and column.field.kind in _WORDS_OF_KIND:
+            kinds.add(column.field.kind)
+        if any(re.match(_DATE, cell) for cell in cells):
+            kinds.add(Kind.DATE)
+        if any(re.fullmatch(rf"{STORED}?(?:[\d.,]+ ?%|0[.,]\d+)", cell) for cell in cells):
+            kinds.add(Kind.RATE)
+    return kinds
+
+
+def not_read(column: Column, why: str) -> Notice:
+    detail = f"The column {quoted(column.heading)} may be `{column.field.name}`, but was left alone: {why}."
+    return {"code": "column_not_read", "detail": detail}
 
 
 def near_misses(headings: list[str], columns: list[Column], vocabulary: Vocabulary) -> Iterator[Notice]:
     read = {column.field.name for column in columns}
     for heading in headings:
         column = vocabulary.match(heading)
-        if squeezed(heading) in vocabulary.chosen or (column and column.understood):
+        if column and column.loose and not column.understood and column.field.name not in read:
+            yield not_read(column, "the rest of its heading may change its meaning. Shorten the heading")
+        elif squeezed(heading) in vocabulary.chosen or (column and (column.understood or column.loose)):
             continue
-        field = vocabulary.resembles(heading)
-        if field and not (field.kind is Kind.TEXT and field.name in read):
+        elif (field := vocabulary.resembles(heading, read)) and not (field.kind is Kind.TEXT and field.name in read):
             yield {
                 "code": "column_not_read",
                 "detail": f"The column {quoted(heading)} was left alone, but it looks like `{field.name}`. "

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import lru_cache
@@ -58,6 +58,23 @@ class Column:
     units: frozenset[str] = frozenset()
     understood: bool = True
     """False if the heading goes on in a way that may change what the cells mean."""
+    loose: bool = False
+    """Whether it was found by one of the field's loose headings."""
+    chosen: bool = False
+    """Whether the user named its field."""
+    aside: bool = False
+    """Whether it is only compared with what is used. It then settles no convention and spoils no row."""
+
+    @property
+    def rank(self) -> int:
+        """Of two columns for one field, the lower is read."""
+        field = self.field
+        groups = [(), *field.ranks, field.fallback, (self.alias,) * self.loose, field.last_resort]
+        return next((rank for rank, group in enumerate(groups) if self.alias in group), 0)
+
+    @property
+    def is_indonesian(self) -> bool:
+        return self.alias in (*self.field.indonesian, *self.field.loose_indonesian)
 
     @property
     def label(self) -> str:
@@ -77,6 +94,11 @@ class Layout:
     rows: list[Row]
     headings: list[str]
     columns: list[Column]
+
+    @property
+    def firm(self) -> int:
+        """How many of the columns have headings that are not loose."""
+        return sum(not column.loose for column in self.columns)
 
 
 def words_of(text: str) -> list[str]:
@@ -106,12 +128,15 @@ def units_of(words: Sequence[str]) -> frozenset[str] | None:
 
 
 @lru_cache(maxsize=16)
-def _aliases(fields: tuple[Field, ...]) -> dict[str, tuple[Field, str]]:
-    return {
-        squeezed(alias): (field, alias)
-        for field in fields
-        for alias in (field.name, *field.english, *field.indonesian, *field.fallback)
-    }
+def _aliases(fields: tuple[Field, ...]) -> dict[str, Column]:
+    found: dict[str, Column] = {}
+    for field in fields:
+        loose = (*field.loose, *field.loose_indonesian)
+        for alias in (field.name, *field.english, *field.indonesian, *field.fallback, *field.last_resort, *loose):
+            column = Column(field, alias, alias=alias, loose=alias in loose)
+            if not column.loose or found.get(squeezed(alias), column).loose:
+                found[squeezed(alias)] = column
+    return found
 
 
 class Vocabulary:
@@ -128,12 +153,19 @@ class Vocabulary:
             if name.strip() and not (column and column.understood):
                 names = ", ".join(field.name for field in fields[:20])
                 raise Refusal.at(f"/columns/{number}", "unknown_field", f"After the =, name a field such as {names}.")
-            self.chosen[squeezed(heading)] = column
+            self.chosen[squeezed(heading)] = column and replace(column, loose=False, chosen=True)
 
     def match(self, heading: str) -> Column | None:
         if heading not in self._seen:
             self._seen[heading] = self._match(heading)
         return self._seen[heading]
+
+    def firm(self, heading: str) -> Column | None:
+        column = self.match(heading)
+        return None if column is None or column.loose else column
+
+    def count_firm(self, cells: Sequence[str]) -> int:
+        return sum(self.firm(cell) is not None for cell in cells if cell)
 
     def _match(self, heading: str) -> Column | None:
         if squeezed(heading) not in self.chosen:
@@ -152,20 +184,31 @@ class Vocabulary:
         for count in range(len(words), 0, -1) if len(words) <= _MAX_HEADING_WORDS else ():
             found = self._aliases.get("".join(words[:count]))
             if found and (units := units_of(words[count:])) is not None:
-                return Column(found[0], heading, alias=found[1], units=units, understood=_suits(found[0], units))
+                return replace(found, heading=heading, units=units, understood=_suits(found.field, units))
         if found := self._aliases.get(squeezed(re.split(r"[(\[]", heading)[0])):
-            return Column(found[0], heading, alias=found[1], understood=found[0].kind is Kind.TEXT)
+            return replace(found, heading=heading, understood=found.field.kind is Kind.TEXT)
         return None
 
-    def resembles(self, heading: str) -> Field | None:
-        """The field of which this heading may be a misspelling or a longer form."""
+    def resembles(self, heading: str, read: Collection[str] = ()) -> Field | None:
+        """The field of which this heading may be a misspelling or a longer form. `read` names those that were found."""
         words = words_of(heading)[:_MAX_HEADING_WORDS]
-        close = get_close_matches("".join(words), self._aliases, n=1, cutoff=0.8)
-        close += [alias for alias in self._aliases if len(alias) > 2 and sorted(alias) == sorted("".join(words))]
+        whole = "".join(words)
+        # A short word is two letters from many others, and a loose one is part of many headings.
+        known = {
+            alias: each.field
+            for alias, each in self._aliases.items()
+            if not each.loose or (len(alias) > 7 and each.field.kind is not Kind.TEXT)
+        }
+        near = [alias for alias in known if abs(len(alias) - len(whole)) <= 1 + len(alias) // 8]
+        close = [alias for alias in get_close_matches(whole, near, n=1, cutoff=0.8) if known[alias].name not in read]
+        close += [alias for alias in near if len(alias) > 2 and sorted(alias) == sorted(whole)]
         runs = ("".join(words[start:stop]) for start in range(len(words)) for stop in range(len(words), start, -1))
-        close += [run for run in runs if run in self._aliases and self._aliases[run][0].kind is not Kind.TEXT]
+        for run in runs:
+            each = self._aliases.get(run)
+            if each and each.field.kind is not Kind.TEXT and (each.field.optional or not each.loose):
+                return known[close[0]] if close else each.field
         if close:
-            return self._aliases[close[0]][0]
+            return known[close[0]]
         plain = "".join(word for word in words if not word.isdigit() and word not in _UNITS)
         return next((field for field in self.fields if plain in map(squeezed, field.hints)), None)
 
@@ -177,15 +220,16 @@ def _suits(field: Field, units: frozenset[str]) -> bool:
 
 def find_layout(head: list[Row], vocabulary: Vocabulary) -> Layout | None:
     """The first row, or pair of rows, that names two fields and holds no figures; or else the one that names most."""
-    best, best_score = None, (0, 0)
+    best, best_score = None, (0, 0, 0)
     for index, row in enumerate(head):
         layout = _one_row(head, index, vocabulary)
         pair = _two_rows(head, index, vocabulary)
         if pair and len(pair.columns) >= len(layout.columns):
             layout = pair
-        if len(layout.columns) >= 2 and not any(map(is_figure, row.cells)):
+        if layout.firm >= 2 and not any(map(is_figure, row.cells)):
             return layout
-        score = (len(layout.columns), sum(bool(cell) and not is_figure(cell) for cell in layout.headings))
+        words = sum(bool(cell) and not is_figure(cell) for cell in layout.headings)
+        score = (layout.firm, words, len(layout.columns))
         if layout.columns and score > best_score:
             best, best_score = layout, score
     return best
@@ -217,7 +261,7 @@ def _two_rows(head: list[Row], index: int, vocabulary: Vocabulary) -> Layout | N
     if len(rows) < 2 or any(is_figure(cell) for row in rows for cell in row.cells):
         return None
     first, *others = filter(None, rows[0].cells)
-    if not others and (alone := vocabulary.match(first)) and not alone.understood:
+    if not others and (alone := vocabulary.firm(first)) and not alone.understood:
         return None  # a title that happens to hold a heading's word
     headings, merged, adds, needs_upper = [], "", False, False
     for upper, lower in zip_longest(rows[0].cells, rows[1].cells, fillvalue=""):
@@ -228,7 +272,7 @@ def _two_rows(head: list[Row], index: int, vocabulary: Vocabulary) -> Layout | N
         needs_upper |= named and both != lower
         headings.append(both)
     # Above a full row of headings, a row is a title unless it has headings of its own, as in two languages.
-    if not adds or not (needs_upper or any(_columns(rows[0].cells, vocabulary))):
+    if not adds or not (needs_upper or vocabulary.count_firm(rows[0].cells)):
         return None
     return Layout(head[:index], rows, headings, list(_columns(headings, vocabulary)))
 
@@ -238,9 +282,13 @@ def _joined(merged: str, upper: str, lower: str, vocabulary: Vocabulary, *, is_t
     if not (merged and words_of(lower)):
         return upper if upper and not words_of(lower) else lower
     for both in (f"{merged} {lower}", f"{lower} {merged}"):
-        if (column := vocabulary.match(both)) and column.understood:
+        if (column := vocabulary.match(both)) and column.understood and not (column.loose and vocabulary.firm(lower)):
             return both
     above, below = vocabulary.match(upper), vocabulary.match(lower)
+    if above and above.loose and not lower.startswith(("(", "[")) and not (below and below.field == above.field):
+        above = None
+    if above and below and below.loose and not above.loose:
+        below = None
     if below and _states_unit(upper) and not (above or is_title):
         return f"{lower} ({upper})"
     if above and below:

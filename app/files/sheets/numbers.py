@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from app.files.grids.grid import STORED
-from app.files.sheets.conventions import AMBIGUOUS, Conventions, Evidence
+from app.files.sheets.conventions import AMBIGUOUS, DECIMAL_MARK, Conventions, Evidence
 from app.files.sheets.headings import Column
 from app.schemas.fields import Kind
 
@@ -27,6 +27,7 @@ _EXPECTED = {
 _WHOLE = (Kind.WHOLE, Kind.YEARS, Kind.MONTHS)
 _OFTEN_GROUPED = (Kind.MONEY, Kind.SURVIVORS, Kind.WHOLE)
 _EITHER_WAY = {"point": r"^[-+]?[1-9][0-9]{0,2}\.[0-9]{3}$", "comma": r"^[-+]?[1-9][0-9]{0,2},[0-9]{3}$"}
+_WITH_ZEROS, _WITH_FRACTION = r"^([-+]?[0-9]+)[.,]00?$", r"^[-+]?[0-9]+[.,][0-9]{1,2}$"
 
 _cell, _bare = pl.col("cell"), pl.col("bare")
 
@@ -43,6 +44,16 @@ _GRAMMARS = {"point": _grammar(".", ","), "comma": _grammar(",", ".")}
 class MarkEvidence(Evidence):
     doubtful_marks: dict[tuple[Column, str], str] = field(default_factory=dict)
     """For each column and mark, the first cell in which that mark could be the decimal one or not."""
+    whole: Evidence = field(default_factory=lambda: Evidence(DECIMAL_MARK))
+    """What cells such as 36.0 show. A program writes them so beside text that keeps the other mark."""
+
+    def hear_whole_numbers(self) -> None:
+        """They count where no other cell shows the mark, or where a cell of their own column depends on it."""
+        alone = self.counts.keys() <= {AMBIGUOUS}
+        for column, examples in self.whole.by_column.items():
+            if alone or AMBIGUOUS in self.by_column[column]:
+                for mark, example in examples.items():
+                    self.note(mark, column, example, self.whole.counts.pop(mark, 0))
 
 
 def _with_readings(cells: pl.DataFrame, column: Column) -> pl.DataFrame:
@@ -68,6 +79,11 @@ def survey_numbers(cells: pl.DataFrame, column: Column, evidence: MarkEvidence) 
         return
     marked = _with_readings(marked, column)
     point, comma = pl.col("point"), pl.col("comma")
+    whole = marked["bare"].str.contains(_WITH_FRACTION if column.field.kind in _WHOLE else _WITH_ZEROS)
+    if whole.any():
+        evidence.whole.note_cells("point", column, marked.filter(whole), point)
+        evidence.whole.note_cells("comma", column, marked.filter(whole), comma)
+        marked = marked.filter(~whole)
     evidence.note_cells("point", column, marked, point & ~comma)
     evidence.note_cells("comma", column, marked, comma & ~point)
     both = marked.filter(point & comma)
@@ -100,6 +116,8 @@ def read_numbers(cells: pl.DataFrame, column: Column, conventions: Conventions) 
     cells = _with_readings(cells, column).with_columns(
         digits=pl.when(stored).then(stored_digits).when(pl.col(mark)).then(digits)
     )
+    if cells["digits"].has_nulls():  # 36.0 and 36,0 are 36 under either mark
+        cells = cells.with_columns(digits=pl.coalesce("digits", _bare.str.extract(_WITH_ZEROS)))
     value = pl.col("value")
     number = _scaled(pl.col("digits"), scale) if column.scale or kind is Kind.RATE else pl.col("digits")
     problem = (

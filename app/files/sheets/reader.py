@@ -16,20 +16,20 @@ read under the same conventions. `chunks` passes over it again. Whatever is wron
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import polars as pl
 
 from app.engine.arrays import Floats, Ints
-from app.errors import Fault, Refusal
+from app.errors import Fault, Faults, Refusal
 from app.files.grids.grid import Grid, column_letters, quoted
 from app.files.grids.source import Source
 from app.files.sheets.body import Body
-from app.files.sheets.cells import read_cells, read_text
-from app.files.sheets.columns import choose_grid, near_misses, one_per_field, open_grids, understood_columns
-from app.files.sheets.conventions import Conventions
-from app.files.sheets.headings import Column, Vocabulary, is_figure
+from app.files.sheets.cells import read_as_shown, read_cells, read_text
+from app.files.sheets.columns import choose_grid, near_misses, one_per_field, open_grids, plausible, understood_columns
+from app.files.sheets.conventions import DATE_ORDER, Conventions
+from app.files.sheets.headings import Column, Layout, Vocabulary, is_figure, squeezed
 from app.files.sheets.survey import Survey
 from app.schemas.fields import CHUNK_ROWS, Field, Kind
 from app.schemas.files import FileOptions, FileReport, ReadOptions
@@ -50,6 +50,10 @@ class Chunk:
     """The text fields, with null where a cell is empty."""
     faults: dict[int, Fault]
     """The first fault of each row that has one, by position. It points at a field, and its sentence names the line."""
+    aside: dict[str, Floats] = field(default_factory=dict)
+    """The values of the columns that are only compared."""
+    kept: list[tuple[str, pl.Series]] = field(default_factory=list)
+    """The heading and the text of each column that was to be kept."""
 
 
 @dataclass
@@ -60,6 +64,7 @@ class Sheet:
     warnings: list[Notice]
     body: Body
     conventions: Conventions
+    aside_conventions: Conventions
 
     @property
     def rows(self) -> int:
@@ -92,6 +97,10 @@ class Sheet:
             for row in [] if column.field.optional or not cells.has_nulls() else cells.is_null().arg_true():
                 detail = f"Line {chunk.lines[row]}: the cell under {quoted(column.heading)} is empty. Fill it in."
                 chunk.faults.setdefault(row, Fault(name, "empty_cell", detail))
+        for column in (column for column in self.body.columns if column.aside):
+            chunk.aside[column.field.name], _ = read_cells(block[column.field.name], column, self.aside_conventions)
+        headings = self.body.layout.headings
+        chunk.kept = [(headings[at], read_as_shown(block[f"_kept_{at}"])) for at in self.body.kept]
         broken = block["_broken"].is_not_null().to_numpy()
         for values in chunk.values.values():
             values[broken] = np.nan
@@ -112,29 +121,42 @@ def _add_faults(chunk: Chunk, problems: pl.Series, column: Column | None, cells:
 
 
 def open_sheet(
-    source: Source, fields: Sequence[Field], options: FileOptions | None = None, *, arrange: Arrange | None = None
+    source: Source,
+    fields: Sequence[Field],
+    options: FileOptions | None = None,
+    *,
+    arrange: Arrange | None = None,
+    keep: Sequence[str] = (),
 ) -> Sheet:
     """Find the `fields` in a CSV file or a workbook, or refuse it. The caller checks that those it needs are there.
 
     `arrange` is given the columns that were recognised, before their cells are looked at. It may drop some, give
-    some another field, or refuse the file.
+    some another field, or refuse the file. `keep` has the headings of columns whose text is wanted.
     """
     options = options or FileOptions()
-    return open_among(open_grids(source, options), Vocabulary(fields, options.columns), options, arrange)
+    return open_among(open_grids(source, options), Vocabulary(fields, options.columns), options, arrange, keep)
 
 
-def open_among(grids: Sequence[Grid], vocabulary: Vocabulary, options: FileOptions, arrange: Arrange | None) -> Sheet:
+def open_among(
+    grids: Sequence[Grid],
+    vocabulary: Vocabulary,
+    options: FileOptions,
+    arrange: Arrange | None,
+    keep: Sequence[str] = (),
+) -> Sheet:
     """`open_sheet` for a reader that has looked at the grids already, or that knows headings in its own way."""
     grid, head, layout = choose_grid(grids, vocabulary)
-    columns = understood_columns(layout, vocabulary)
-    columns = one_per_field(arrange(columns) if arrange else columns)
-    body = Body(grid, layout, columns, vocabulary, head)
-    survey, rows = Survey(columns), 0
+    below, warnings = [row for row in head if row.line > layout.rows[-1].line], list[Notice]()
+    found = plausible(understood_columns(layout, vocabulary), below, warnings)
+    found = one_per_field(arrange(found) if arrange else found, warnings)
+    columns = [column for column in found if not column.aside]
+    body = Body(grid, layout, found, vocabulary, head, isinstance(options, ReadOptions), _positions(keep, layout))
+    survey, aside, rows = Survey(columns), Survey([]), 0
     for block in body.blocks(CHUNK_ROWS):
         rows += block.height
         sound = block.filter(pl.col("_broken").is_null()) if block["_broken"].count() else block
-        for column in columns:
-            survey.add(sound.select(line="_line", cell=column.field.name), column)
+        for column in found:
+            (aside if column.aside else survey).add(sound.select(line="_line", cell=column.field.name), column)
     if not rows:
         raise Refusal.at(
             "", "no_rows", f"There are no rows of data beneath the headings on line {layout.rows[-1].line}."
@@ -153,12 +175,29 @@ def open_among(grids: Sequence[Grid], vocabulary: Vocabulary, options: FileOptio
         if column.scale:
             scale = f"{column.field.name} times {10**column.scale:,}"
             report["conventions"].append({"name": "scale", "value": scale, "reason": f"the heading {column.label}"})
-    warnings = [*near_misses(others, columns, vocabulary), *survey.warnings.values(), *_skipped_rows(body)]
-    return Sheet({column.field.name: column for column in columns}, report, warnings, body, conventions)
+    warnings += [*near_misses(others, columns, vocabulary), *survey.warnings.values(), *_skipped_rows(body)]
+    order = conventions.date_order or max(DATE_ORDER.readings, key=aside.orders.counts.__getitem__)
+    named = {column.field.name: column for column in columns}
+    return Sheet(named, report, warnings, body, conventions, replace(conventions, date_order=order))
+
+
+def _positions(headings: Sequence[str], layout: Layout) -> list[int]:
+    """A heading that the file has twice gives both columns."""
+    found, faults = [], Faults()
+    for number, wanted in enumerate(headings):
+        positions = [
+            at for at, heading in enumerate(layout.headings) if heading and squeezed(heading) == squeezed(wanted)
+        ]
+        if not positions:
+            detail = f"Line {layout.rows[-1].line} has no heading {quoted(wanted)}. Check its spelling."
+            faults.add(f"/keep/{number}", "unknown_heading", detail)
+        found += positions
+    faults.refuse_if_any()
+    return list(dict.fromkeys(found))
 
 
 def _other_headings(body: Body) -> list[str]:
-    read = {column.position for column in body.columns}
+    read = {column.position for column in body.columns if not column.aside}
     below = [row for row in body.head if row.line > body.last_heading_line]
     filled = {position for row in below for position, cell in enumerate(row.cells) if cell}
     return [
@@ -174,10 +213,21 @@ def _skipped_rows(body: Body) -> Iterator[Notice]:
         row.line
         for row in body.layout.above
         if any(map(is_figure, row.cells))
-        and all(any(row.cells[column.position :][:1]) for column in body.columns if not column.field.optional)
-        and not any(map(body.vocabulary.match, row.cells))
+        and all(
+            any(row.cells[column.position :][:1])
+            for column in body.columns
+            if not (column.field.optional or column.aside)
+        )
+        and not body.vocabulary.count_firm(row.cells)
     ]
     skipped = {"a title, though like a row of data": above} if above else {}
     for what, lines in (skipped | body.skipped).items():
-        listed = ", ".join(map(str, lines[:10])) + (f" and {len(lines) - 10:,} more" if len(lines) > 10 else "")
-        yield {"code": "rows_skipped", "detail": f"Left out as {what}: line{'s' * (len(lines) > 1)} {listed}."}
+        yield {"code": "rows_skipped", "detail": f"Left out as {what}: {_listed(lines)}."}
+    if body.called_totals:
+        detail = f"Called a total, but complete and no sum of the rows above, so kept: {_listed(body.called_totals)}."
+        yield {"code": "total_kept", "detail": f"{detail} Delete any that is a total."}
+
+
+def _listed(lines: list[int]) -> str:
+    more = f" and {len(lines) - 10:,} more" if len(lines) > 10 else ""
+    return f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:10]))}{more}"

@@ -1,7 +1,10 @@
 """Reads a life's sex."""
 
+import re
+
 import polars as pl
 
+from app.files.grids.grid import STORED
 from app.files.sheets.conventions import AMBIGUOUS, Conventions, Evidence
 from app.files.sheets.headings import Column
 from app.schemas.fields import FEMALE, MALE, SEX_CODES
@@ -14,6 +17,10 @@ _PLAIN = dict.fromkeys([*_LAKI_LAKI, "pria", "m", "male", "man"], MALE) | dict.f
 )
 
 _word = pl.col("cell").str.to_lowercase().str.replace_all(r"\b[-–\s]+\b|\.$", "")
+
+
+def is_sex(cell: str) -> bool:
+    return re.sub(rf"[-–.\s{STORED}]", "", cell.casefold()) in (*_PLAIN, *_P, "1", "2")
 
 
 def survey_sexes(cells: pl.DataFrame, column: Column, p_means: Evidence, one_means: Evidence) -> None:

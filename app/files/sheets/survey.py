@@ -55,6 +55,7 @@ class Survey:
         """Every question that stays open is asked in one refusal."""
         self._look_for_swapped_dates()
         self._hear_headings()
+        self.marks.hear_whole_numbers()
         faults = Faults()
         with faults:
             mark = self._decide(self.marks, options.decimal_mark)
@@ -97,7 +98,7 @@ class Survey:
                 self.letters.note("male", column, example)
 
     def _presumed_order(self) -> tuple[str, str] | None:
-        indonesian = [column for column in self.columns if column.alias in column.field.indonesian]
+        indonesian = [column for column in self.columns if column.is_indonesian]
         return ("day_first", f"the heading {quoted(indonesian[0].heading)} is Indonesian") if indonesian else None
 
     def _decide(self, evidence: Evidence, given: str | None, presumed: tuple[str, str] | None = None) -> str | None:

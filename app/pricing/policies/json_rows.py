@@ -18,6 +18,13 @@ from app.schemas.rows import POLICY_FIELDS
 _MAX_KEYS_COMPARED = 500
 _DATE = TypeAdapter(IsoDate)
 _COLUMNS = {key: name for name, field in POLICY_FIELDS.items() for key in (name, *field.other_keys)}
+LOOSE_COLUMNS = {
+    name
+    for name, field in POLICY_FIELDS.items()
+    if name.replace("_", " ") in (each.replace("_", " ") for each in field.loose)
+}
+"""Rows may have these keys for purposes of their own, so one that is of no use, or is misspelt, refuses nothing."""
+_FIRM_KEYS = [key for key, name in _COLUMNS.items() if name not in LOOSE_COLUMNS]
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,12 +34,15 @@ class JsonRows:
     pointers: dict[str, str]
     """Where each column is first given."""
     other_keys: list[str]
+    loose_faults: list[tuple[int, Fault]]
+    """The rows' faults in `LOOSE_COLUMNS`, which count only if the column is used."""
 
 
 def read_json_rows(policies: list[dict[str, Any]]) -> JsonRows:
     rows, ids = Rows(len(policies)), []
     pointers: dict[str, str] = {}
     others: dict[str, int] = {}
+    loose_faults: list[tuple[int, Fault]] = []
     for position, policy in enumerate(policies):
         own_id = policy.get("id")
         if own_id is not None and type(own_id) not in (str, int):
@@ -47,7 +57,11 @@ def read_json_rows(policies: list[dict[str, Any]]) -> JsonRows:
                     rows.columns[name] = np.full(rows.count, np.nan)
                 cell, column = READER_OF[name](value), rows.columns[name]
                 if isinstance(cell, str):
-                    rows.faults.first.setdefault(position, Fault(name, "wrong_type", f"Give `{key}` as {cell}."))
+                    fault = Fault(name, "wrong_type", f"Give `{key}` as {cell}.")
+                    if name in LOOSE_COLUMNS:
+                        loose_faults.append((position, fault))
+                    else:
+                        rows.faults.first.setdefault(position, fault)
                 elif not math.isnan(column[position]):
                     rows.faults.first.setdefault(
                         position, Fault(name, "duplicate_key", f"Give `{name}` under one key.")
@@ -55,16 +69,20 @@ def read_json_rows(policies: list[dict[str, Any]]) -> JsonRows:
                 else:
                     column[position] = cell
     _refuse_near_misses(others)
-    return JsonRows(ids, rows, pointers, [key for key in others if key != "id"])
+    return JsonRows(ids, rows, pointers, [key for key in others if key != "id"], loose_faults)
 
 
 def _refuse_near_misses(others: dict[str, int]) -> None:
     """A misspelt field would leave its row priced at the product's value. `others` has each key's first row."""
     faults = Faults()
     for key, position in islice(others.items(), _MAX_KEYS_COMPARED):
-        close = get_close_matches(key[:100].lower(), _COLUMNS, n=1, cutoff=0.85)
+        close = get_close_matches(key[:100].lower(), _FIRM_KEYS, n=1, cutoff=0.85)
         if close or key.partition("_")[0] == "rating":
-            advice = f"Did you mean `{close[0]}`?" if close else "Give `multiplier`, `per_mille` or `age_shift`."
+            advice = (
+                f"Did you mean `{close[0]}`?"
+                if close
+                else "Give `multiplier`, `extra_mortality`, `per_mille` or `age_shift`."
+            )
             faults.add(json_pointer(["policies", position, key]), "unknown_field", f"A row has no such field. {advice}")
     faults.refuse_if_any()
 

@@ -60,5 +60,20 @@ class Rows:
         return np.array([int(value)]) if self.count == 1 else np.full(self.count, int(value))
 
 
+@dataclass(slots=True)
+class PolicyChunk:
+    """Some rows of a list. Only `rows` goes to a worker. A column of text is a list, or a polars series."""
+
+    ids: Any
+    """Text, never null. Without ids, they are the lines."""
+    lines: Ints
+    """Each row's line in its file, or its position in its list, from 1."""
+    rows: Rows
+    aside: dict[str, Floats]
+    """Columns that are only compared with what is priced."""
+    kept: list[tuple[str, Any]]
+    """The heading and the text of each column that goes back with the results."""
+
+
 def _out_of_range(wanted: str, cells: Floats, row: int) -> str:
     return f"Give {wanted}, not {cells[row]:.15g}."

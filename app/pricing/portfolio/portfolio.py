@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.engine.arrays import Ints, take
+from app.engine.arrays import Floats, Ints, take
 from app.errors import Fault
 from app.pricing.explain.warnings import LAW_CLOSED, ROUNDED_AWAY, block_warnings, rounded_away
-from app.pricing.policies.model_points import model_points
+from app.pricing.policies.model_points import ModelPoints, model_points
 from app.pricing.policies.policy import ResolvedPolicy
 from app.pricing.policies.rows import Rows
 from app.pricing.row_faults import RowFaults
@@ -16,6 +16,7 @@ from app.pricing.valuing.batch import Batch
 from app.pricing.valuing.billing import Prices, UnitPrices, bill
 from app.pricing.valuing.distinct import distinct_risks
 from app.pricing.valuing.limiting_age import moved_by_limiting_age
+from app.schemas.fields import SEX_CODES
 from app.schemas.rows import POLICY_FIELDS
 from app.schemas.workings import Notice
 
@@ -29,15 +30,18 @@ class PricedRows(NamedTuple):
     faults: dict[int, Fault]
     """A fault's pointer is the column at fault, or a place in the product, or empty."""
     warnings: list[Notice]
+    applied: dict[str, Floats] | None = None
+    """If asked for: the ages, sexes, term, sum and count that were priced, as columns. NaN is none, or a fault."""
 
 
 class Portfolio:
     """Checked and planned when it is made, so that `seconds` is known before `price` does the work."""
 
-    def __init__(self, policy: ResolvedPolicy, rows: Rows) -> None:
+    def __init__(self, policy: ResolvedPolicy, rows: Rows, *, show_applied: bool = False) -> None:
         self._rows = rows = rows.checked(POLICY_FIELDS)
         self._premium, self._warnings = policy.product.premium, list[Notice]()
         points = model_points(policy, rows)
+        self._applied = _applied(policy, rows, points) if show_applied else None
         self._sound: Ints | None = None  # the rows without a fault so far, unless that is all of them
         if rows.faults.first:
             self._sound = np.delete(np.arange(rows.count), list(rows.faults.first))
@@ -71,10 +75,13 @@ class Portfolio:
             for column, figure in zip(figures, billed, strict=True):
                 column[part if self._sound is None else sound[part]] = figure
         figures[:, list(faults.first)] = np.nan
+        for column in (self._applied or {}).values():
+            column[list(faults.first)] = np.nan
         prices = Prices(*figures)
         column_at = {POLICY_FIELDS[name].place: name for name in self._rows.columns if POLICY_FIELDS[name].place}
         named = {row: Fault(column_at.get(at, at), code, detail) for row, (at, code, detail) in faults.first.items()}
-        return PricedRows(prices, named, self._warnings + [ROUNDED_AWAY] * bool(rounded_away(self._premium, prices)))
+        warnings = self._warnings + [ROUNDED_AWAY] * bool(rounded_away(self._premium, prices))
+        return PricedRows(prices, named, warnings, self._applied)
 
     def _unit_prices(self) -> Iterator[tuple[Ints, UnitPrices]]:
         for block in self._batch.blocks():
@@ -85,5 +92,18 @@ class Portfolio:
             yield block.rows, block.unit_prices
 
 
-def price_rows(policy: ResolvedPolicy, rows: Rows) -> PricedRows:
-    return Portfolio(policy, rows).price()
+def _applied(policy: ResolvedPolicy, rows: Rows, points: ModelPoints) -> dict[str, Floats]:
+    """An age is the life's own, before any `age_shift`."""
+    found: dict[str, Floats | Ints | float] = {}
+    for number, (life, own) in enumerate(zip(points.lives, policy.request.lives, strict=True), 1):
+        shift = rows.get(f"age_shift_{number}", own.rating.age_shift if own.rating else 0)
+        found[f"age_{number}"] = life.age - rows.whole(shift)
+        found[f"sex_{number}"] = life.sex if life.sex is not None else SEX_CODES[own.sex] if own.sex else np.nan
+    found["term_months"] = np.where(points.term > 0, points.term, np.nan)
+    found["sum_assured"] = points.sum_assured if policy.uses_sum_assured else np.nan
+    found["count"] = rows.get("count", 1)
+    return {name: np.zeros(rows.count) + cells for name, cells in found.items()}
+
+
+def price_rows(policy: ResolvedPolicy, rows: Rows, *, show_applied: bool = False) -> PricedRows:
+    return Portfolio(policy, rows, show_applied=show_applied).price()

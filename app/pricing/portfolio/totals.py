@@ -1,32 +1,44 @@
 """A portfolio's totals and warnings."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 
 import numpy as np
 
-from app.pricing.policies.policy import ResolvedPolicy
+from app.pricing.policies.rows import Rows
 from app.pricing.portfolio.portfolio import PricedRows
 from app.schemas.policies.portfolio import Totals
+from app.schemas.product.premium import PremiumTerms
 from app.schemas.workings import Notice
 
 
 class Tally:
     """Adds up the chunks of a portfolio."""
 
-    def __init__(self, warnings: Iterable[Notice]) -> None:
-        self.totals = Totals(rows=0, priced=0, failed=0, net_single=0.0, net_annual=0.0, gross_annual=0.0)
-        self._warnings = list(warnings)
+    def __init__(self, premium: PremiumTerms) -> None:
+        self.totals = Totals(
+            rows=0, priced=0, failed=0, net_single=0.0, net_annual=0.0, gross_annual=0.0, instalment=0.0, policies=0
+        )
+        self.paid_at_once = premium.frequency == 1
+        """Whether every policy so far has a single premium."""
+        self._premium_term, self._warnings = premium.term, list[Notice]()
 
-    def add(self, priced: PricedRows) -> None:
-        totals, rows = self.totals, len(priced.prices.net_single)
-        totals["rows"] += rows
+    def add(self, priced: PricedRows, rows: Rows) -> None:
+        totals, sound = self.totals, ~np.isnan(priced.prices.net_single)
+        totals["rows"] += rows.count
         totals["failed"] += len(priced.faults)
-        totals["priced"] += rows - len(priced.faults)
-        sound = ~np.isnan(priced.prices.net_single)
-        for name in ("net_single", "net_annual", "gross_annual"):
-            totals[name] += float(getattr(priced.prices, name)[sound].sum())
+        totals["priced"] += rows.count - len(priced.faults)
+        counts = np.nan_to_num(rows.columns["count"][sound], nan=1) if "count" in rows.columns else None
+        totals["policies"] += int(np.count_nonzero(sound) if counts is None else counts.sum())
+        for name in ("net_single", "net_annual", "gross_annual", "instalment"):
+            figures = getattr(priced.prices, name)[sound]
+            totals[name] += float((figures if counts is None else figures * counts).sum())
+        years = np.asarray(rows.get("premium_term", self._premium_term or 0))
+        self.paid_at_once &= bool((years[sound] == 1).all() if years.ndim else years == 1)
         codes = {warning["code"] for warning in self._warnings}
         self._warnings += [warning for warning in priced.warnings if warning["code"] not in codes]
+
+    def warn_first(self, warnings: Iterable[Notice]) -> None:
+        self._warnings[:0] = warnings
 
     @property
     def warnings(self) -> list[Notice]:
@@ -34,18 +46,18 @@ class Tally:
         detail = f"{failed:,} of {rows:,} rows have errors. They have no price, and are in none of the sums."
         return self._warnings + [Notice(code="rows_failed", detail=detail)] * bool(failed)
 
-
-def inherited(policy: ResolvedPolicy, columns: Collection[str], others: Collection[str]) -> list[Notice]:
-    """Where some columns were left alone, one of them may have been meant for a field that no column gives."""
-    request, taken = policy.request, []
-    for number, life in enumerate(request.lives, 1):
-        if not {f"age_{number}", f"date_of_birth_{number}"} & {*columns}:
-            taken.append(f"age_{number} ({life.date_of_birth or life.age})")
-        if life.sex and f"sex_{number}" not in columns:
-            taken.append(f"sex_{number} ({life.sex})")
-    if (months := request.term_months or 12 * (request.term or 0)) and not {"term", "term_months"} & {*columns}:
-        taken.append(f"term ({months / 12:g} years)")
-    if policy.product.pays_sum_assured and "sum_assured" not in columns:
-        taken.append(f"sum_assured ({request.sum_assured:,.15g})")
-    detail = f"Every row takes the product's {', '.join(taken)}. Check that no column left alone was meant for these."
-    return [{"code": "taken_from_product", "detail": detail}] if taken and others else []
+    def in_words(self) -> list[tuple[str, float]]:
+        """The sums, as people should read them."""
+        totals = self.totals
+        if self.paid_at_once:
+            return [
+                ("Net single premiums", totals["net_single"]),
+                ("Gross single premiums", totals["gross_annual"]),
+                ("Bills", totals["instalment"]),
+            ]
+        return [
+            ("Net single premiums", totals["net_single"]),
+            ("Net premiums of the first year", totals["net_annual"]),
+            ("Gross premiums of the first year", totals["gross_annual"]),
+            ("First instalments", totals["instalment"]),
+        ]

@@ -1,11 +1,12 @@
 """Many policies of one product."""
 
-from typing import Annotated, NotRequired
+from typing import Annotated, Literal, NotRequired
 
 from pydantic import Field
 
 from app.schemas.base import Answer, Detail, Request
-from app.schemas.files import FileReport, ReadOptions
+from app.schemas.basis.mortality import Sex
+from app.schemas.files import DecimalMark, FileReport, ReadOptions
 from app.schemas.policies.policy import Policy
 from app.schemas.policies.row import PolicyRow
 from app.schemas.uploads import File
@@ -13,9 +14,29 @@ from app.schemas.workings import Basis, Notice
 
 MAX_JSON_POLICIES = 200_000
 MAX_UPLOADED_POLICIES = 1_000_000
+MAX_KEPT_COLUMNS = 50
 
 
-class PortfolioRequest(Request):
+class PortfolioOptions(Request):
+    """What a list's end dates mean, and what its answer holds."""
+
+    end_date_is: Literal["first_day_without_cover", "last_day_with_cover"] | None = None
+    """What a row's end date is. By default it is the first day without cover."""
+    layout: Literal["plain", "full"] | None = None
+    """`full` adds each row's line, and the ages, sexes, term, sum and count that were priced."""
+    keep: list[Annotated[str, Field(min_length=1, max_length=300)]] = Field(
+        default_factory=list, max_length=MAX_KEPT_COLUMNS
+    )
+    """The headings or keys of columns to give back as text, such as a name or a branch."""
+    output_decimal_mark: DecimalMark | None = None
+    """`comma` gives a CSV answer decimal commas, and semicolons between its cells."""
+
+
+class PolicyFileOptions(PortfolioOptions, ReadOptions):
+    """How a file of policies is read and answered."""
+
+
+class PortfolioRequest(PortfolioOptions):
     """A product, and the policies that were sold of it."""
 
     product: Policy
@@ -23,14 +44,15 @@ class PortfolioRequest(Request):
     policies: Annotated[list[PolicyRow], Field(min_length=1, max_length=MAX_JSON_POLICIES)]
     """Each row replaces some of the product's fields.
 
-    It may have `id`, `term`, `term_months`, `premium_term`, `sum_assured`, `loan_rate` and `issue_date`; and for each
-    life, numbered from 1, `age_1`, `sex_1`, `date_of_birth_1`, `multiplier_1`, `per_mille_1` and `age_shift_1`.
+    It may have `id`, `term`, `term_months`, `premium_term`, `sum_assured`, `loan_rate`, `loan_months`, `issue_date`,
+    `end_date` and `count`; and for each life, numbered from 1, `age_1`, `sex_1`, `date_of_birth_1`, `multiplier_1`,
+    `extra_mortality_1`, `per_mille_1` and `age_shift_1`.
     The first life's number may be left out. Other keys are left alone, unless they are nearly one of these.
     """
     detail: Detail = "full"
 
 
-class PortfolioUpload(ReadOptions):
+class PortfolioUpload(PolicyFileOptions):
     """A product, and a file of its policies."""
 
     product: Policy
@@ -51,6 +73,21 @@ class RowError(Answer):
     """What is wrong and what to do."""
 
 
+class AppliedRow(Answer):
+    """What was priced, whether it came from the row or from the product."""
+
+    ages: list[int]
+    """Each life's age at issue, before any `age_shift`."""
+    sexes: list[Sex | None]
+    """Each life's sex, where it has one."""
+    term_months: int | None
+    """Null for whole life."""
+    sum_assured: float | None
+    """Null if nothing depends on it."""
+    count: int
+    """How many like policies the row stands for in the totals."""
+
+
 class PricedPolicy(Answer):
     """One policy: its figures, as in a single quote, or its error."""
 
@@ -66,10 +103,16 @@ class PricedPolicy(Answer):
     """The first bill."""
     error: NotRequired[RowError]
     """In place of the figures."""
+    line: NotRequired[int]
+    """With the `full` layout: the row's line in the file, or its position in the list from 1."""
+    applied: NotRequired[AppliedRow]
+    """With the `full` layout, in a row that has a price."""
+    kept: NotRequired[dict[str, str | None]]
+    """The text of each column in `keep`."""
 
 
 class Totals(Answer):
-    """Counts of all rows, and sums over those that were priced."""
+    """Counts of all rows, and sums over those that were priced, each times its `count`."""
 
     rows: int
     """All rows."""
@@ -83,6 +126,10 @@ class Totals(Answer):
     """The sum of the first year's net premiums."""
     gross_annual: float
     """The sum of the first year's gross premiums."""
+    instalment: float
+    """The sum of the first bills."""
+    policies: int
+    """The policies in the sums: the rows that have a price, each times its `count`."""
 
 
 class PortfolioAnswer(Answer):

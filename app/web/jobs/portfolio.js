@@ -1,9 +1,9 @@
 // The policy as a product, priced for each row of a file.
 
 import { sentence } from "../dom.js";
-import { choice, file } from "../form/fields.js";
+import { choice, file, lines } from "../form/fields.js";
 import { group, section } from "../form/structures.js";
-import { inWords, money, plain } from "../results/format.js";
+import { money, numberStyle, plain } from "../results/format.js";
 import { table } from "../results/table.js";
 import { FROM_FILE, PEOPLE_OPTIONS, readingOptions } from "../specs/files.js";
 import { describeProduct } from "./product.js";
@@ -14,17 +14,35 @@ const COLUMNS =
 
 const termUnit = choice("Terms are in", { years: "Years", months: "Months" }, FROM_FILE);
 
+const endDate = choice(
+  "An end date is",
+  { last_day_with_cover: "The last day with cover" },
+  { blank: "The first day without cover" },
+);
+
 const spec = section(
   "Policies",
   group({
     file: file("File of policies", { hint: COLUMNS }),
-    options: readingOptions({ term_unit: termUnit, ...PEOPLE_OPTIONS }),
+    keep: lines("Columns to keep", { blank: "None", hint: "Headings for the downloads to repeat, one to a line." }),
+    options: readingOptions({ term_unit: termUnit, end_date_is: endDate, ...PEOPLE_OPTIONS }),
   }),
 );
 
+const ANNUAL = {
+  net_annual: "Net annual",
+  gross_annual: "Gross annual",
+  net_single: "Net single",
+  instalment: "Instalment",
+};
+const SINGLE = { net_single: "Net single", gross_annual: "Gross single", instalment: "Bill" };
+
 function present({ request, answer: { totals, rows, file: report } }) {
+  const { term, frequency = 1 } = request.product.premium ?? {};
+  const titles = term === 1 && frequency === 1 && !report.columns.premium_term ? SINGLE : ANNUAL;
+  const keys = ["net_single", "net_annual", "gross_annual", "instalment"].filter((key) => key in titles);
   const id = { title: "Id", value: (row) => row.id };
-  const figure = (key) => ({ title: inWords(key), value: (row) => row[key] ?? "No price", format: money });
+  const figure = (key) => ({ title: titles[key], value: (row) => row[key] ?? "No price", format: money });
   const faults = [
     { title: "Field", value: (row) => row.error.field },
     { title: "Why", value: (row) => sentence(row.error.detail) },
@@ -38,13 +56,14 @@ function present({ request, answer: { totals, rows, file: report } }) {
         `${plain(totals.priced)} of ${plain(totals.rows)}`,
         totals.failed > 0 && "The others are in no total",
       ],
-      ["Net annual premiums", money(totals.net_annual)],
-      ["Gross annual premiums", money(totals.gross_annual)],
-      ["Net single premiums", money(totals.net_single)],
+      ...Object.entries(titles).map(([key, title]) => [
+        key === "instalment" ? `${title}s` : `${title} premiums`,
+        money(totals[key]),
+        totals.policies !== totals.priced && `Of ${plain(totals.policies)} policies, by the rows' counts`,
+      ]),
     ],
     views: {
-      Policies: () =>
-        table("Policies", [id, ["net_single", "net_annual", "gross_annual", "instalment"].map(figure)], rows, source),
+      Policies: () => table("Policies", [id, keys.map(figure)], rows, source),
       Errors:
         totals.failed > 0 &&
         (() =>
@@ -67,5 +86,10 @@ export const portfolioJob = {
   policyAt: "/product",
   compose: (entered, product) => ({ product: { ...product, deaths: undefined }, ...entered }),
   route: () => "/v1/portfolios/price",
+  forFile: (request, format) => ({
+    ...request,
+    layout: "full",
+    ...(format === "csv" && numberStyle() === "id-ID" && { output_decimal_mark: "comma" }),
+  }),
   present,
 };

@@ -104,13 +104,14 @@ export class Result {
 
   downloader(format, fault, signal) {
     const { route, request } = this.call;
+    const forFile = this.job.forFile ?? ((same) => same);
     const label = `Download ${FILE_NAMES[format] ?? format}`;
     const node = button(label, async () => {
       if (node.textContent !== label) return;
       node.textContent = "Preparing…";
       fill(fault);
       try {
-        saveFile(`${this.job.id}.${format}`, await askForFile(route, request, format, signal));
+        saveFile(`${this.job.id}.${format}`, await askForFile(route, forFile(request, format), format, signal));
       } catch (error) {
         if (!(error instanceof Refusal || signal.aborted)) throw error;
         fill(fault, "The file was not made. ", sentence(error.message));

@@ -42,6 +42,22 @@ def test_an_indonesian_list(upload, tables):
     assert answer["file"]["other_columns"] == ["Nama"]
 
 
+def test_a_grouped_list_with_two_ids_and_extra_mortality(upload, tables):
+    file = (
+        "No;No. KTP;No Peserta;Usia;JK;UP;Extra Mortalita\nCabang Medan\n1;0001;A-1;40;L;1000;50%\n"
+        "2;0001;A-2;'40';'L';2000.0;\nJumlah Medan;;;;;3000;\nMengetahui,\n(Kepala Cabang)\n"
+    )
+    answer = upload(file, **TABLE)
+    assert answer["mean"] == pytest.approx(3500 * tables["tmi-2019"].columns["male"].qx[40])
+    assert answer["file"]["columns"]["id"] == "No Peserta"
+    assert {warning["code"] for warning in answer["warnings"]} == {"rows_skipped"}
+
+
+def test_extra_mortality_beside_own_rates_is_left_alone(upload):
+    answer = upload("q,benefit,EM,policy_count\n0.01,1000,50%,3\n")
+    assert (answer["mean"], answer["warnings"][0]["code"]) == (pytest.approx(30), "column_not_read")
+
+
 def test_an_accent_written_in_two_ways_is_one_class(upload):
     shocks = {"shocks": {"classes": {"Cafe\u0301": 0.5}}, "q_includes_shocks": False}
     assert upload("q,benefit,class\n0,1,Caf\u00e9\n0,1,Cafe\u0301\n", **shocks)["mean"] == 1

@@ -6,7 +6,7 @@ from tests.files.reading import days, opened, read, refusal
 
 def test_every_field_of_a_row_has_a_column():
     names = list(POLICY_FIELDS)
-    (chunk,) = opened(",".join(names) + "\n" + ",".join("x" * len(names))).chunks()
+    (chunk,) = opened(",".join(names) + "\n" + ",".join("31000" if "date" in name else "0" for name in names)).chunks()
     assert list(chunk.rows.columns) == names
 
 
@@ -71,7 +71,7 @@ def test_the_number_of_rows_is_known_before_the_first_chunk():
     assert sum(chunk.rows.count for chunk in policies.chunks(10)) == 25
 
 
-@pytest.mark.parametrize("heading", ["Pinjaman (Rp)", "Extra Mortalita", "rating_1", "Lama Kredit (bulan)", "amount"])
+@pytest.mark.parametrize("heading", ["Pinjaman (Rp)", "Extra Premi", "rating_1", "Lama Kredit", "EM Medis", "amount"])
 def test_a_heading_that_may_be_a_field_is_warned_of(heading):
     assert [notice["code"] for notice in opened(f"id;age;{heading}\na;40;5\n").warnings] == ["column_not_read"]
 

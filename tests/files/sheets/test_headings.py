@@ -37,8 +37,8 @@ def test_totals_column_numbers_and_repeated_headings_are_left_out_and_reported()
     assert read(text) == {3: ("1", 5), 6: ("2", 6)}
     assert [warning["detail"] for warning in opened(text).warnings] == [
         "Left out as column numbers: line 2.",
-        "Left out as a total: lines 4, 7.",
         "Left out as repeated headings: line 5.",
+        "Left out as a total: lines 4, 7.",
     ]
 
 
@@ -46,7 +46,7 @@ def test_a_second_table_is_refused():
     assert refusal(opened, "age;term\n40;10\n\nterm;age\n10;40\n").code == "second_table"
 
 
-@pytest.mark.parametrize("heading", ["Usia (bulan)", "UP (lakh)", "UP (%)", "UP (ribu juta)", "Age (spouse)"])
+@pytest.mark.parametrize("heading", ["Usia (bulan)", "UP (lakh)", "UP (%)", "UP (ribu juta)", "Age (retirement)"])
 def test_a_heading_that_may_mean_something_else_is_refused(heading):
     assert refusal(fields, f"id;term;{heading}").code == "unclear_heading"
 
@@ -74,7 +74,7 @@ def test_other_columns_are_left_alone_and_near_misses_are_named():
 
 
 def test_two_columns_for_one_field():
-    assert refusal(fields, "Usia;Umur").code == refusal(fields, "NIK;No Polis;age").code == "duplicate_column"
+    assert refusal(fields, "Usia;Umur").code == refusal(fields, "Policy No;No Polis;age").code == "duplicate_column"
     assert opened("No;NIK;age\n1;007;4\n").report["columns"]["id"] == "NIK"
 
 

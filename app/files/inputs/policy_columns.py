@@ -1,0 +1,194 @@
+"""Settles which of a policy file's columns are read, and as what."""
+
+from dataclasses import dataclass, field, replace
+
+from app.errors import Refusal
+from app.files.grids.grid import quoted
+from app.files.sheets.columns import not_read, one_per_field
+from app.files.sheets.headings import Column
+from app.pricing.portfolio.columns import TERMS, Uses
+from app.schemas.fields import Kind
+from app.schemas.files import Convention
+from app.schemas.product.benefits import MAX_LIVES
+from app.schemas.rows import (
+    END_DATE,
+    ID,
+    ISSUE_DATE,
+    LIVES_COUNTED,
+    LOAN_MONTHS,
+    POLICY_FIELDS,
+    PREMIUM_TERM,
+    SPOUSE_FIELDS,
+    TERM,
+    TERM_MONTHS,
+)
+from app.schemas.workings import Notice
+
+# Where a file has both columns of a pair, a row may leave one of them empty.
+PAIRS = [("term", "term_months"), *((f"age_{life}", f"date_of_birth_{life}") for life in range(1, MAX_LIVES + 1))]
+
+
+@dataclass
+class PolicyColumns:
+    term_unit: str | None
+    uses: Uses | None
+    """Without it, every field is of use."""
+    decisions: list[Convention] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
+
+    def arrange(self, columns: list[Column]) -> list[Column]:
+        columns = _without_outranked(self._with_spouses_placed(columns))
+        # A column of no use is no rival, and one that loses to a rival may leave another without a use.
+        columns = one_per_field(self._with_units(self._of_use(columns)), self.warnings)
+        columns = self._with_dates_aside(self._of_use(columns))
+        if all(column.field == ID or column.aside for column in columns):
+            raise Refusal.at(
+                "/columns",
+                "no_policy_columns",
+                "No column but the id is a policy's field that the product can use. Use headings such as age, sex, "
+                "term and sum_assured, or name yours with `columns`.",
+            )
+        names = _names(columns)
+        optional = {name for pair in PAIRS if names >= set(pair) for name in pair}
+        return [
+            replace(column, field=replace(column.field, optional=True))
+            if column.field.name in optional or (column.field == ID and column.loose)
+            else column
+            for column in columns
+        ]
+
+    def _with_spouses_placed(self, columns: list[Column]) -> list[Column]:
+        """A husband is the product's one male life. Where that is unclear and an age is lacking, this asks."""
+        lives, placed, unplaced = self.uses.request.lives if self.uses else [], [], []
+        sexes = [None if f"sex_{number}" in _names(columns) else life.sex for number, life in enumerate(lives, 1)]
+        for column in columns:
+            if column.field not in SPOUSE_FIELDS:
+                placed.append(column)
+            elif sexes.count(sex := SPOUSE_FIELDS[column.field][1]) == 1:
+                name = f"{SPOUSE_FIELDS[column.field][0].name}_{sexes.index(sex) + 1}"
+                own = replace(POLICY_FIELDS[name], loose_indonesian=column.field.loose_indonesian)
+                placed.append(replace(column, field=own))
+                reason = f"the product's only {sex} life"
+                self.decisions.append({"name": "columns", "value": f"{column.heading}={name}", "reason": reason})
+            else:
+                unplaced.append(column)
+        ageless = [number for number, pair in enumerate(PAIRS[1 : len(lives) + 1], 1) if not _names(placed) & {*pair}]
+        for column in unplaced:
+            each, sex = SPOUSE_FIELDS[column.field]
+            if possible := [number for number in ageless if sexes[number - 1] in (None, sex)]:
+                raise Refusal.at(
+                    "/columns",
+                    "ambiguous_life",
+                    f"{column.label} is of the {sex} life, and the product does not show which that is. Give each of "
+                    f"its lives a `sex`, or set `columns` to {quoted(f'{column.heading}={each.name}_{possible[0]}')} "
+                    "with that life's number.",
+                )
+            if each.optional and {None, sex} & {*sexes}:
+                self.warnings.append(not_read(column, "the product does not show whose it is. Name it with `columns`"))
+        return placed
+
+    def _of_use(self, columns: list[Column]) -> list[Column]:
+        """Any other column that is of no use stays, and is refused when the product is resolved."""
+        if not (uses := self.uses):
+            return columns
+
+        def stays(column: Column) -> bool:
+            name = column.field.name
+            if column.chosen or name == "id" or not (column.loose or column.field == ISSUE_DATE):
+                return True
+            if column.alias in LIVES_COUNTED and len(uses.request.lives) > 1:
+                self.warnings.append(not_read(column, "it may count a policy's lives. Name it with `columns`"))
+                return False
+            if column.field == LOAN_MONTHS and uses.why_not(name, names) and not names & {*TERMS, "end_date"}:
+                self.warnings.append(not_read(replace(column, field=TERM), "if it is, name it with `columns`"))
+            return not uses.why_not(name, names)
+
+        for last in (False, True):  # the issue date is of use only through other columns
+            names = _names(columns)
+            columns = [column for column in columns if (column.field == ISSUE_DATE) != last or stays(column)]
+        return columns
+
+    def _with_dates_aside(self, columns: list[Column]) -> list[Column]:
+        names = _names(columns)
+        aside = self.uses.set_aside(names, all_have_terms=bool(names & TERMS)) if self.uses else set()
+        return [replace(column, aside=True) if column.field.name in aside else column for column in columns]
+
+    def _with_units(self, columns: list[Column]) -> list[Column]:
+        """One insurer's `Masa Asuransi` is in years and another's in months, so the heading or the option must say."""
+        terms = [column for column in columns if column.field in (TERM, TERM_MONTHS, PREMIUM_TERM, LOAN_MONTHS)]
+        stated, given = {column: _stated_unit(column) for column in terms}, self.term_unit
+        firm = [column for column in terms if not column.loose]
+        if given and firm and not {given, None} & set(stated.values()):
+            raise Refusal.at(
+                "/term_unit",
+                "contradiction",
+                f"{firm[0].label} is in {stated[firm[0]]}. Leave out `term_unit`, or correct it.",
+            )
+        model_points = any(column.heading == "age_at_entry" for column in columns)
+        settled: dict[Column, Column | None] = {}
+        units: set[str] = set()
+        for column in sorted(terms, key=lambda column: column.loose):
+            unit, reason = stated[column], f"the heading {column.label}"
+            others = units if column.loose else {stated[each] for each in firm if each.field != LOAN_MONTHS} - {None}
+            if unit is None and given:
+                unit, reason = given, f"the option, for {column.label}"
+            elif unit is None and model_points and column.heading == "policy_term":
+                unit, reason = "years", f"{column.label} beside age_at_entry, as in lifelib's model points"
+            elif unit is None and _is_in_years(column, others):
+                unit = "years"
+            elif unit is None:
+                settled[column] = self._without_unit(column)
+                continue
+            units.add(unit)
+            self.decisions.append({"name": "term_unit", "value": unit, "reason": reason})
+            settled[column] = _in_unit(column, unit)
+        return [found for column in columns if (found := settled.get(column, column))]
+
+    def _without_unit(self, column: Column) -> Column | None:
+        advice = "Add (tahun) or (bulan) to the heading, or set `term_unit` to years or months"
+        if column.loose and not (column.field == TERM and self.uses and not self.uses.has_term):
+            self.warnings.append(not_read(column, f"it may be in years or in months. {advice}"))
+            return None
+        raise Refusal.at("/term_unit", "ambiguous_term_unit", f"{column.label} may be in years or in months. {advice}.")
+
+
+def _names(columns: list[Column]) -> set[str]:
+    return {column.field.name for column in columns}
+
+
+def _without_outranked(columns: list[Column]) -> list[Column]:
+    """A loose heading yields to a firm one for the same thing, such as an age to a date of birth."""
+    firm = {column.field.name for column in columns if not column.loose}
+    taken = firm | {name for pair in PAIRS if firm & {*pair} for name in pair}
+    # What remains of a term runs from today, and does not go with an age at issue.
+    at_issue = any(
+        column.field in (ISSUE_DATE, END_DATE) or any(word in column.alias for word in ("entry", "issue", "masuk"))
+        for column in columns
+    )
+    return [
+        column
+        for column in columns
+        if not column.loose
+        or column.field == ID
+        or not (column.field.name in taken or (at_issue and column.alias == "remaining term"))
+    ]
+
+
+def _stated_unit(column: Column) -> str | None:
+    if column.field == TERM_MONTHS or (column.alias == "loan_months" and not column.units):
+        return "months"
+    return "years" if column.alias.endswith(" y") else next(iter(column.units), None)
+
+
+def _is_in_years(column: Column, others: set[str] | set[str | None]) -> bool:
+    """For a heading that states no unit, beside terms that are in the units `others`."""
+    if column.field == PREMIUM_TERM and (others == {"years"} or (column.alias in PREMIUM_TERM.loose and not others)):
+        return True
+    return column.alias == column.field.name
+
+
+def _in_unit(column: Column, unit: str) -> Column:
+    own = column.field
+    if own == TERM and unit == "months":
+        return replace(column, field=replace(TERM_MONTHS, indonesian=own.indonesian))
+    return replace(column, field=replace(own, kind=Kind.MONTHS if unit == "months" else Kind.YEARS))

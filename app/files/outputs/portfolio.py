@@ -1,0 +1,58 @@
+"""A portfolio's prices as the columns and the summary of a file."""
+
+from typing import BinaryIO
+
+import polars as pl
+
+from app.files.outputs.results import FORMATS, Summary
+from app.pricing.explain.workings import record
+from app.pricing.policies.policy import ResolvedPolicy
+from app.pricing.policies.rows import PolicyChunk
+from app.pricing.portfolio.portfolio import PricedRows
+from app.pricing.portfolio.totals import Tally
+from app.schemas.fields import SEX_CODES
+from app.schemas.files import FileReport
+from app.schemas.policies.portfolio import PortfolioOptions
+from app.schemas.workings import Notice
+
+_SEXES = pl.Series(sorted(SEX_CODES, key=SEX_CODES.__getitem__))
+
+
+class PortfolioFile:
+    def __init__(self, file_format: str, output: BinaryIO, rows: int, options: PortfolioOptions) -> None:
+        self._results, self._options = FORMATS[file_format](output, rows, options.output_decimal_mark), options
+
+    def write(self, chunk: PolicyChunk, priced: PricedRows) -> None:
+        """Programs read these files by position, so whatever an option adds comes last."""
+        columns = {"id": pl.Series(chunk.ids, dtype=pl.String)}
+        columns |= {name: pl.Series(figure, nan_to_null=True) for name, figure in priced.prices._asdict().items()}
+        failed = sorted(priced.faults)
+        for name, part in {"error": "detail", "error_code": "code", "error_field": "pointer"}.items():
+            columns[name] = pl.repeat(None, chunk.rows.count, dtype=pl.String, eager=True)
+            if failed:
+                columns[name].scatter(failed, [getattr(priced.faults[row], part) for row in failed])
+        if priced.applied is not None:
+            columns["line"] = pl.Series(chunk.lines)
+            for name, cells in priced.applied.items():
+                column = pl.Series(cells, nan_to_null=True)
+                columns[name] = column if name == "sum_assured" else column.cast(pl.Int64)
+                if name.startswith("sex"):
+                    columns[name] = _SEXES.gather(columns[name])
+        for heading, texts in chunk.kept:
+            name = heading
+            while name in columns:
+                name = f"source {name}"
+            columns[name] = pl.Series(texts, dtype=pl.String)
+        self._results.write(pl.DataFrame(columns))
+
+    def close(self, tally: Tally, policy: ResolvedPolicy, report: FileReport | None) -> list[Notice]:
+        """Gives all the warnings."""
+        totals = tally.totals
+        counts = [("Rows", totals["rows"]), ("Rows priced", totals["priced"]), ("Rows with errors", totals["failed"])]
+        notes = [("End dates are", self._options.end_date_is)] if self._options.end_date_is else list[tuple[str, str]]()
+        if report:
+            notes += [(f"Column read as {name}", heading) for name, heading in report["columns"].items()]
+            notes += [("Columns left alone", ", ".join(report["other_columns"]))] * bool(report["other_columns"])
+            notes += [(f"Read with {each['name']} = {each['value']}", each["reason"]) for each in report["conventions"]]
+        sums = [*counts, ("Policies priced", totals["policies"]), *tally.in_words()]
+        return self._results.close(Summary(tally.warnings, sums, notes, record(policy.request, policy.basis.tables)))

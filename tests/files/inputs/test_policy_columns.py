@@ -1,0 +1,235 @@
+"""The headings of insurers, banks and modelling packages, and what each does to the price."""
+
+import pytest
+from pytest import approx
+
+from tests.files.pricing import DATED, DEATH, LOAN, TABLE, codes, figures, priced, single_premium, warning
+from tests.files.reading import opened, read, refusal
+
+THREE_YEARS = approx([single_premium(40, 3)])
+BORN = DEATH | {"age_basis": "last_birthday"}
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        "Tgl. Lahir;UP;Mulai Asuransi;Akhir Asuransi",
+        "Tgl. Lahir;UP;Tanggal mulai;Tanggal akhir",
+        "Tgl. Lahir;UP;Tgl. Akad;Jatuh Tempo",
+        "Tgl. Lahir;UP;Tgl. Pencairan;Tgl. Jatuh Tempo",
+        "dob;sum_assured;Start Date;Expiry Date",
+        "Tgl. Lahir;UP;Masa Asuransi;\n;;Mulai;Akhir",
+    ],
+)
+def test_start_and_end_dates_give_the_term(headings):
+    answer = priced(BORN, f"{headings}\n17/08/1985;1000000;15/01/2026;15/01/2029\n")
+    assert (figures(answer), codes(answer)) == (THREE_YEARS, [])
+
+
+ENDS = "Usia;UP;Tanggal Mulai;Tanggal Akhir\n" + "".join(
+    f"40;1000000;15/01/2026;{end}\n" for end in ("15/01/2029", "14/01/2029", "20/01/2029")
+)
+
+
+def months(answer):
+    return [row["applied"]["term_months"] if "applied" in row else row["error"]["code"] for row in answer["rows"]]
+
+
+@pytest.mark.parametrize(
+    ("product", "options", "terms", "warned"),
+    [
+        ({}, {}, [36, "missing", "missing"], ["end_dates_a_day_short", "rows_failed"]),
+        ({}, {"end_date_is": "last_day_with_cover"}, ["missing", 36, "missing"], ["rows_failed"]),
+        ({"part_month": "up"}, {}, [36, 36, 37], []),
+        ({"part_month": "down"}, {}, [36, 35, 36], ["end_dates_a_day_short"]),
+        ({"part_month": "down", "term": 10}, {"end_date_is": "last_day_with_cover"}, [36, 36, 36], []),
+        ({"term": 3}, {}, [36, 36, 36], ["taken_from_product", "end_dates_differ"]),
+    ],
+)
+def test_the_rules_for_end_dates(product, options, terms, warned):
+    answer = priced(DEATH | product, ENDS, layout="full", **options)
+    assert (months(answer), codes(answer)) == (terms, warned)
+
+
+def test_what_is_said_of_end_dates():
+    assert "`part_month`" in priced(DEATH, ENDS)["rows"][2]["error"]["detail"]
+    kept = priced(DEATH | {"term": 3}, ENDS)
+    assert warning(kept, "end_dates_differ").startswith("In line 4, ")
+    assert kept["file"]["other_columns"] == ["Tanggal Mulai", "Tanggal Akhir"]
+    assert refusal(priced, DEATH, "Usia;UP;Jatuh Tempo\n40;1000000;15/01/2029\n").pointer == "/product/issue_date"
+    assert "input_unused" in codes(priced(DEATH, "age,term,UP\n40,3,5\n", end_date_is="last_day_with_cover"))
+
+
+def test_a_term_outranks_an_end_date_which_then_spoils_nothing():
+    rows = ["01/02/2026;01/02/2029", "x;", "02/13/2026;02/13/2036"]
+    answer = priced(DEATH, "age;term;UP;Start Date;End Date\n" + "".join(f"40;3;1000000;{row}\n" for row in rows))
+    assert figures(answer) == approx([single_premium(40, 3)] * 3)
+    assert warning(answer, "end_dates_differ").startswith("In line 4, ")
+
+
+def test_json_rows_follow_the_same_rules():
+    row = {"age": 40, "sum_assured": 1e6, "issue_date": "2026-01-15", "end_date": "2029-01-15"}
+    rows = [row, row | {"term": 2, "end_date": "soon"}, row | {"end_date": "soon"}]
+    assert months(priced(DEATH, rows, layout="full")) == [36, 24, "wrong_type"]
+    kept = priced(DEATH | {"term": 5}, rows, layout="full")
+    assert (months(kept), "end_dates_differ" in codes(kept)) == ([60, 24, 60], True)
+    own = priced(DEATH, [{"age": 40, "term": 3, "sum_assured": 1e6, "loan_months": "n/a", "county": "Kent"}])
+    assert (figures(own), codes(own)) == (THREE_YEARS, ["other_keys"])
+
+
+@pytest.mark.parametrize(
+    ("date", "rate"), [("Tgl. Realisasi", "Suku Bunga"), ("Tanggal Kredit", "Bunga"), ("Start Date", "Interest Rate")]
+)
+def test_a_banks_list(date, rate):
+    file = f"No;No. Rekening;Tgl. Lahir;{date};Tenor (bulan);{rate};Plafond\n1;0012;17/03/1975;15/11/2026;60;24%;5000\n"
+    answer = priced(LOAN, file + "2;;17/03/1975;15/11/2026;60;24%;5000\n")
+    (same,) = figures(priced(LOAN, [{"age": 51, "term": 5, "loan_rate": 0.24, "sum_assured": 5000}]))
+    assert (figures(answer), codes(answer)) == ([same, same], [])
+    assert [row["id"] for row in answer["rows"]] == ["0012", "line 3"]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"), [("loan_months", 60), ("Tenor Kredit (bulan)", 60), ("Lama Kredit (thn)", 5)]
+)
+def test_a_loan_that_outlasts_its_cover(heading, cell):
+    own = LOAN | {"benefits": [{"type": "death", "share": {"type": "loan", "rate": 0.12, "months": 60}}]}
+    answer = priced(LOAN, f"age;term;UP;{heading}\n40;3;5000;{cell}\n")
+    assert figures(answer) == figures(priced(own, "age;term;UP\n40;3;5000\n"))
+    assert figures(answer) > figures(priced(LOAN, "age;term;UP\n40;3;5000\n"))
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"), [("Extra Mortality", "+50%"), ("EM (%)", "50"), ("Ekstra Mortalita", "0,5")]
+)
+def test_extra_mortality_comes_on_top_of_the_products_multiplier(heading, cell):
+    product = DEATH | {"lives": [{"mortality": TABLE, "rating": {"multiplier": 0.8}}]}
+    answer = priced(product, f"age;term;UP;{heading}\n40;3;1000000;{cell}\n40;3;1000000;-\n")
+    assert figures(answer) == approx([single_premium(40, 3, multiplier=each) for each in (1.2, 0.8)])
+    assert codes(answer) == []
+
+
+@pytest.mark.parametrize("heading", ["count", "policy_count", "init_pols_if", "Jumlah Polis", "Jumlah Peserta"])
+def test_a_count_multiplies_the_totals_only(heading):
+    answer = priced(DEATH, f"age;term;UP;{heading}\n40;3;1000000;50\n30;1;1000000;2.0\n30;1;1000000;0\n")
+    one, two = single_premium(40, 3), single_premium(30, 1)
+    assert figures(answer) == [approx(one), approx(two), "out_of_range"]
+    totals = answer["totals"]
+    assert (totals["net_single"], totals["policies"], totals["priced"]) == (approx(50 * one + 2 * two), 52, 2)
+    assert totals["instalment"] == approx(50 * answer["rows"][0]["instalment"] + 2 * two)
+
+
+@pytest.mark.parametrize(
+    "headings",
+    ["point_id,age_at_entry,policy_term,payment_term", "id,age_at_entry,term_y,prem_term_y", "id,age,term,pay_term"],
+)
+def test_model_points(headings):
+    answer = priced(DEATH, f"{headings},sum_assured,plan,shape,duration_mth,premium_mode\n1,40,3,1,1e6,T3,level,0,A\n")
+    assert (figures(answer, "net_annual"), codes(answer)) == (THREE_YEARS, [])
+
+
+def test_a_remaining_term_goes_only_with_a_present_age():
+    file = "id,age,remaining_term,sum_assured\n1,40,36,1000000\n"
+    assert refusal(priced, DEATH, file).code == "ambiguous_term_unit"
+    assert figures(priced(DEATH, file, term_unit="months")) == THREE_YEARS
+    assert "priced for life" in warning(priced(DEATH, file.replace("age", "age_at_entry")), "taken_from_product")
+
+
+@pytest.mark.parametrize(
+    ("more", "cells", "warned"),
+    [
+        ("issue_date", "2026-01-15", False),
+        ("Tgl. Akad;Tgl. Pencairan", "01/02/26;", False),
+        ("Tgl. Akad;Jatuh Tempo", "01/02/26;", False),
+        ("Suku Bunga;Tenor Kredit (bulan)", "dua belas persen, 12;60", False),
+        ("Usia Pasangan;EM 2;Usia Istri", "1;2;3", False),
+        ("term_y", "9", False),
+        ("Country;Discount;Agent;Account", "a;1;b;2", False),
+        ("Payment Term", "Monthly", True),
+        ("EM (kelas)", "B", True),
+        ("Extra Mortality;EM", "50%;25%", True),
+        ("count;policy_count", "2;3", True),
+    ],
+)
+def test_a_loose_heading_never_stops_a_file(more, cells, warned):
+    answer = priced(DEATH, f"age;term;UP;{more}\n40;3;1000000;{cells}\n")
+    assert [answer["totals"]["net_single"]] == THREE_YEARS
+    assert answer["file"]["other_columns"] == more.split(";")
+    assert codes(answer) == ["column_not_read"] * warned
+
+
+def test_a_loose_heading_yields_and_amounts_are_no_rates():
+    file = "dob;Tenor (bln);UP;Mulai Asuransi;Tgl Akad;Bunga\n1985-08-17;12;5000;2026-01-15;2019-01-15;Rp 1.250.000\n"
+    report = priced(LOAN, file)["file"]
+    assert (report["columns"]["issue_date"], report["other_columns"]) == ("Mulai Asuransi", ["Tgl Akad", "Bunga"])
+
+
+def test_loose_headings_do_not_move_the_table():
+    title = "Tanggal Mulai;Januari;Jatuh Tempo;Desember\n"
+    assert read(title + "id;age;UP;term\nA;40;5;3\n") == {3: ("A", 40, 5, 3)}
+
+
+def test_a_refusal_names_the_columns_that_were_left_alone():
+    file = "dob;term;UP;Tgl Akad;Tgl Pencairan\n1985-08-17;3;5;2026-01-15;2026-01-16\n"
+    assert '"Tgl Akad=issue_date"' in refusal(priced, BORN, file).detail
+    assert priced(BORN, file, columns=["Tgl Akad=issue_date"])["totals"]["priced"] == 1
+
+
+@pytest.mark.parametrize(
+    ("headings", "id_column"),
+    [
+        ("No;No. KTP;No Peserta", "No Peserta"),
+        ("NIK;No Polis;No", "No Polis"),
+        ("No Polis;No Peserta;NIK", "No Peserta"),
+        ("No;No Rekening;NIK", "NIK"),
+        ("No;No Rekening;No Akad", "No"),
+    ],
+)
+def test_which_number_is_the_id(headings, id_column):
+    assert opened(f"{headings};age\n1;2;3;40\n").report["columns"]["id"] == id_column
+
+
+def couple(*sexes):
+    return DEATH | {"term": 3, "sum_assured": 1e6, "lives": [{"mortality": "tmi-2019", "sex": sex} for sex in sexes]}
+
+
+@pytest.mark.parametrize("headings", ["Usia Suami;Usia Istri", "Umur (Suami);Umur Isteri", "Husband's age;age_wife"])
+def test_spouses_are_matched_by_sex(headings):
+    for sexes, ages in [(("male", "female"), [60, 50]), (("female", "male"), [50, 60])]:
+        answer = priced(couple(*sexes), f"{headings}\n60;50\n", layout="full")
+        assert (answer["rows"][0]["applied"]["ages"], codes(answer)) == (ages, [])
+
+
+def test_spouses_that_cannot_be_matched_are_asked_about():
+    file = "Usia Suami;Usia Istri\n60;50\n"
+    assert refusal(priced, couple("male", "male"), file).code == "ambiguous_life"
+    assert refusal(priced, DEATH | {"lives": [{"mortality": TABLE}] * 2}, file).code == "ambiguous_life"
+    named = priced(couple("male", "male"), file, columns=["Usia Suami=age_2", "Usia Istri=age_1"], layout="full")
+    assert named["rows"][0]["applied"]["ages"] == [50, 60]
+
+
+def test_a_renewal_list_with_dates_of_first_entry():
+    file = "Tgl Lahir;term;UP;Tanggal Mulai\n17/08/1985;1;1000000;15/12/2025\n17/08/1985;1;1000000;15/01/2019\n"
+    answer = priced(DATED, file)
+    assert figures(answer) == approx([single_premium(40, 1), single_premium(33, 1)])
+    assert warning(answer, "old_issue_dates").startswith("In line 3, ")
+    with_ages = priced(DATED, file.replace("UP", "UP;Usia").replace("1000000", "1000000;40"))
+    assert figures(with_ages) == approx([single_premium(40, 1)] * 2)
+
+
+@pytest.mark.parametrize(
+    ("cells", "values"),
+    [
+        (["36.0;Rp 1.500,00", "24.0;Rp 2.500,50", "12.00;Rp 3.500"], [(36, 1500), (24, 2500.5), (12, 3500)]),
+        (["36,0;Rp 1,500.25", "24,0;2500,0"], [(36, 1500.25), (24, 2500)]),
+        (["36.0;500,000.5", "24.0;500,000"], [(36, 500000.5), (24, 500000)]),
+        (["36.0;500,000"], [(36, 500000)]),
+        (["'36';'Rp 1.500,00'", "'24;2500"], [(36, 1500), (24, 2500)]),
+    ],
+)
+def test_whole_numbers_with_a_mark_and_cells_in_apostrophes(cells, values):
+    assert [row[1:] for row in read("term_months;UP\n" + "\n".join(cells)).values()] == values
+
+
+def test_apostrophes_leave_an_id_only_when_they_quote_every_cell():
+    assert read("id,sex,age\n'A 1','Pria','40'\n") == {2: ("A 1", 0, 40)}
+    assert read("id,sex,age\n'A 1',Pria,40\n") == {2: ("'A 1'", 0, 40)}
