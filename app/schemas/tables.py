@@ -10,6 +10,7 @@ from app.schemas.uploads import File
 from app.schemas.workings import Notice
 
 Column = Literal["male", "female", "unisex"]
+RowAge = Literal["issue_age", "attained_age"]
 
 
 class TableOptions(FileOptions):
@@ -18,9 +19,17 @@ class TableOptions(FileOptions):
     rates_are: Literal["decimal", "percent", "per_mille"] | None = None
     """The unit of rates whose heading states none."""
     year: Annotated[str, Field(max_length=20)] | None = None
-    """Which year of a Human Mortality Database file to read."""
+    """Which calendar year to read, in a file that has several."""
     part: Annotated[int, Strict(), Field(ge=1, le=1000), WHOLE] | None = None
     """Which of the tables in a Society of Actuaries file to read, from 1."""
+    select_rows: RowAge | None = None
+    """By `issue_age`, the row of age x holds q[x], q[x]+1 and so on. By `attained_age` it holds q[x], q[x-1]+1."""
+    ultimate_rows: RowAge | None = None
+    """By `issue_age`, the ultimate rate in the row of age x is that of the age reached after the select years."""
+    sex: Column | None = None
+    """Whose rates a file's one table holds, whatever the file says."""
+    content: Literal["death_rates", "other_rates"] | None = None
+    """What the figures are, whatever the file calls them. `other_rates` reads lapse rates, with a warning."""
 
 
 class TableUpload(TableOptions):

@@ -5,6 +5,7 @@ import re
 import tomllib
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from functools import cache
 from importlib.resources import files
 from importlib.resources.abc import Traversable
@@ -20,8 +21,18 @@ from app.pricing.basis.catalogue import Catalogue, Table
 from app.pricing.tables.describe import digest
 from app.schemas.parsing import validate
 from app.schemas.tables import Provenance
+from app.schemas.workings import Notice
 
 LISTING = "catalogue.toml"
+
+# Hidden files, notes, and what systems and editors leave in a folder. Any other file must be a table.
+_ASIDE = re.compile(
+    r"(\.|~\$).*|readme(\.[^.]*)?|.+\.md|desktop\.ini|(eh)?thumbs(_vista)?\.db(:encryptable)?|icon\r|.+\.(lnk|url)"
+    r"|.*:zone\.identifier|.+~|#.+#|~.*\.tmp",
+    re.IGNORECASE | re.DOTALL,
+)
+# What is said of a file when it is parsed, and again of every price on it.
+_LASTING = ("not_mortality", "sexes_disagree", "select_jump", "ages_in_doubt")
 
 
 def load_catalogue(extra_dir: Path | None = None) -> Catalogue:
@@ -37,16 +48,14 @@ def load_catalogue(extra_dir: Path | None = None) -> Catalogue:
         with _naming(path):
             table_id = _new_id(path, tables)
             provenance = listing.pop(table_id, Provenance())
-            tables[table_id] = _listed(table_id, _read_own(path, provenance), provenance)
+            tables[table_id] = _read_own(table_id, path, provenance)
     for table_id in listing:
         raise Refusal.at("", "table_not_found", f"{extra_dir / LISTING}: [{table_id}] has no file of that name.")
     return tables
 
 
 def _is_table_file(path: Path) -> bool:
-    """Hidden files, Excel's lock files and notes may lie beside the tables. Any other file must be one."""
-    aside = path.name.startswith((".", "~$")) or path.stem.lower() == "readme" or path.suffix.lower() == ".md"
-    return not (aside or path.name == LISTING or path.is_dir())
+    return not (_ASIDE.fullmatch(path.name) or path.name == LISTING or path.is_dir())
 
 
 def _naming(path: Path) -> AbstractContextManager[None]:
@@ -75,18 +84,32 @@ def _read_listing(file: Traversable) -> dict[str, Provenance]:
     return validate(RootModel[dict[str, Provenance]], sections).root
 
 
-def _read_own(path: Path, provenance: Provenance) -> dict[str, RateTable]:
-    from app.files.inputs.tables.rates import sex_named_in
+def _read_own(table_id: str, path: Path, provenance: Provenance) -> Table:
     from app.files.inputs.tables.reading import read_tables  # brings polars
+    from app.files.inputs.tables.titles import sex_named_in, sexes_hinted
 
-    found = read_tables(path, provenance.options).tables
+    try:
+        file = read_tables(path, provenance.options, path.name)
+    except Refusal as refusal:
+        if refusal.faults[0].pointer != "/content":
+            raise
+        # Lapse rates may be here to serve as a cause of exit.
+        file = read_tables(path, provenance.options.model_copy(update={"content": "other_rates"}))
+    found = file.tables
     unstated = (len(found) == 1 and sex_named_in(path.stem)) or "unisex"  # as in one file for each sex
     columns: dict[str, RateTable] = {table.sex or unstated: table.rates for table in found}
     if len(columns) < len(found) or ("unisex" in columns and len(columns) > 1):
         raise Refusal.at(
             "", "mixed_columns", "Give rates for each sex or one column for both, but not the two together."
         )
-    return columns
+    warnings = [
+        Notice(code=notice["code"], detail=f"{table_id}: {notice['detail']}")
+        for notice in file.warnings
+        if notice["code"] in _LASTING
+    ]
+    unsure = "unisex" in columns and found[0].sex is None
+    hinted = sexes_hinted(" ".join(file.titles), path.stem) if unsure else set()
+    return replace(_listed(table_id, columns, provenance), warnings=tuple(warnings), named_for=tuple(sorted(hinted)))
 
 
 @cache

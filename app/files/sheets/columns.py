@@ -35,7 +35,7 @@ def open_grids(source: Source, options: FileOptions) -> Sequence[Grid]:
 
 
 def choose_grid(grids: Sequence[Grid], vocabulary: Vocabulary) -> Found:
-    heads = [grid.head() for grid in grids]
+    heads = [vocabulary.spelt_out(grid.head()) for grid in grids]
     if not any(heads):
         raise Refusal.at("", "empty_file", f"The file has nothing in its first {HEAD_LINES} lines.")
     found = [

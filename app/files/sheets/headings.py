@@ -155,6 +155,10 @@ class Vocabulary:
                 raise Refusal.at(f"/columns/{number}", "unknown_field", f"After the =, name a field such as {names}.")
             self.chosen[squeezed(heading)] = column and replace(column, loose=False, chosen=True)
 
+    def spelt_out(self, head: list[Row]) -> list[Row]:
+        """A grid's first rows, with words for any headings that are bare numbers."""
+        return head
+
     def match(self, heading: str) -> Column | None:
         if heading not in self._seen:
             self._seen[heading] = self._match(heading)

@@ -16,6 +16,7 @@ from app.errors import Refusal
 from app.pricing.aggregate.member_list import MemberList
 from app.pricing.aggregate.members import resolve_portfolio
 from app.pricing.aggregate.workings import class_shares, columns, parts, steps
+from app.pricing.basis.catalogue import table_warnings
 from app.pricing.context import Context, Meter
 from app.pricing.explain.workings import record
 from app.schemas.aggregate.answer import AggregateAnswer, AggregateComparisons, Figures, RiskMeasure, StopLoss
@@ -65,7 +66,7 @@ def claims_of(request: AggregateTerms, members: MemberList, meter: Meter) -> Agg
 
     figures, distribution = _run(task, request, meter)
     answer = cast(AggregateAnswer, {**figures, "warnings": _warnings(figures, distribution, task, request)})
-    answer["warnings"] += resolved.warnings
+    answer["warnings"] += resolved.warnings + table_warnings(resolved.tables)
     if request.detail == "summary":
         return answer
     answer["distribution"] = columns(distribution, request.max_points)

@@ -1,10 +1,11 @@
 """The named mortality tables that a calculation is handed."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from app.engine.lives.mortality import RateTable
 from app.schemas.base import AgeBasis
+from app.schemas.workings import Notice
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +21,24 @@ class Table:
     checked: str = ""
     terms_of_use: str = ""
     age_basis: AgeBasis | None = None
+    warnings: tuple[Notice, ...] = ()
+    """What was doubtful in the table's file."""
+    named_for: tuple[str, ...] = ()
+    """The sexes of which, by its name or title, the `unisex` column may hold only one."""
 
 
 Catalogue = Mapping[str, Table]
+
+
+def table_warnings(tables: Iterable[Table | None]) -> list[Notice]:
+    """For an answer that rests on these tables."""
+    found: dict[str, Notice] = {}
+    for table in filter(None, tables):
+        found |= {notice["detail"]: notice for notice in table.warnings}
+        if table.named_for:
+            detail = (
+                f"{table.id} serves both sexes, but its file's name or title suggests {' or '.join(table.named_for)} "
+                "rates alone. Check the lives' sexes, and state the table's `sex` among its options in catalogue.toml."
+            )
+            found[detail] = {"code": "table_for_one_sex", "detail": detail}
+    return list(found.values())

@@ -1,6 +1,7 @@
 """Resolves a request's `mortality` into death rates, and looks lives up in them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from difflib import get_close_matches
 from functools import lru_cache
 from typing import NamedTuple, Self
@@ -93,7 +94,7 @@ def resolve_mortality(mortality: Mortality, sex: Sex | None, tables: Catalogue, 
         return Source(tabulate(mortality), law=mortality)
     table = find_table(mortality, tables, f"{pointer}/mortality")
     if "unisex" in table.columns:
-        return Source(table.columns["unisex"], table)
+        return Source(table.columns["unisex"], replace(table, named_for=()) if table.named_for == (sex,) else table)
     if sex is None or sex not in table.columns:
         code = "missing" if sex is None else "sex_not_in_table"
         raise Refusal.at(f"{pointer}/sex", code, f"Give `sex` as {' or '.join(table.columns)} to use {table.id}.")

@@ -4,6 +4,7 @@ import numpy as np
 
 from app.engine.models.competing_causes import CompetingCauses
 from app.engine.models.decrements import rate_of
+from app.pricing.basis.catalogue import table_warnings
 from app.pricing.context import Context
 from app.pricing.decrements.causes import Causes, resolve_causes
 from app.pricing.explain.workings import record, step
@@ -61,7 +62,8 @@ def _rows(request: DecrementTable, causes: Causes, model: CompetingCauses) -> li
 
 
 def _warnings(request: DecrementTable, causes: Causes, model: CompetingCauses) -> list[Notice]:
-    warnings: list[Notice] = []
+    doubts = table_warnings(source.table for source in causes.sources)
+    warnings = [notice for notice in doubts if notice["code"] != "not_mortality"]  # a cause need not be death
     if causes.endless:
         detail = (
             f"The forces act for ever. The table shows {len(causes.single)} years, and every year has the same rates."

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
+from app.pricing.basis.catalogue import table_warnings
 from app.pricing.basis.dependence import strength_warnings
 from app.pricing.explain.doubts import contract_doubts, sum_assured_unused, unused
 from app.pricing.explain.statement import Statement
@@ -33,7 +34,7 @@ def rounded_away(premium: PremiumTerms, prices: Prices) -> list[int]:
 def request_warnings(policy: ResolvedPolicy, columns: Collection[str] = ()) -> list[Notice]:
     """Those that hold whatever the rows are, which have these columns."""
     request, spec = policy.request, policy.request.dependence
-    found = strength_warnings(policy.basis.dependence.copula.tau)
+    found = strength_warnings(policy.basis.dependence.copula.tau) + table_warnings(policy.basis.tables)
     if spec and spec.family != "independence" and len(request.lives) == 1:
         found.append({"code": "dependence_unused", "detail": "With one life, the dependence changes nothing."})
     if request.sum_assured and not policy.uses_sum_assured:

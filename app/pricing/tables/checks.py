@@ -37,6 +37,13 @@ def oddities(name: str, rates: RateTable) -> Iterator[Notice]:
             "detail": f"{name} repeats the rate of the year before at {_ages(ages[repeats].tolist())}. "
             "Look for a row that was copied twice.",
         }
+    living = len(np.trim_zeros(rates.qx, "b"))
+    if 0 < living < len(rates.qx) and rates.last_age > STEADY_RISE_FROM_AGE:
+        yield {
+            "code": "rates_end_in_zeros",
+            "detail": f"{name} is 0 from age {rates.first_age + living}, so nobody dies after that. "
+            "If the zeros only fill the column, delete them.",
+        }
 
 
 def nearest_table(rates: RateTable, catalogue: Catalogue) -> NearestTable | None:

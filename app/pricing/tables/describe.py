@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import get_args
 
 from app.engine.lives.mortality import RateTable
-from app.pricing.basis.catalogue import Catalogue, Table
+from app.pricing.basis.catalogue import Catalogue, Table, table_warnings
 from app.schemas.tables import (
     Column,
     ColumnSummary,
@@ -28,7 +28,8 @@ def describe_table(table: Table) -> TableDescription:
     return {
         **_summarise(table),
         "rates": {column: figures(rates) for column, rates in columns.items()},
-        "warnings": [notice for column, rates in columns.items() for notice in open_end(column, rates)],
+        "warnings": [notice for column, rates in columns.items() for notice in open_end(column, rates)]
+        + table_warnings([table]),
     }
 
 

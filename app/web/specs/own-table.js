@@ -22,12 +22,18 @@ const figures = group({
   ),
 });
 
+const ROW_AGES = { issue_age: "Issue age", attained_age: "Attained age" };
+
 const upload = group({
   file: file("Table file", { hint: "CSV, xlsx, a Society of Actuaries export or a Human Mortality Database table." }),
   options: readingOptions({
     rates_are: choice("Rates are", { decimal: "Decimals", percent: "Per cent", per_mille: "Per mille" }, FROM_FILE),
     year: text("Calendar year", FROM_FILE),
     part: whole("Table number", FROM_FILE),
+    select_rows: choice("Select rows go by", ROW_AGES, FROM_FILE),
+    ultimate_rows: choice("Ultimate rows go by", ROW_AGES, FROM_FILE),
+    sex: choice("Rates are for", { male: "Men", female: "Women", unisex: "Both sexes" }, FROM_FILE),
+    content: choice("The file holds", { death_rates: "Death rates", other_rates: "Other rates" }, FROM_FILE),
   }),
 });
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import product
 
 from app.errors import Refusal
-from app.files.inputs.tables.rates import SEX_WORDS
+from app.files.inputs.tables.titles import SEX_WORDS
 from app.files.sheets.headings import SCALES, Column, Vocabulary, squeezed, units_of, words_of
 from app.schemas.fields import Field, Kind
 from app.schemas.rows import SEX
@@ -87,13 +87,22 @@ def choose_columns(columns: list[Column], rates_are: str | None) -> list[Column]
         # A full life table has both lx, the survivors, and Lx, the years lived.
         chosen += [column for column in found if len(found) == 1 or "Lx" not in column.heading] or found
     if not chosen or not any(column.field == AGE for column in keys):
-        raise Refusal.at(
-            "/columns",
-            "missing_column",
-            f"There is no column of {'ages, such as age, x or usia' if chosen else 'rates, such as qx or lx'}. "
-            "Use such a heading, or name yours with `columns`.",
-        )
-    return keys + [_with_unit(column, rates_are) for column in chosen]
+        raise no_column("ages, such as age, x or usia" if chosen else "rates, such as qx or lx")
+    return keys + [with_unit(column, rates_are) for column in chosen]
+
+
+def no_column(what: str) -> Refusal:
+    detail = f"There is no column of {what}. Use such a heading, or name yours with `columns`."
+    return Refusal.at("/columns", "missing_column", detail)
+
+
+def unclear_p(column: Column) -> Refusal:
+    detail = f"P in {column.label} may be Pria or Perempuan. Write the word in full."
+    return Refusal.at("/columns", "unclear_heading", detail)
+
+
+def figure_field(measure: str, sex: str) -> Field:
+    return _FIGURES[measure, sex]
 
 
 def _with_letters_settled(figures: list[Column]) -> list[Column]:
@@ -106,14 +115,13 @@ def _with_letters_settled(figures: list[Column]) -> list[Column]:
     for column in figures:
         measure, _, sex = column.field.name.partition("_")
         if sex == "p" and len(letters & {"l", "w"}) != 1:
-            detail = f"P in {column.label} may be Pria or Perempuan. Write the word in full."
-            raise Refusal.at("/columns", "unclear_heading", detail)
+            raise unclear_p(column)
         sex = sex if sex != "p" else "female" if "l" in letters else "male"
         settled.append(replace(column, field=_FIGURES[measure, sex]))
     return settled
 
 
-def _with_unit(column: Column, rates_are: str | None) -> Column:
+def with_unit(column: Column, rates_are: str | None) -> Column:
     if rates_are is None or column.field.kind is not Kind.RATE:
         return column
     if column.units - {rates_are}:

@@ -3,8 +3,8 @@
 import re
 
 from app.errors import Refusal
-from app.files.grids.grid import quoted
-from app.files.inputs.tables.rates import Entry, FoundTable, TableFile, rate_table, read_age, read_rate, sex_named_in
+from app.files.inputs.tables.rates import Entry, FoundTable, TableFile, choose_year, rate_table, read_age, read_rate
+from app.files.inputs.tables.titles import sex_named_in
 
 _HEADINGS = re.compile(r"^[ \t]*Year +Age +(\S.*)$", re.MULTILINE)
 _HEAD_CHARACTERS = 2000
@@ -31,20 +31,15 @@ def read_hmd(text: str, year: str | None) -> TableFile:
                 detail = f"Line {number} has {len(cells)} figures, and the headings have {len(headings)}."
                 raise Refusal.at("", "ragged_row", detail)
             by_year.setdefault(cells[0], []).append((number, cells[1], cells[headings.index("qx")]))
-    years = list(by_year)
-    if not years:
+    if not by_year:
         raise Refusal.at("", "no_rows", f"There are no rows of data beneath the headings on line {top}.")
-    chosen = year or (years[0] if len(years) == 1 else "")
-    if chosen not in by_year:
-        detail = f"The file has tables from {quoted(years[0])} to {quoted(years[-1])}. Set `year` to one of them."
-        raise Refusal.at("/year", "unknown_choice" if year else "ambiguous_year", detail)
+    file = TableFile([], [])
+    chosen = choose_year(by_year, year, file)
     # A point stands for a figure that is not known.
     entries = [
         Entry(line, read_age(age, line), read_rate("" if rate == "." else rate, line))
         for line, age, rate in by_year[chosen]
     ]
     title = re.split(r"Last modified", lines[0])[0].strip() if top > 1 else "qx"
-    return TableFile(
-        [FoundTable(f"{title}, {chosen}", sex_named_in(title), rate_table(entries, "qx"))],
-        [{"name": "year", "value": chosen, "reason": "the option" if year else "the file has no other"}],
-    )
+    file.tables.append(FoundTable(f"{title}, {chosen}", sex_named_in(title), rate_table(entries, "qx")))
+    return file

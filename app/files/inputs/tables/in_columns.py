@@ -1,99 +1,227 @@
 """Reads a table that has a column of ages and columns of rates or survivors."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from functools import partial
 
+import numpy as np
+import polars as pl
+
 from app.engine.lives.mortality import RateTable
 from app.errors import Faults, Refusal
-from app.files.grids.grid import STORED, Grid, quoted
+from app.files.grids.grid import STORED, Grid, column_letters, quoted
 from app.files.grids.source import too_large
-from app.files.inputs.tables.headings import FIELDS, TableVocabulary, choose_columns
+from app.files.inputs.tables.headings import FIELDS, TableVocabulary, choose_columns, unclear_p
+from app.files.inputs.tables.more_headings import WiderVocabulary, ages_of, arrange_columns, is_age, is_select
 from app.files.inputs.tables.rates import (
-    SEX_WORDS,
+    UNIT_ADVICE,
     Entry,
     FoundTable,
     TableFile,
+    choose_year,
     rate_table,
     rates_from_survivors,
     read_age,
+    refuse_unused,
+    whole_number,
 )
-from app.files.sheets.headings import Column
-from app.files.sheets.reader import Chunk, open_among
+from app.files.inputs.tables.select_columns import read_select
+from app.files.inputs.tables.titles import SEX_WORDS
+from app.files.sheets.headings import Column, squeezed
+from app.files.sheets.reader import Chunk, Sheet, open_among
 from app.schemas import tables as schema
-from app.schemas.fields import SEX_CODES
+from app.schemas.fields import SEX_CODES, Kind
 from app.schemas.workings import Notice
 
 MAX_ROWS = 1000
-_UNIT_ADVICE = "If the figures are per mille or per cent, say so in the heading or set `rates_are`. Head survivors lx."
+MAX_ROWS_OF_ALL_YEARS = 100_000
+# What a heading that is not among the plain ones may be the cause of.
+_UNEXPLAINED = {
+    *("no_headings", "missing_column", "unclear_heading", "duplicate_column", "unknown_field"),
+    *("repeated_age", "file_too_large", "invalid_age", "empty_cell"),
+}
+_FRACTION = re.compile(r"([0-9]{0,4}[.,][0-9]+(?:[eE][-+]?[0-9]{1,2})?|[0-9][eE]-[0-9]{1,2}|[0-9]+(?= ?[%‰])) ?([%‰]?)")
 
 
 def read_columns(grids: Sequence[Grid], options: schema.TableOptions) -> TableFile:
-    arrange = partial(choose_columns, rates_are=options.rates_are)
-    sheet = open_among(grids, TableVocabulary(FIELDS, options.columns), options, arrange)
-    if sheet.rows > MAX_ROWS:
-        raise too_large(f"The table has {sheet.rows:,} rows, and the limit is {MAX_ROWS:,}. Give one row per age.")
-    file = TableFile([], sheet.report["conventions"], sheet.warnings)
-    chunk = sheet.whole()
-    ages = _ages(chunk, file.warnings)
+    if not (options.year or options.select_rows or options.ultimate_rows):
+        try:
+            plain = partial(choose_columns, rates_are=options.rates_are)
+            sheet = open_among(grids, TableVocabulary(FIELDS, options.columns), options, plain)
+            return _read(sheet, options, TableFile([], []))
+        except Refusal as refusal:
+            if not any(fault.code in _UNEXPLAINED for fault in refusal.faults):
+                raise
+    file = TableFile([], [])
+    wider = partial(arrange_columns, options=options, file=file)
+    return _read(open_among(grids, WiderVocabulary(options.columns), options, wider), options, file)
+
+
+def _read(sheet: Sheet, options: schema.TableOptions, file: TableFile) -> TableFile:
+    _check_rows(sheet.rows, MAX_ROWS_OF_ALL_YEARS if "year" in sheet.columns else MAX_ROWS)
+    file.conventions[:0] = sheet.report["conventions"]
+    file.titles += _titles(sheet)
+    unread = dict(_unread_rates(sheet))
+    file.warnings += [notice for notice in sheet.warnings if not any(name in notice["detail"] for name in unread)]
+    file.warnings += unread.values()
+    chunk, columns = sheet.whole(), list(sheet.columns.values())
+    age_names = [column.field.name for column in columns if is_age(column)]
+    rows = _of_one_year(chunk, _above_notes(chunk, age_names[0], file.warnings), age_names[0], options, file)
+    _check_rows(len(rows), MAX_ROWS)
+    figures = [column for column in columns if column.field.kind in (Kind.RATE, Kind.SURVIVORS)]
+    ages = _ages(chunk, rows, {column.field.name: ages_of(column, columns).field.name for column in figures})
+
+    def entries(rows: list[int], column: Column) -> list[Entry]:
+        known, values = ages[ages_of(column, columns).field.name], chunk.values[column.field.name]
+        return [Entry(int(chunk.lines[row]), known[row], float(values[row])) for row in rows if row in known]
+
     faults = Faults()
-    for name, column in sheet.columns.items():
-        if name in ("age", "sex"):
-            continue
-        file.conventions.append({"name": "columns", "value": f"{column.heading}={name}", "reason": column.label})
-        for sex, rows in _rows_by_sex(chunk, name, len(ages)):
-            entries = [Entry(int(chunk.lines[row]), ages[row], float(chunk.values[name][row])) for row in rows]
+    for in_heading, own in _by_sex(figures).items():
+        for column in own:
+            file.decide("columns", f"{column.heading}={_option_name(column)}", column.label)
+        for sex, own_rows in _rows_by_sex(chunk, in_heading, rows):
             with faults:
-                file.tables.append(FoundTable(column.heading, sex, _rates(entries, column, file.warnings)))
+                if any(map(is_select, own)):
+                    rates = read_select(own, columns, partial(entries, own_rows), options, file)
+                    file.tables.append(FoundTable(f"{own[0].heading} to {own[-1].heading}", sex, rates))
+                else:
+                    rates = _rates(entries(own_rows, own[0]), own[0], file.warnings)
+                    file.tables.append(FoundTable(own[0].heading, sex, rates))
     faults.refuse_if_any()
+    refuse_unused(options, file)
     if others := sheet.report["other_columns"]:
-        file.conventions.append({"name": "other_columns", "value": ", ".join(others), "reason": "they are not read"})
+        file.decide("other_columns", ", ".join(others), "they are not read")
     return file
 
 
-def _ages(chunk: Chunk, warnings: list[Notice]) -> list[int]:
-    """The age on each row, down to any notes beneath the table. In a table, one bad row is the file's fault."""
-    cells = chunk.texts["age"].fill_null("").to_list()
+def _check_rows(rows: int, limit: int) -> None:
+    if rows > limit:
+        advice = "Give one row per age, and head any column of calendar years `year`."
+        advice = advice if limit == MAX_ROWS else "Keep only the year that you need."
+        raise too_large(f"The table has {rows:,} rows, and the limit is {limit:,}. {advice}")
+
+
+def _titles(sheet: Sheet) -> list[str]:
+    layout = sheet.body.layout
+    lone = [row for row in layout.rows[:-1] if len(list(filter(None, row.cells))) == 1]
+    names = [choice["value"] for choice in sheet.report["conventions"] if choice["name"] == "sheet"]
+    return [" ".join(filter(None, row.cells)) for row in [*layout.above, *lone]] + names
+
+
+def _unread_rates(sheet: Sheet) -> Iterator[tuple[str, Notice]]:
+    """Columns that were left alone though their cells look like rates, unless they are known to be something else."""
+    body = sheet.body
+    read = {column.position for column in body.columns}
+    ceiling = max(10.0**-column.scale for column in body.columns)
+    below = [row.cells for row in body.head if row.line > body.last_heading_line]
+    for position, heading in enumerate(body.layout.headings):
+        column = body.vocabulary.match(heading) if heading else None
+        known = column and column.understood and (len(squeezed(heading)) > 1 or column.field.name == "other")
+        if position in read or known or squeezed(heading) in body.vocabulary.chosen:
+            continue
+        if _look_like_rates([cell for cells in below for cell in cells[position : position + 1] if cell], ceiling):
+            name = quoted(heading) if heading else column_letters(position) + ", which has no heading,"
+            detail = (
+                f"The column {name} seems to hold rates, and was left alone. To read it, name its field with "
+                "`columns`, or for select rates set `select_rows`."
+            )
+            yield f"The column {name} ", {"code": "column_not_read", "detail": detail}
+
+
+def _look_like_rates(cells: list[str], ceiling: float) -> bool:
+    """Mostly fractions, which do not start near 1 as the chances of surviving do."""
+    found = filter(None, (_FRACTION.fullmatch(cell.removeprefix(STORED)) for cell in cells))
+    rates = [0 if match[2] else float(match[1].replace(",", ".")) for match in found]
+    return len(rates) >= len(cells) / 2 > 0 and max(rates) <= ceiling and rates[0] < 0.7 * ceiling
+
+
+def _above_notes(chunk: Chunk, age_name: str, warnings: list[Notice]) -> int:
+    """How many rows there are, down to any notes beneath the table."""
+    cells = chunk.texts[age_name].fill_null("").to_list()
     count = len(cells)
     while count > 1 and _is_note(cells[count - 1], [values[count - 1] for values in chunk.values.values()]):
         count -= 1
     if count < len(cells):
         warnings.append({"code": "rows_skipped", "detail": f"Left out as notes: line {chunk.lines[count]} and below."})
-    faults, ages = Faults(), []
-    for row in range(count):
-        with faults:
-            if fault := chunk.faults.get(row):
-                raise Refusal.at("", fault.code, fault.detail)
-            ages.append(read_age(cells[row], int(chunk.lines[row])))
-    faults.refuse_if_any()
-    return ages
+    return count
 
 
 def _is_note(age: str, values: list[float]) -> bool:
     return not age.removeprefix(STORED)[:1].isdigit() and all(map(math.isnan, values))
 
 
-def _rows_by_sex(chunk: Chunk, name: str, count: int) -> Iterator[tuple[schema.Column | None, list[int]]]:
+def _of_one_year(chunk: Chunk, count: int, age_name: str, options: schema.TableOptions, file: TableFile) -> list[int]:
+    """The rows to read. Years that go up with the ages, as a cohort's do, need no choice."""
+    keys = {"age": chunk.texts[age_name], "sex": chunk.values.get("sex", np.zeros(len(chunk.lines)))}
+    repeats = pl.DataFrame(keys).head(count).is_duplicated().any()
+    years = chunk.texts["year"].head(count).str.replace(r"[.,]0+$", "").to_list() if "year" in chunk.texts else []
+    durations = chunk.texts["duration"].n_unique() > 1 if "duration" in chunk.texts else False
+    if repeats and (durations or (years and all(whole_number(year or "") is not None for year in years))):
+        detail = "The table has a row for each age and policy year. Give a column for each policy year instead."
+        raise Refusal.at("", "unsupported_table", detail)
+    if not years or not (repeats or options.year):
+        return list(range(count))
+    for row, year in enumerate(years):
+        if (fault := chunk.faults.get(row)) and not fault.pointer:
+            raise Refusal.at("", fault.code, fault.detail)
+        if year is None:
+            raise Refusal.at("", "empty_cell", f"Line {chunk.lines[row]} has no year. Give it on every row.")
+    chosen = choose_year(years, options.year, file)
+    return [row for row, year in enumerate(years) if year == chosen]
+
+
+def _ages(chunk: Chunk, rows: list[int], age_names: dict[str, str]) -> dict[str, dict[int, int]]:
+    """For each column of ages, the age on each row. In a table, one bad row is the file's fault."""
+    faults, ages = Faults(), dict[str, dict[int, int]]()
+    for name in dict.fromkeys(age_names.values()):
+        cells, ages[name] = chunk.texts[name].gather(rows).to_list(), {}
+        own = [chunk.values[figures] for figures, age_name in age_names.items() if age_name == name]
+        for row, cell in zip(rows, cells, strict=True):
+            with faults:
+                if fault := chunk.faults.get(row):
+                    raise Refusal.at("", fault.code, fault.detail)
+                if cell or not all(math.isnan(values[row]) for values in own):
+                    ages[name][row] = read_age(cell or "", int(chunk.lines[row]))
+    faults.refuse_if_any()
+    return ages
+
+
+def _by_sex(figures: list[Column]) -> dict[schema.Column | None, list[Column]]:
+    """The columns of each table: one, or a select table's several."""
+    groups: dict[schema.Column | None, list[Column]] = {}
+    for column in figures:
+        if column.field.name.endswith("_p"):
+            raise unclear_p(column)
+        sex = next((sex for sex in SEX_WORDS if column.field.name.endswith(f"_{sex}")), None)
+        groups.setdefault(sex, []).append(column)
+    return groups
+
+
+def _option_name(column: Column) -> str:
+    return column.field.name.replace("select_", "duration_")
+
+
+def _rows_by_sex(
+    chunk: Chunk, in_heading: schema.Column | None, rows: list[int]
+) -> Iterator[tuple[schema.Column | None, list[int]]]:
     """The sex is in the heading, or in a column of its own, or not given."""
-    in_heading = next((sex for sex in SEX_WORDS if name.endswith(f"_{sex}")), None)
     if "sex" not in chunk.values:
-        yield in_heading, list(range(count))
+        yield in_heading, rows
         return
     if in_heading:
         raise Refusal.at("/columns", "contradiction", "The sex is given both in a heading and in a column. Keep one.")
     for sex, code in SEX_CODES.items():
-        if rows := [row for row in range(count) if chunk.values["sex"][row] == code]:
-            yield sex, rows
+        if own := [row for row in rows if chunk.values["sex"][row] == code]:
+            yield sex, own
 
 
 def _rates(entries: list[Entry], column: Column, warnings: list[Notice]) -> RateTable:
     name = quoted(column.heading)
     if column.field.name.startswith("lx"):
-        detail = f"{name}: the rates are worked out from survivors, so they carry the rounding of those."
-        warnings.append({"code": "rates_from_survivors", "detail": detail})
-        return rates_from_survivors(entries, name)
+        return rates_from_survivors(entries, name, warnings)
     if column.field.name.startswith("px"):
         # Rounding leaves 1 − 0.99827 as 0.00173 and not 0.0017300000000000093.
         deaths = [entry._replace(value=round(1 - entry.value, 15)) for entry in entries]
-        return rate_table(deaths, f"1 − {name}", _UNIT_ADVICE)
-    return rate_table(entries, name, _UNIT_ADVICE)
+        return rate_table(deaths, f"1 − {name}", UNIT_ADVICE)
+    return rate_table(entries, name, UNIT_ADVICE)

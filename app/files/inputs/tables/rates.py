@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
@@ -14,14 +14,10 @@ from app.errors import Faults, Refusal
 from app.files.grids.grid import STORED, quoted
 from app.schemas.base import MAX_AGE
 from app.schemas.files import Convention
-from app.schemas.tables import Column
+from app.schemas.tables import Column, TableOptions
 from app.schemas.workings import Notice
 
-SEX_WORDS: dict[Column, set[str]] = {
-    "male": {"male", "males", "men", "pria", "laki", "lakilaki", "laki2", "lelaki"},
-    "female": {"female", "females", "women", "wanita", "perempuan"},
-    "unisex": {"unisex", "gabungan"},
-}
+UNIT_ADVICE = "If the figures are per mille or per cent, say so in the heading or set `rates_are`. Head survivors lx."
 
 
 class Entry(NamedTuple):
@@ -43,16 +39,34 @@ class TableFile:
     tables: list[FoundTable]
     conventions: list[Convention]
     warnings: list[Notice] = field(default_factory=list)
+    titles: list[str] = field(default_factory=list)
+    """What the file calls its figures, besides their headings."""
+
+    def decide(self, name: str, value: str, reason: str) -> None:
+        if (convention := Convention(name=name, value=value, reason=reason)) not in self.conventions:
+            self.conventions.append(convention)
 
 
-def sex_named_in(title: str) -> Column | None:
-    """
-    >>> sex_named_in("1980 CSO – Female, ANB"), sex_named_in("80% male, 20% female"), sex_named_in("25% Male blend")
-    ('female', None, None)
-    """
-    words = set(re.findall(r"[a-z]+", title.lower()))
-    named = [sex for sex, names in SEX_WORDS.items() if words & names]
-    return named[0] if len(named) == 1 and "%" not in title else None
+def refuse_unused(options: TableOptions, file: TableFile) -> None:
+    """An option that would change nothing is refused: the user expects it to."""
+    decided = {convention["name"] for convention in file.conventions}
+    for name, lacking in {"year": "years", "select_rows": "select rates", "ultimate_rows": "select rates"}.items():
+        if getattr(options, name) and name not in decided:
+            raise Refusal.at(f"/{name}", "not_applicable", f"Leave out `{name}`: this table has no {lacking}.")
+
+
+def is_year(text: str) -> bool:
+    return re.fullmatch(r"(1[5-9]|2[0-2])[0-9]{2}", text) is not None
+
+
+def choose_year(found: Iterable[str], given: str | None, file: TableFile) -> str:
+    years = sorted(set(found))
+    chosen = given or (years[0] if len(years) == 1 else "")
+    if chosen not in years:
+        detail = f"The file has tables from {quoted(years[0])} to {quoted(years[-1])}. Set `year` to one of them."
+        raise Refusal.at("/year", "unknown_choice" if given else "ambiguous_year", detail)
+    file.decide("year", chosen, "the option" if given else "the file has no other")
+    return chosen
 
 
 def whole_number(text: str) -> int | None:
@@ -81,6 +95,15 @@ def read_rate(text: str, line: int) -> float:
     return float(digits or "nan")
 
 
+def in_steps(ages: Sequence[int]) -> bool:
+    """Whether these rising ages stand for groups, as in an abridged table.
+
+    >>> in_steps([0, 1, 5, 10, 15]), in_steps([0, 1, 5])
+    (True, False)
+    """
+    return sum(after > before + 1 for before, after in pairwise(ages)) >= max(2, len(ages) / 2)
+
+
 def unbroken(entries: Iterable[Entry], name: str) -> list[Entry]:
     """The entries from the first figure to the last, by age. Blanks before and after them are no ages."""
     ordered = sorted(entries, key=lambda entry: (entry.age, entry.line))
@@ -88,6 +111,10 @@ def unbroken(entries: Iterable[Entry], name: str) -> list[Entry]:
     if not filled:
         raise Refusal.at("", "no_rates", f"{name} has no figures.")
     kept = [entry for entry in ordered if filled[0] <= entry.age <= filled[-1]]
+    if in_steps(filled):
+        listed = ", ".join(map(str, filled[-3:]))
+        detail = f"Line {kept[-1].line}: the ages go in steps, as in {listed}. Give a rate for each single age."
+        raise Refusal.at("", "grouped_ages", detail)
     faults = Faults()
     for before, (line, age, value) in pairwise(kept):
         if age == before.age:
@@ -118,7 +145,17 @@ def rate_table(entries: Iterable[Entry], name: str, advice: str = "Give one-year
     return RateTable(kept[0].age, living if len(living) and living[-1] == 1 else rates)
 
 
-def rates_from_survivors(entries: Iterable[Entry], name: str) -> RateTable:
+def are_survivors(entries: Iterable[Entry], *, in_life_table: bool) -> bool:
+    """For figures without a heading. Survivors start from 1 or more and only fall, as no death rates do."""
+    values = [entry.value for entry in sorted(entries, key=lambda entry: entry.age) if not math.isnan(entry.value)]
+    if len(values) < 2 or values[0] < 1 or not any(0 < value < values[0] for value in values):
+        return False
+    return all(after <= before for before, after in pairwise(values)) or (
+        in_life_table and values[0] == max(values) > 1
+    )
+
+
+def rates_from_survivors(entries: Iterable[Entry], name: str, warnings: list[Notice]) -> RateTable:
     """q(x) = (l(x) − l(x + 1))/l(x). The last age gets no rate, so the table is closed only if l falls to 0."""
     kept = unbroken(entries, name)
     for before, (line, age, value) in pairwise(kept):
@@ -128,4 +165,6 @@ def rates_from_survivors(entries: Iterable[Entry], name: str) -> RateTable:
     rates = [(now.value - after.value) / now.value for now, after in pairwise(kept) if now.value > 0]
     if not rates:
         raise Refusal.at("", "no_rates", f"{name} needs survivors at two ages or more.")
+    detail = f"{name}: the rates are worked out from survivors, so they carry the rounding of those."
+    warnings.append({"code": "rates_from_survivors", "detail": detail})
     return RateTable(kept[0].age, np.array(rates))

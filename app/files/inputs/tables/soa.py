@@ -1,145 +1,252 @@
 """Makes one table of the parts of a Society of Actuaries file, whether it came as XTbML or as CSV."""
 
-import math
 import re
-from dataclasses import dataclass, field, replace
-from itertools import dropwhile, takewhile
-
-import numpy as np
+from dataclasses import replace
+from itertools import pairwise
 
 from app.engine.lives.mortality import RateTable
-from app.errors import Refusal
+from app.errors import Fault, Refusal
 from app.files.grids.grid import quoted
+from app.files.inputs.tables import errata
 from app.files.inputs.tables.rates import (
     Entry,
     FoundTable,
     TableFile,
-    check_probabilities,
+    are_survivors,
+    choose_year,
+    in_steps,
+    is_year,
     rate_table,
+    rates_from_survivors,
     read_age,
     read_rate,
-    sex_named_in,
-    unbroken,
+    refuse_unused,
     whole_number,
 )
-from app.schemas.workings import Notice
+from app.files.inputs.tables.select import SelectRow, jumps, moved, slants, with_select
+from app.files.inputs.tables.soa_formats import Document, Part, PartRow
+from app.files.inputs.tables.titles import names_a_scale, not_mortality, sex_named_in
+from app.schemas.tables import Column, RowAge, TableOptions
 
 _DEATH_RATES = re.compile(r"mortality|cso|cet|life table|group life|adb|^$", re.IGNORECASE)
+_NOT_READ = {
+    r"projection|improvement": "an improvement scale",
+    r"factor": "factors to apply to another table",
+    r"voluntary|persistency|lapse": "lapse rates",
+    r"cost": "claim costs",
+}
+_ADVICE = "Give one-year death rates."
 
 
-@dataclass
-class PartRow:
-    """An age, and by duration each figure's line and text."""
-
-    line: int
-    age: str
-    cells: list[tuple[str, int, str]]
-
-
-@dataclass
-class Part:
-    """One `Table` of the file, as text."""
-
-    description: str = ""
-    scaling: str = ""
-    axes: list[str] = field(default_factory=list)
-    last_age: str = ""
-    rows: list[PartRow] = field(default_factory=list)
-
-    @property
-    def is_select(self) -> bool:
-        return any(len(row.cells) > 1 for row in self.rows)
+def read_document(document: Document, options: TableOptions) -> TableFile:
+    """Whatever else is wrong with a file that holds no death rates, that is said first."""
+    label = document.content_type
+    if options.content == "death_rates" or (_DEATH_RATES.search(label) and not names_a_scale(document.name)):
+        return _Reader(document, options, of_deaths=True).read()
+    held = next((what for kind, what in _NOT_READ.items() if re.search(kind, label, re.IGNORECASE)), None)
+    if _DEATH_RATES.search(label):
+        label, held = document.name, "a scale or factors to apply to another table"
+    cause = f"The file holds {held or 'other rates'} ({quoted(label)}), not death rates."
+    if held and not options.content:
+        advice = "Give a mortality table. To read rates by age for another use, set `content` to other_rates."
+        raise Refusal.at("/content", "not_mortality", f"{cause} {advice}")
+    try:
+        file = _Reader(document, options, of_deaths=False).read()
+    except Refusal as refusal:
+        if options.content:
+            raise
+        raise Refusal([Fault("", "not_mortality", cause), *refusal.found]) from None
+    file.warnings.insert(0, not_mortality(label))
+    return file
 
 
-@dataclass
-class Document:
-    name: str = ""
-    content_type: str = ""
-    parts: list[Part] = field(default_factory=list)
+class _Reader:
+    def __init__(self, document: Document, options: TableOptions, *, of_deaths: bool) -> None:
+        self.document, self.parts, self.options, self.of_deaths = document, document.parts, options, of_deaths
+        self.file = TableFile([], [], titles=[document.name])
 
+    def read(self) -> TableFile:
+        index = self._choose()
+        used = self.parts[index : index + 1 + self._is_select(index)]
+        reason = "the option" if self.options.part else "the file has no other"
+        self.file.decide("part", " and ".join(str(index + 1 + n) for n in range(len(used))), reason)
+        rates = self._rates(index)
+        refuse_unused(self.options, self.file)
+        self.file.tables.append(FoundTable(self.document.name, self._sex(used), rates))
+        return self.file
 
-def read_document(document: Document, number: int | None) -> TableFile:
-    parts = document.parts
-    if not parts:
-        raise Refusal.at("", "no_rates", "The file has no table.")
-    pair = len(parts) == 2 and parts[0].is_select and not parts[1].is_select
-    if (number is None and len(parts) > 1 and not pair) or (number or 1) > len(parts):
-        listed = "; ".join(f"{n}: {part.description[:160]}" for n, part in enumerate(parts[:10], 1))
-        code = "unknown_choice" if number else "ambiguous_part"
-        raise Refusal.at("/part", code, f"The file has {len(parts)} tables ({listed}). Set `part` to one of them.")
-    index = (number or 1) - 1
-    warnings: list[Notice] = []
-    if not _DEATH_RATES.search(document.content_type):
-        detail = f"The file calls its content {quoted(document.content_type)}. Check that these are death rates."
-        warnings.append({"code": "not_mortality", "detail": detail})
-    part = parts[index]
-    if part.is_select:
-        if index + 1 == len(parts) or parts[index + 1].is_select:
-            _rows(part)
+    def _choose(self) -> int:
+        parts, number = self.parts, self.options.part
+        if not parts:
+            raise Refusal.at("", "no_rates", "The file has no table.")
+        if _is_abridged(parts):
+            detail = "This is an abridged table, whose parts together give groups of ages."
+            if not number:
+                raise Refusal.at("", "grouped_ages", f"{detail} Give a rate for each single age.")
+            self.file.warnings.append({"code": "ages_in_doubt", "detail": f"{detail} A rate may span several years."})
+        if (number is None and len(parts) > 1 + self._is_pair()) or (number or 1) > len(parts):
+            if number is None:
+                self._refuse_if_no_part_serves()
+            listed = "; ".join(f"{n}: {part.description[:160]}" for n, part in enumerate(parts[:10], 1))
+            detail = f"The file has {len(parts)} tables ({listed}). Set `part` to one of them."
+            raise Refusal.at("/part", "unknown_choice" if number else "ambiguous_part", detail)
+        return (number or 1) - 1
+
+    def _refuse_if_no_part_serves(self) -> None:
+        """To ask for a part would then only hide the cause."""
+        refusals = []
+        for index in range(len(self.parts)):
+            try:
+                _Reader(self.document, self.options, of_deaths=self.of_deaths)._rates(index)
+            except Refusal as refusal:
+                if refusal.faults[0].pointer != "/year":
+                    refusals.append(refusal)
+                    continue
+            return
+        raise refusals[0]
+
+    def _is_pair(self) -> bool:
+        return len(self.parts) == 2 and self._is_select(0) and not self._is_select(1)
+
+    def _is_select(self, index: int) -> bool:
+        part, *following = self.parts[index : index + 2]
+        return (part.is_wide and not part.is_by_year) or any(_is_one_select_year(part, other) for other in following)
+
+    def _rates(self, index: int) -> RateTable:
+        part = self.parts[index]
+        if part.is_by_year:
+            return self._by_age(self._of_one_year(part))
+        if not self._is_select(index):
+            return self._by_age(part)
+        rows = self._select_rows(part)
+        if index + 1 == len(self.parts) or self.parts[index + 1].is_wide:
+            _refuse_steps([row.age for row in rows], "")
             raise Refusal.at("/part", "no_ultimate_rates", f"No ultimate table follows the select table {index + 1}.")
-        rates, used = _with_select(part, _by_age(parts[index + 1]), warnings), f"{index + 1} and {index + 2}"
-    else:
-        rates, used = _by_age(part), str(index + 1)
-    sex = sex_named_in(part.description) or (sex_named_in(document.name) if len(parts) == 1 or pair else None)
-    return TableFile(
-        [FoundTable(document.name, sex, rates)],
-        [{"name": "part", "value": used, "reason": "the option" if number else "the file has no other"}],
-        warnings,
+        _refuse_steps([row.age for row in rows], f" For the ultimate rates alone, set `part` to {index + 2}.")
+        ultimate = self._by_age(self.parts[index + 1])
+        rows_by, ultimate_by = self._layout(part, rows)
+        if ultimate_by == "issue_age":
+            ultimate = moved(ultimate, max((len(row.cells) for row in rows), default=0))
+        rates = with_select(rows, rows_by, ultimate, self.file.warnings, _ADVICE)
+        if not self.options.ultimate_rows:
+            self.file.warnings += jumps(rates, ultimate_by)
+        return rates
+
+    def _layout(self, part: Part, rows: list[SelectRow]) -> tuple[RowAge, RowAge]:
+        """By which age the select rows go, and the ultimate ones."""
+        identity, usual = self.document.identity, "the format's usual layout"
+        known = f"that of the Society of Actuaries' table {identity}"
+        said = re.search(r"\[\s*x\s*[-–−]", f"{part.description} {self.document.name}")
+        signs = {known: identity in errata.SELECT_BY_ATTAINED_AGE, "the description": said, "the blanks": slants(rows)}
+        sign = next((reason for reason, seen in signs.items() if seen), None)
+        rows_by = self.options.select_rows or ("attained_age" if sign else "issue_age")
+        self.file.decide("select_rows", rows_by, "the option" if self.options.select_rows else sign or usual)
+        early = identity in errata.ULTIMATE_BY_ISSUE_AGE
+        ultimate_by = self.options.ultimate_rows or ("issue_age" if early else "attained_age")
+        reason = "the option" if self.options.ultimate_rows else known if early else usual
+        self.file.decide("ultimate_rows", ultimate_by, reason)
+        return rows_by, ultimate_by
+
+    def _of_one_year(self, part: Part) -> Part:
+        cells = [(row.age, label, line, text) for row in part.rows for label, line, text in row.cells]
+        if is_year(cells[0][0]):
+            cells = [(age, year, line, text) for year, age, line, text in cells]
+        year = choose_year([year for _, year, _, _ in cells], self.options.year, self.file)
+        rows = [PartRow(line, age, [("1", line, text)]) for age, label, line, text in cells if label == year]
+        return replace(part, axes=["age"], last_age="", rows=rows)
+
+    def _rows(self, part: Part) -> list[tuple[int, PartRow]]:
+        """Each row with its age, once the part is known to be by age and whole."""
+        axes = [axis.lower() for axis in part.axes]
+        if not axes or "age" not in axes[0] or not (part.is_by_duration or (len(axes) == 1 and not part.is_wide)):
+            detail = f"The table is by {quoted(' and '.join(axes))}. Give one by age, or by issue age and duration."
+            raise Refusal.at("", "unsupported_table", detail)
+        if read_rate(part.scaling or "0", part.rows[0].line if part.rows else 1) != 0:
+            detail = f"The table's scaling factor is {quoted(part.scaling)}. Give plain rates, with a factor of 0."
+            raise Refusal.at("", "unsupported_table", detail)
+        rows = [(read_age(row.age, row.line), row) for row in part.rows]
+        if rows:
+            self._check_ages(part, min(age for age, _ in rows), *max(rows, key=lambda row: row[0]))
+        return rows
+
+    def _check_ages(self, part: Part, first: int, last: int, last_row: PartRow) -> None:
+        """XML that is cut short does not parse. An export is whole if its last rate closes it, or it says so."""
+        if last < (whole_number(part.last_age) or 0):
+            detail = f"The table should run to age {part.last_age}, but its rows end at {last}."
+            closed = any(read_rate(text, line) == 1 for _, line, text in last_row.cells[-1:])
+            described = re.search(rf"(?<![\d.]){last}(?!\d)", part.description)
+            if self.document.may_be_cut and part is self.parts[-1] and not (closed or described):
+                raise Refusal.at("", "missing_ages", f"{detail} Download it again.")
+            self.file.warnings.append({"code": "ends_early", "detail": f"{detail} Check that none is missing."})
+        stated = re.search(r"Minimum (?:\w+ )?Age: (\d{1,3})\.? Maximum (?:\w+ )?Age: (\d{1,3})", part.description)
+        if stated and int(stated[1]) - first == int(stated[2]) - last != 0:
+            detail = f"The rows are numbered {first} to {last}, but are described as ages {stated[1]} to {stated[2]}."
+            self.file.warnings.append({"code": "ages_in_doubt", "detail": f"{detail} The numbers were taken as ages."})
+
+    def _by_age(self, part: Part) -> RateTable:
+        rows = self._rows(part)
+        entries = [Entry(line, age, read_rate(text, line)) for age, row in rows for _, line, text in row.cells]
+        if self.of_deaths and are_survivors(entries, in_life_table="life table" in self.document.content_type.lower()):
+            return rates_from_survivors(entries, "the table", self.file.warnings)
+        return rate_table(entries, "the table")
+
+    def _select_rows(self, part: Part) -> list[SelectRow]:
+        """The first policy year is duration 1 in most tables and 0 in some."""
+        rows = self._rows(part)
+        first = 0 if any(row.cells and whole_number(row.cells[0][0]) == 0 for _, row in rows) else 1
+        for age, row in rows:
+            if [whole_number(label) for label, _, _ in row.cells] != list(range(first, first + len(row.cells))):
+                detail = f"Line {row.line}: the durations of issue age {age} do not run year by year from the first."
+                raise Refusal.at("", "missing_rate", detail)
+        return [
+            SelectRow(row.line, age, [(line, read_rate(text, line)) for _, line, text in row.cells])
+            for age, row in rows
+        ]
+
+    def _sex(self, used: list[Part]) -> Column | None:
+        """The title outranks a description, which is often copied from another table. Not so among several tables."""
+        described = [sex_named_in(part.description) for part in used]
+        titled = errata.SEXES.get(self.document.identity) or sex_named_in(self.document.name)
+        if len(self.parts) > 1 + self._is_pair():
+            return described[0]
+        sex = titled or described[0]
+        if sex and not self.options.sex:
+            for other in list(set(described) - {sex, None})[:1]:
+                detail = f"The table is taken as {sex} by its title, but a description in the file says {other}."
+                self.file.warnings.append({"code": "sexes_disagree", "detail": f"{detail} Check it, and set `sex`."})
+        return sex
+
+
+def _is_one_select_year(part: Part, following: Part) -> bool:
+    """Such a part looks like any table by age. Its durations tell, or else the two descriptions."""
+    if part.is_wide or following.is_wide:
+        return False
+    first, later = whole_number(part.first_duration), whole_number(following.first_duration)
+    if part.is_by_duration and first in (0, 1) and (not following.is_by_duration or later == first + 1):
+        return not _says("ultimate", part) or _says("select", part)
+    if not _says("select", part) or _says("select", following):
+        return False
+    return _says("(one|1)[- ]year", part) or (
+        _says("ultimate", following) and _ages(following)[:1] == [age + 1 for age in _ages(part)[:1]]
     )
 
 
-def _rows(part: Part) -> list[tuple[int, PartRow]]:
-    """Each row with its age, once the part is known to be by age and whole."""
-    axes = [axis.lower() for axis in part.axes]
-    by_duration = len(axes) == 2 and axes[1].startswith("dur")
-    if not axes or "age" not in axes[0] or not (by_duration or (len(axes) == 1 and not part.is_select)):
-        detail = f"The table is by {quoted(' and '.join(axes))}. Give one by age, or by issue age and duration."
-        raise Refusal.at("", "unsupported_table", detail)
-    if read_rate(part.scaling or "0", part.rows[0].line if part.rows else 1) != 0:
-        detail = f"The table's scaling factor is {quoted(part.scaling)}. Give plain rates, with a factor of 0."
-        raise Refusal.at("", "unsupported_table", detail)
-    rows = [(read_age(row.age, row.line), row) for row in part.rows]
-    last = max((age for age, _ in rows), default=-1)
-    if last < (whole_number(part.last_age) or 0):
-        detail = f"The table should run to age {part.last_age}, but its rows end before that. Download it again."
-        raise Refusal.at("", "missing_ages", detail)
-    return rows
+def _says(word: str, part: Part) -> bool:
+    return re.search(rf"\b{word}\b", part.description, re.IGNORECASE) is not None
 
 
-def _by_age(part: Part) -> RateTable:
-    entries = [Entry(line, age, read_rate(text, line)) for age, row in _rows(part) for _, line, text in row.cells]
-    return rate_table(entries, "the table")
+def _ages(part: Part) -> list[int]:
+    return sorted({age for row in part.rows if (age := whole_number(row.age)) is not None})
 
 
-def _with_select(part: Part, ultimate: RateTable, warnings: list[Notice]) -> RateTable:
-    rows = _rows(part)
-    from_zero = any(row.cells and whole_number(row.cells[0][0]) == 0 for _, row in rows)
-    by_age = {age: _select_row(age, row, 0 if from_zero else 1) for age, row in rows}
-    # Some tables, as for smokers, have rows for young issue ages whose first years are blank.
-    openings = [Entry(row.line, age, by_age[age][0].value if by_age[age] else math.nan) for age, row in rows]
-    ages = [entry.age for entry in unbroken(openings, "the select table's first year")]
-    if len(ages) < len(rows):
-        detail = f"Only issue ages {ages[0]} to {ages[-1]} have a rate for the first year, so the rest are left out."
-        warnings.append({"code": "rows_skipped", "detail": detail})
-    period = max(map(len, by_age.values()))
-    select = []
-    for age in ages:
-        entries = list(takewhile(lambda entry: not math.isnan(entry.value), by_age[age]))
-        rest = list(dropwhile(lambda entry: math.isnan(entry.value), by_age[age][len(entries) :]))
-        check_probabilities(entries, f"issue age {age}", "Give one-year death rates.")
-        after = age + len(entries)
-        ended = entries[-1].value == 1 or after > ultimate.last_age
-        if rest or (not ended and (len(entries) < period or after < ultimate.first_age)):
-            detail = f"Line {entries[-1].line}: issue age {age} has no rate for policy year {len(entries) + 1}."
-            raise Refusal.at("", "missing_rate", detail)
-        select.append(np.array([entry.value for entry in entries]) + 0.0)
-    return replace(ultimate, select_first_age=ages[0], select=tuple(select))
+def _is_abridged(parts: list[Part]) -> bool:
+    """Each part takes up where the last one left off, and they go on in steps."""
+    ages = [_ages(part) for part in parts]
+    if len(parts) < 2 or not all(ages) or any(part.is_wide for part in parts):
+        return False
+    return all(before[-1] < after[0] for before, after in pairwise(ages)) and in_steps(ages[-1])
 
 
-def _select_row(age: int, row: PartRow, first_duration: int) -> list[Entry]:
-    """The row's rates by attained age. The first policy year is duration 1 in most tables and 0 in some."""
-    durations = [whole_number(duration) for duration, _, _ in row.cells]
-    if durations != [first_duration + year for year in range(len(durations))]:
-        detail = f"Line {row.line}: the durations of issue age {age} do not run year by year from the first."
-        raise Refusal.at("", "missing_rate", detail)
-    return [Entry(line, age + year, read_rate(text, line)) for year, (_, line, text) in enumerate(row.cells)]
+def _refuse_steps(ages: list[int], advice: str) -> None:
+    if in_steps(sorted(ages)):
+        raise Refusal.at("", "grouped_ages", f"The select rates are for groups of issue ages, not single ones.{advice}")

@@ -1,15 +1,64 @@
 """The Society of Actuaries' two formats: XTbML, and the CSV export, which may have been saved again as a workbook."""
 
+import re
+from dataclasses import dataclass, field
+from functools import cached_property
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from app.errors import Refusal
 from app.files.grids.grid import MAX_COLUMNS, Grid, Row, rows_of
 from app.files.grids.source import too_large, wrong_format
-from app.files.inputs.tables.soa import Document, Part, PartRow
+from app.files.inputs.tables.rates import is_year
 from app.files.sheets.headings import squeezed
 
 _MAX_EXPORT_ROWS = 10_000
+
+
+@dataclass
+class PartRow:
+    """An age, and by duration each figure's line and text."""
+
+    line: int
+    age: str
+    cells: list[tuple[str, int, str]]
+
+
+@dataclass
+class Part:
+    """One `Table` of the file, as text."""
+
+    description: str = ""
+    scaling: str = ""
+    axes: list[str] = field(default_factory=list)
+    last_age: str = ""
+    first_duration: str = ""
+    rows: list[PartRow] = field(default_factory=list)
+
+    @cached_property
+    def is_wide(self) -> bool:
+        return any(len(row.cells) > 1 for row in self.rows)
+
+    @property
+    def is_by_duration(self) -> bool:
+        """One published file has "Duation"."""
+        return len(self.axes) == 2 and re.match(r"(?i)dur|duation", self.axes[1]) is not None
+
+    @property
+    def is_by_year(self) -> bool:
+        """By age and calendar year. The figures tell which axis is which, because a file may swap their names."""
+        named = len(self.axes) == 2 and all(word in " ".join(self.axes).lower() for word in ("age", "year"))
+        return named and any(is_year(row.age) != is_year(cell[0]) for row in self.rows[:1] for cell in row.cells[:1])
+
+
+@dataclass
+class Document:
+    name: str = ""
+    content_type: str = ""
+    identity: str = ""
+    parts: list[Part] = field(default_factory=list)
+    may_be_cut: bool = False
+    """Whether the format would not show that the file's end is missing."""
 
 
 def xtbml_document(text: str) -> Document:
@@ -19,6 +68,7 @@ def xtbml_document(text: str) -> Document:
     return Document(
         _text(root, "ContentClassification/TableName"),
         _text(root, "ContentClassification/ContentType"),
+        _text(root, "ContentClassification/TableIdentity"),
         [_xml_part(table) for table in root.iterfind("Table")],
     )
 
@@ -68,8 +118,14 @@ def _xml_part(table: Element) -> Part:
         _text(table, "MetaData/ScalingFactor"),
         [_text(axis, "AxisName") or axis.get("id", "") for axis in table.iterfind("MetaData/AxisDef")],
         _text(table, "MetaData/AxisDef/MaxScaleValue"),
+        _text(table, "MetaData/AxisDef[2]/MinScaleValue") or _first_duration(table),
         rows,
     )
+
+
+def _first_duration(table: Element) -> str:
+    figure = table.find("Values/Axis[@t]/Axis/Y")
+    return "" if figure is None else figure.get("t", "")
 
 
 def is_export(head: list[Row]) -> bool:
@@ -79,7 +135,7 @@ def is_export(head: list[Row]) -> bool:
 def export_document(grid: Grid) -> Document:
     """Lines of `label:,value`, and after each `Row\\Column` line the rows of one table."""
     width = min(max(len(row.cells) for row in grid.head()), MAX_COLUMNS)
-    document = Document()
+    document = Document(may_be_cut=True)
     part, durations = Part(), None
     for block in grid.blocks(width, _MAX_EXPORT_ROWS):
         if block["line"][-1] > _MAX_EXPORT_ROWS:
@@ -99,6 +155,7 @@ def export_document(grid: Grid) -> Document:
                 )
             elif label == "rowcolumn":
                 durations = values
+                part.first_duration = part.first_duration or "".join(values[:1])
                 document.parts.append(part)
             elif values:
                 _note(document, part, label, values)
@@ -111,6 +168,10 @@ def _note(document: Document, part: Part, label: str, values: list[str]) -> None
             document.name = values[0]
         case "contenttype":
             document.content_type = values[0]
+        case "tableidentity":
+            document.identity = values[0]
+        case "minscalevalue":
+            part.first_duration = "".join(values[1:2])
         case "tabledescription":
             part.description = values[0]
         case "scalingfactor":
