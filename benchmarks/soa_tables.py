@@ -37,6 +37,11 @@ REFUSED_CONTENT = {
     "Claim Cost (in Disability)": "claim costs",
 }
 OTHER_DECREMENTS = {"Claim Incidence", "Claim Termination", "Disability Recovery", "Remarriage"}
+FAULTS = {
+    "grouped_ages": "groups of ages",
+    "unsupported_table": "by time since disablement",
+    "survivors_rise": "survivors that rise at some age",
+}
 
 Figures = dict[Any, float]
 
@@ -84,9 +89,7 @@ class File:
             expect(sum(map(self.reads_part, range(len(self.parts)))), "no part can be read")
             return "Read, once a `part` is chosen"
         expect(code == self.fault(0) or code == self.fault(-1) == "grouped_ages", detail)
-        return {"grouped_ages": "Refused: groups of ages", "unsupported_table": "Refused: by time since disablement"}[
-            code
-        ]
+        return f"Refused: {FAULTS[code]}"
 
     def reads_part(self, index: int) -> bool:
         try:
@@ -100,7 +103,10 @@ class File:
         if "age" not in self.axes[index][0]:
             return "unsupported_table"
         ages = sorted({key[0] if isinstance(key, tuple) else key for key in self.parts[index]})
-        return "grouped_ages" if any(after - before > 1 for before, after in pairwise(ages)) else None
+        if any(after - before > 1 for before, after in pairwise(ages)):
+            return "grouped_ages"
+        rises = any(after > before for before, after in pairwise(self.parts[index].values()))
+        return "survivors_rise" if self.kind == "Life Table" and rises else None
 
     def compare(self, part: int | None = None, year: int | None = None) -> set[str]:
         """Read the file, compare every rate, and give the warnings' codes."""

@@ -23,6 +23,8 @@ POLICIES = b'Data\nNo;Tgl Lahir;JK;UP (Rp);loan_rate\n1;17/08/1985;L;Rp 1.500.00
 TABLES = [
     "Usia;qx (‰);;lx\n;L;P;\n98;250;200,5;1000\n99;500;400;750\n100+;1000;1000;375\n".encode(),
     b"x,lx\n0,1000\n1,750\n2,0\n",
+    b"Issue age,0,1,ult\n40,0.1,0.2,0.3\n41,0.1,0.2,1\n",
+    b"year,x,male,x,female\n2020,40,0.1,41,0.2\n2020,41,1,42,1\n",
     xtbml(SELECT, ULTIMATE).encode(),
     export(SELECT, ULTIMATE),
     HMD.partition("  2001")[0].encode(),

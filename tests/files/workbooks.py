@@ -18,13 +18,15 @@ class Formula(NamedTuple):
     result: object
 
 
-def workbook(rows=None, *, sheets=None, hidden=(), corner=(0, 0), **options):
+def workbook(rows=None, *, sheets=None, hidden=(), corner=(0, 0), merges=(), **options):
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"default_date_format": "dd/mm/yyyy", **options}) as book:
         for name, content in (sheets or {"Data": rows}).items():
             sheet = book.add_worksheet(name)
             if name in hidden:
                 sheet.hide()
+            for merge in merges:
+                sheet.merge_range(merge, None)
             for row, cells in enumerate(content, corner[0]):
                 for column, cell in enumerate(cells, corner[1]):
                     if isinstance(cell, Formatted):

@@ -73,6 +73,7 @@ class CsvGrid:
     delimiter: str
     conventions: list[Convention]
     dates_from_1904: bool = False
+    merges: pl.DataFrame | None = None
 
     def head(self) -> list[Row]:
         rows: list[Row] = []

@@ -23,6 +23,8 @@ class Row(NamedTuple):
 class Grid(Protocol):
     conventions: list[Convention]
     dates_from_1904: bool
+    merges: pl.DataFrame | None
+    """A sheet's merged cells, as `filled_ranges` gives them."""
 
     def head(self) -> list[Row]:
         """The rows that are not blank among the first `HEAD_LINES`."""

@@ -8,8 +8,10 @@ import polars as pl
 
 from app.errors import Refusal
 from app.files.grids.grid import HEAD_LINES, MAX_COLUMNS, Row, quoted, rows_of
+from app.files.grids.ranges import filled_ranges, spread
 from app.files.grids.source import Source, too_large
-from app.files.grids.xlsx_package import MAX_CELLS, damaged, repack
+from app.files.grids.xlsx_package import MAX_CELLS, NOT_CALCULATED, repack
+from app.files.grids.xlsx_parts import damaged
 from app.schemas.files import Convention, FileOptions
 
 MAX_SHEETS = 100
@@ -21,6 +23,7 @@ class SheetGrid:
     cells: pl.DataFrame
     conventions: list[Convention]
     dates_from_1904: bool
+    merges: pl.DataFrame | None
 
     def head(self) -> list[Row]:
         return rows_of(self.cells.head(HEAD_LINES))
@@ -38,7 +41,9 @@ def sheet_grids(source: Source, options: FileOptions) -> list[SheetGrid]:
         if options.sheet and not names:
             listed = ", ".join(map(quoted, workbook.sheet_names))
             raise Refusal.at("/sheet", "unknown_sheet", f"The workbook has no such sheet. It has {listed}.")
-        grids, cells = [], 0
+        if len(package.ranges) != len(workbook.sheet_names):
+            raise damaged()
+        grids, cells, ranges = [], 0, dict(zip(workbook.sheet_names, package.ranges, strict=True))
         for name in names:
             sheet = workbook.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
             # Any number of sheets may point at one part of the archive.
@@ -47,7 +52,12 @@ def sheet_grids(source: Source, options: FileOptions) -> list[SheetGrid]:
             if sheet.width and (options.sheet or sheet.visible == "visible"):
                 reason = "the option" if options.sheet else "the headings"
                 convention: Convention = {"name": "sheet", "value": name, "reason": reason}
-                grids.append(SheetGrid(name, _cells(sheet), [convention], package.dates_from_1904))
+                frame, (merges, arrays) = _cells(sheet), ranges[name]
+                if (results := filled_ranges(arrays, frame)) is not None:
+                    frame = spread(frame, results.filter(pl.col("value") == NOT_CALCULATED))
+                grids.append(
+                    SheetGrid(name, frame, [convention], package.dates_from_1904, filled_ranges(merges, frame))
+                )
     except BaseException as error:
         # A panic in Rust arrives as a BaseException, of a class that cannot be imported.
         if isinstance(error, fastexcel.FastExcelError) or type(error).__name__ == "PanicException":

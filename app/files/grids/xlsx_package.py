@@ -15,39 +15,53 @@ from typing import IO, NamedTuple
 
 import polars as pl
 
-from app.errors import Refusal
 from app.files.grids.grid import STORED
-from app.files.grids.source import MEGABYTE, SAVE_AS, Source, check_size, opened, too_large, wrong_format
+from app.files.grids.source import MEGABYTE, Source, check_size, opened, too_large
+from app.files.grids.xlsx_parts import (
+    MAX_UNPACKED_BYTES,
+    PREFIX,
+    STRINGS,
+    STYLES,
+    USE_CSV,
+    WORKBOOK,
+    checked_xml,
+    damaged,
+    find_all,
+    find_parts,
+)
 
 MAX_WORKBOOK_BYTES = 100 * MEGABYTE
-MAX_UNPACKED_BYTES = 400 * MEGABYTE
 MAX_CELLS = 20_000_000
-MAX_PARTS = 2000
-MAX_PACKING_RATIO = 200
 NOT_CALCULATED = "#NOT CALCULATED"
 
 _BLOCK_BYTES = 4 * MEGABYTE
-_USE_CSV = "Save the sheet as CSV, which may be much larger."
+_MAX_NAMESPACE_RUNS = 4  # in one tag, between its other attributes
 
-# For polars, whose regular expressions are quick and never backtrack.
-_PREFIX = r"(?:[^\s<>:/]+:)?"
 _PLAIN_ATTRIBUTES = r"""(?:\s+(?:r|s|cm|vm|ph)=["'][A-Za-z0-9]*["'])*"""
 _SIMPLE_TAG = r"""^<[^\s<>]+(?:\s+[A-Za-z0-9:]+\s*=\s*(?:"[-+:. 0-9A-Za-z]*"|'[-+:. 0-9A-Za-z]*'))*\s*/?>$"""
-_FORMULA = rf"<{_PREFIX}f(?:\s[^<>]*)?(?:/>|>[^<]*</{_PREFIX}f>)"
-_VALUE = rf"\s*(?:{_FORMULA}\s*)?<{_PREFIX}v>\s*"
+_FORMULA = rf"<{PREFIX}f(?:\s[^<>]*)?(?:/>|>[^<]*</{PREFIX}f>)"
+_VALUE = rf"\s*(?:{_FORMULA}\s*)?<{PREFIX}v>\s*"
+_NUMBER_CELL = rf"""<({PREFIX})c({_PLAIN_ATTRIBUTES})(?:\s+t=["']n["'])?({_PLAIN_ATTRIBUTES})\s*>"""
+_TEXT_CELL = rf"""<({PREFIX})c({_PLAIN_ATTRIBUTES})\s+t=["']str["']({_PLAIN_ATTRIBUTES})\s*>"""
+_AS_TEXT = '<${1}c${2}${3} t="str"><${1}v>'
+
+
+class Ranges(NamedTuple):
+    """A sheet's tags that name a range."""
+
+    merges: list[pl.Series]
+    arrays: list[pl.Series]
 
 
 class Package(NamedTuple):
     archive: bytes
     dates_from_1904: bool
-
-
-def damaged() -> Refusal:
-    return Refusal.at("", "damaged_file", f"The workbook is damaged or incomplete. Open it in a spreadsheet. {SAVE_AS}")
+    ranges: list[Ranges]
+    """For each sheet, in the workbook's order."""
 
 
 def repack(source: Source) -> Package:
-    check_size(source, MAX_WORKBOOK_BYTES, _USE_CSV)
+    check_size(source, MAX_WORKBOOK_BYTES, USE_CSV)
     with opened(source) as stream:
         try:
             with zipfile.ZipFile(stream) as archive:
@@ -58,52 +72,32 @@ def repack(source: Source) -> Package:
 
 
 def _repack(archive: zipfile.ZipFile) -> Package:
-    parts = _checked_parts(archive)
+    parts = find_parts(archive)
 
     def text_of(name: str) -> str:
-        return _xml(archive.read(parts[name])) if name in parts else ""
+        return checked_xml(archive.read(parts.found[name])) if name in parts.found else ""
 
-    from_1904 = re.search(r"""date1904=["'](1|true)""", text_of("xl/workbook.xml")) is not None
-    percent_styles = _percent_styles(text_of("xl/styles.xml"))
-    shared = pl.Series([text_of("xl/sharedstrings.xml")]).str.replace_all(rf"<{_PREFIX}si[\s/>]", "\0")
+    workbook = text_of(WORKBOOK)
+    from_1904 = re.search(r"""date1904=["'](1|true)""", workbook) is not None
+    uncalculated = re.search(r"""fullCalcOnLoad\s*=\s*["'](1|true)""", workbook) is not None
+    percent_styles = _percent_styles(text_of(STYLES))
+    ranges = {name: Ranges([], []) for name in ["", *parts.found]}
+    shared = pl.Series([text_of(STRINGS)]).str.replace_all(rf"<{PREFIX}si[\s/>]", "\0")
     size = _Size(shared.str.split("\0")[0][1:].str.len_bytes())
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as target:
-        for part in parts.values():
-            with archive.open(part) as reader, target.open(part.filename.replace("\\", "/"), "w") as writer:
+        for name, xml in parts.relationships.items():
+            target.writestr(name, xml)
+        for name, part in parts.found.items():
+            with archive.open(part) as reader, target.open(name, "w") as writer:
                 for xml in _row_blocks(reader):
+                    if name in parts.sheets:
+                        xml = _without_namespaces(xml)
                     size.add(xml)
-                    writer.write(_rewrite(xml, percent_styles).encode())
+                    marked = _mark_ranges_and_formulas(pl.Series([xml]), ranges[name], uncalculated=uncalculated)
+                    writer.write(_rewrite(marked, percent_styles).encode())
             size.end_sheet()
-    return Package(packed.getvalue(), from_1904)
-
-
-def _checked_parts(archive: zipfile.ZipFile) -> dict[str, zipfile.ZipInfo]:
-    parts = {part.filename.replace("\\", "/").lower(): part for part in archive.infolist()}
-    if "xl/workbook.bin" in parts:
-        raise wrong_format("a binary Excel workbook (.xlsb)")
-    if "xl/workbook.xml" not in parts:
-        raise wrong_format("an OpenDocument file" if "content.xml" in parts else "a zip archive, but not a workbook")
-    parts = {name: part for name, part in parts.items() if re.fullmatch(r"(xl|_rels)/.*\.?(xml|rels)", name)}
-    if any(part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for part in parts.values()):
-        raise damaged()
-    # zipfile never reads more than the size that a part declares.
-    unpacked = sum(part.file_size for part in parts.values())
-    believable = max(10 * MEGABYTE, MAX_PACKING_RATIO * sum(part.compress_size for part in parts.values()))
-    if unpacked > min(MAX_UNPACKED_BYTES, believable) or len(parts) > MAX_PARTS:
-        raise too_large(
-            f"The workbook unpacks to {unpacked / MEGABYTE:,.0f} MB in {len(parts):,} parts. The limits are "
-            f"{MAX_UNPACKED_BYTES // MEGABYTE} MB, {MAX_PACKING_RATIO} times its packed size, and {MAX_PARTS:,} parts. "
-            + _USE_CSV
-        )
-    return parts
-
-
-def _xml(data: bytes) -> str:
-    if b"<!DOCTYPE" in data or b"<!ENTITY" in data:
-        raise Refusal.at("", "xml_entities", f"The workbook declares XML entities, which are not read. {SAVE_AS}")
-    # Only parts that hold no cells are ever UTF-16, and they are of no use here.
-    return "" if b"\0" in data else data.decode()
+    return Package(packed.getvalue(), from_1904, [ranges[name] for name in parts.sheets])
 
 
 def _row_blocks(reader: IO[bytes]) -> Iterator[str]:
@@ -112,43 +106,65 @@ def _row_blocks(reader: IO[bytes]) -> Iterator[str]:
     while block := reader.read(_BLOCK_BYTES):
         rows, end, rest = block.rpartition(b"</row>" if b"</row>" in block else b"</x:row>")
         if end:
-            yield _xml(b"".join([*pending, rows, end]))
+            yield checked_xml(b"".join([*pending, rows, end]))
             pending = []
         pending.append(rest)
-    yield _xml(b"".join(pending))
-
-
-def _find(xml: str, pattern: str) -> pl.Series:
-    return pl.Series([xml]).str.extract_all(pattern)[0]
+    yield checked_xml(b"".join(pending))
 
 
 def _percent_styles(styles: str) -> list[int]:
     """The numbers of the cell styles that show a number as a percentage."""
-    formats = _find(styles, rf"<{_PREFIX}numFmt\s[^<>]*>")
+    formats = find_all(styles, rf"<{PREFIX}numFmt\s[^<>]*>")
     codes = formats.str.extract(r'formatCode="([^"]*)"').str.replace_all(r"&quot;.*?&quot;|[\\_*].", "")
     percent = ["9", "10", *formats.filter(codes.str.contains("%")).str.extract(r'numFmtId="(\d+)"')]
-    cell_styles = _find("".join(_find(styles, rf"(?s)<{_PREFIX}cellXfs.*?cellXfs>")), rf"<{_PREFIX}xf\b[^<>]*>")
+    cell_styles = find_all("".join(find_all(styles, rf"(?s)<{PREFIX}cellXfs.*?cellXfs>")), rf"<{PREFIX}xf\b[^<>]*>")
     return cell_styles.str.extract(r'numFmtId="(\d+)"').is_in(percent).arg_true().to_list()
 
 
-def _rewrite(xml: str, percent_styles: list[int]) -> str:
+def _without_namespaces(xml: str) -> str:
+    """Any row or cell may declare them again. fastexcel takes no notice of them."""
+    declaration = r"""\s+xmlns(?::[^\s<>=]+)?\s*=\s*(?:"[^"<>]*"|'[^'<>]*')"""
+    other = r"""\s+[^\s<>=]+\s*=\s*(?:"[^"<>]*"|'[^'<>]*')"""
+    pattern = rf"(<{PREFIX}(?:row|c|v|f)(?:{other})*?)(?:{declaration})+"
+    for _ in range(_MAX_NAMESPACE_RUNS):
+        if xml.find("xmlns", xml.find("sheetData", 0, 1 << 16) + 1) < 0:
+            break
+        if (shorter := pl.Series([xml]).str.replace_all(pattern, "${1}").item()) == xml:
+            break
+        xml = shorter
+    return xml
+
+
+def _mark_ranges_and_formulas(text: pl.Series, ranges: Ranges, *, uncalculated: bool) -> pl.Series:
+    """A program that cannot calculate asks for that to be done on loading, and stores 0 or nothing meanwhile."""
+    if text.str.contains("mergeCell", literal=True).item():
+        ranges.merges.append(text.str.extract_all(rf"<{PREFIX}mergeCell\s[^<>]*>")[0])
+    if not text.str.contains(r"[<:]f[\s/>]").item():
+        return text
+    ranges.arrays.append(text.str.extract_all(rf"""<{PREFIX}f\s[^<>]*["']array["'][^<>]*>""")[0])
+    empty = rf"<{PREFIX}v\s*/>|<{PREFIX}v></{PREFIX}v>"
+    # A formula's text may really be empty, but then it has an element for it.
+    no_text = rf"(?:{empty}|<{PREFIX}v>0(?:\.0+)?</{PREFIX}v>)?" if uncalculated else ""
+    for cell, no_value in {_NUMBER_CELL: no_text or f"(?:{empty})?", _TEXT_CELL: no_text}.items():
+        pattern = rf"{cell}\s*{_FORMULA}\s*{no_value}\s*</{PREFIX}c>"
+        text = text.str.replace_all(pattern, _AS_TEXT + NOT_CALCULATED + "</${1}v></${1}c>")
+    return text
+
+
+def _rewrite(text: pl.Series, percent_styles: list[int]) -> str:
     # Declared sizes go, because memory is set aside on their word.
-    text = pl.Series([xml]).str.replace_all(rf"""<{_PREFIX}dimension\s[^<>]*/>|\suniqueCount=["']\d*["']""", "")
-    text = text.str.replace_all(rf"""(<{_PREFIX}c{_PLAIN_ATTRIBUTES}\s+t=["'])e(["'])""", "${1}str${2}")
-    number_cell = rf"""<({_PREFIX})c({_PLAIN_ATTRIBUTES})(?:\s+t=["']n["'])?({_PLAIN_ATTRIBUTES})\s*>"""
-    as_text = '<${1}c${2}${3} t="str"><${1}v>'
-    no_value = rf"\s*{_FORMULA}\s*(?:<{_PREFIX}v\s*/>|<{_PREFIX}v></{_PREFIX}v>)?\s*</{_PREFIX}c>"
-    text = text.str.replace_all(number_cell + no_value, as_text + NOT_CALCULATED + "</${1}v></${1}c>")
+    text = text.str.replace_all(rf"""<{PREFIX}dimension\s[^<>]*/>|\suniqueCount=["']\d*["']""", "")
+    text = text.str.replace_all(rf"""(<{PREFIX}c{_PLAIN_ATTRIBUTES}\s+t=["'])e(["'])""", "${1}str${2}")
     if percent_styles:
         # Flag the cell first, because its style may stand before or after its type.
         style = rf"""\s+s=["'](?:{"|".join(map(str, percent_styles))})["']"""
         typed = rf"""{_PLAIN_ATTRIBUTES}(?:\s+t=["']n["'])?{_PLAIN_ATTRIBUTES}"""
-        text = text.str.replace_all(rf"(<{_PREFIX}c{typed}){style}({typed})\s*>", "${1}${2} percent>")
+        text = text.str.replace_all(rf"(<{PREFIX}c{typed}){style}({typed})\s*>", "${1}${2} percent>")
         text = text.str.replace_all(
-            rf"{number_cell[:-1]} percent>{_VALUE}([-+.0-9Ee]+)\s*<", as_text + STORED + "${4}%<"
+            rf"{_NUMBER_CELL[:-1]} percent>{_VALUE}([-+.0-9Ee]+)\s*<", _AS_TEXT + STORED + "${4}%<"
         ).str.replace_all(" percent>", ">", literal=True)
     not_plain = r"(-?[0-9]*[.Ee][-+.0-9Ee]*|[0-9]{16,})\s*<"
-    return text.str.replace_all(number_cell + _VALUE + not_plain, as_text + STORED + "${4}<").item()
+    return text.str.replace_all(_NUMBER_CELL + _VALUE + not_plain, _AS_TEXT + STORED + "${4}<").item()
 
 
 @dataclass
@@ -163,7 +179,7 @@ class _Size:
     columns: int = 0
 
     def add(self, xml: str) -> None:
-        tags = _find(xml, rf"<{_PREFIX}(?:c|row)(?:[\s/][^<>]*>?|>)")
+        tags = find_all(xml, rf"<{PREFIX}(?:c|row)(?:[\s/][^<>]*>?|>)")
         if tags.is_empty():
             return
         self._add_places(tags)
@@ -172,11 +188,11 @@ class _Size:
                 f"A sheet reaches row {self.rows:,} and column {self.columns:,}, which makes {cells:,} cells. "
                 f"The limit is {MAX_CELLS:,}. Delete stray cells far from the table, or save the sheet as CSV."
             )
-        uses = _find(xml, rf"""t=["']s["'][^<>]*>{_VALUE}[0-9]+""").str.extract(r"([0-9]+)$").cast(int, strict=False)
+        uses = find_all(xml, rf"""t=["']s["'][^<>]*>{_VALUE}[0-9]+""").str.extract(r"([0-9]+)$").cast(int, strict=False)
         lengths = self.shared_lengths.gather(uses.filter(uses < len(self.shared_lengths)))
         self.text_bytes += int(lengths.cast(int).sum())
         if self.text_bytes > MAX_UNPACKED_BYTES:
-            raise too_large(f"The cells hold more than {MAX_UNPACKED_BYTES // MEGABYTE} MB of text. {_USE_CSV}")
+            raise too_large(f"The cells hold more than {MAX_UNPACKED_BYTES // MEGABYTE} MB of text. {USE_CSV}")
 
     def _add_places(self, tags: pl.Series) -> None:
         """A cell or a row that gives no place follows the one before it."""
@@ -185,7 +201,7 @@ class _Size:
         tag, place, is_row = pl.col("tag"), pl.col("place"), pl.col("is_row")
         frame = tags.to_frame("tag").with_columns(
             place=tag.str.extract(r"""\sr\s*=\s*["']([^"']*)""").str.to_uppercase(),
-            is_row=tag.str.contains(rf"^<{_PREFIX}row"),
+            is_row=tag.str.contains(rf"^<{PREFIX}row"),
         )
         unplaced = frame.group_by(is_row.cum_sum()).agg(cells=(place.is_null() & ~is_row).sum())["cells"].max()
         self.unnumbered_rows += frame.filter(is_row & place.is_null()).height

@@ -9,6 +9,7 @@ import polars as pl
 
 from app.errors import Refusal
 from app.files.grids.grid import STORED, Grid, Row, rows_of
+from app.files.grids.ranges import unmerged
 from app.files.sheets.headings import Column, Layout, Vocabulary, squeezed
 from app.files.sheets.notes import LONGER_TOTAL, SIGNATURE_ROW, TOTAL, TOTAL_ROW, Notes, describes_a_person
 from app.schemas.fields import Kind
@@ -86,6 +87,7 @@ class Body:
                 block = block.filter(pl.col("line") > self.last_heading_line)
                 block = self._without(block, "column numbers", [self.numbering_line] if self.numbering_line else [])
             block, labels = _without_blanks(block)
+            block = self._unmerged(block)
             if self.notes:
                 block = self._without_notes(block, labels, self.notes)
             else:
@@ -104,6 +106,14 @@ class Body:
         if self._in_apostrophes or block[str(column.position)].str.starts_with("'").any():
             cell = cell.str.replace(r"^\s*['‘](.*?)['’]?\s*$", "${1}")
         return _stripped(cell)
+
+    def _unmerged(self, block: pl.DataFrame) -> pl.DataFrame:
+        if self.grid.merges is None or block.is_empty():
+            return block
+        fields = {column.position: column.field for column in self.columns if not column.aside}
+        shared = [at for at, field in fields.items() if field.kind is not Kind.TEXT]
+        amounts = [at for at, field in fields.items() if field.kind is Kind.MONEY or field.name == "count"]
+        return unmerged(block, self.grid.merges.filter(pl.col("top") > self.last_heading_line), fields, shared, amounts)
 
     def _without(self, block: pl.DataFrame, what: str, lines: pl.Series | list[int]) -> pl.DataFrame:
         if not len(lines):

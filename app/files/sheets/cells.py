@@ -5,6 +5,7 @@ import polars as pl
 
 from app.engine.arrays import Floats
 from app.files.grids.grid import STORED
+from app.files.grids.ranges import MERGED
 from app.files.sheets.conventions import Conventions
 from app.files.sheets.dates import read_dates
 from app.files.sheets.headings import Column
@@ -14,6 +15,7 @@ from app.schemas.fields import Kind
 
 _READERS = {Kind.DATE: read_dates, Kind.SEX: read_sexes}
 _SPREADSHEET_ERROR = "cell_error:is a formula that failed or was never calculated. Mend it and save the file again"
+_MERGED = "merged_cell:is merged with another cell, so its own value is unclear. Unmerge them and fill in each"
 
 
 def read_cells(cells: pl.Series, column: Column, conventions: Conventions) -> tuple[Floats, pl.Series]:
@@ -32,7 +34,11 @@ def read_cells(cells: pl.Series, column: Column, conventions: Conventions) -> tu
         distinct = reader(remaining.unique(), column, conventions).select(
             cell,
             value=pl.when(problem.is_null()).then("value"),
-            problem=pl.when(cell.str.contains("^#[A-Z]")).then(pl.lit(_SPREADSHEET_ERROR)).otherwise(problem),
+            problem=pl.when(cell == MERGED)
+            .then(pl.lit(_MERGED))
+            .when(cell.str.contains("^#[A-Z]"))
+            .then(pl.lit(_SPREADSHEET_ERROR))
+            .otherwise(problem),
         )
         read = remaining.join(distinct, on="cell", how="left", maintain_order="left")
         values[rest] = read["value"].to_numpy()

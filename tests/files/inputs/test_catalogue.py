@@ -1,3 +1,4 @@
+import hashlib
 import subprocess
 import sys
 from importlib.resources import files
@@ -5,7 +6,13 @@ from importlib.resources import files
 import pytest
 
 from app.files.inputs.catalogue import load_catalogue
+from app.pricing.context import Context
+from app.pricing.quote.answer import price_policy
+from app.schemas.parsing import validate
+from app.schemas.policies.policy import Policy
+from tests.files.inputs.tables.test_publishers_layouts import part, published
 from tests.files.reading import refusal
+from tests.pricing.calls import warned
 
 # Callers pin these. To correct a table, ship it under a new id.
 DIGESTS = {
@@ -74,3 +81,52 @@ def test_a_faulty_own_table_is_refused_with_its_file(tmp_path, name, text, words
 def test_a_file_for_one_sex_serves_only_that_sex(tmp_path, name, column):
     (tmp_path / f"{name}.csv").write_text("x,qx\n98,0.4\n99,1\n")
     assert list(load_catalogue(tmp_path)[name].columns) == [column]
+
+
+def test_what_systems_leave_in_a_folder_is_passed_over(tmp_path):
+    for name in ("desktop.ini", "Desktop.ini", "Thumbs.db", "ehthumbs.db", ".DS_Store", "own.csv~", "Tables.lnk"):
+        (tmp_path / name).write_bytes(b"\xd0\xcf\x11\xe0")
+    assert load_catalogue(tmp_path).keys() == DIGESTS.keys()
+
+
+ROWS = "usia,qx\n40,0.001\n41,0.0011\n"
+
+
+def codes_of_a_price(folder, table_id, sex):
+    request = {"lives": [{"age": 40, "sex": sex, "mortality": table_id}], "interest": 0.05, "term": 2}
+    policy = validate(Policy, request | {"benefits": [{"type": "death", "amount": 1000}]})
+    return warned(price_policy(policy, Context(load_catalogue(folder), 10)))
+
+
+@pytest.mark.parametrize(
+    ("name", "title", "doubted"),
+    [
+        ("own_f", "", ["male"]),
+        ("tmi2019m", "", ["female"]),
+        ("tabelwanita", "", ["male"]),
+        ("own", "Tabel Mortalita Pria\n", ["female"]),
+        ("own-p", "", ["male", "female"]),
+        ("own_m_f", "", []),
+        ("group", "Pria dan Wanita\n", []),
+    ],
+)
+def test_a_price_on_what_may_be_the_other_sexs_rates_is_warned_of(tmp_path, name, title, doubted):
+    (tmp_path / f"{name}.csv").write_text(title + ROWS)
+    assert [
+        sex for sex in ("male", "female") if "table_for_one_sex" in codes_of_a_price(tmp_path, name, sex)
+    ] == doubted
+    figures = "".join(f"unisex,{age},{rate:.16e}\n" for age, rate in [(40, 0.001), (41, 0.0011)])
+    assert load_catalogue(tmp_path)[name].sha256 == hashlib.sha256(figures.encode()).hexdigest()
+
+
+def test_the_listing_settles_the_sex(tmp_path):
+    (tmp_path / "own_f.csv").write_text(ROWS)
+    (tmp_path / "catalogue.toml").write_text('[own_f]\noptions = {sex = "unisex"}\n')
+    assert codes_of_a_price(tmp_path, "own_f", "male") == []
+    (tmp_path / "catalogue.toml").write_text('[own_f]\noptions = {sex = "female"}\n')
+    assert refusal(codes_of_a_price, tmp_path, "own_f", "male").code == "sex_not_in_table"
+
+
+def test_lapse_rates_still_load_and_no_life_is_priced_on_them_unwarned(tmp_path):
+    (tmp_path / "exits.xml").write_text(published("xml", part({40: 0.09, 41: 0.1}), kind="Termination Voluntary"))
+    assert codes_of_a_price(tmp_path, "exits", "male") == ["not_mortality"]

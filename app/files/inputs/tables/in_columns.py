@@ -4,15 +4,17 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 import polars as pl
 
 from app.engine.lives.mortality import RateTable
 from app.errors import Faults, Refusal
-from app.files.grids.grid import STORED, Grid, column_letters, quoted
+from app.files.grids.grid import STORED, Grid, quoted
 from app.files.grids.source import too_large
 from app.files.inputs.tables.headings import FIELDS, TableVocabulary, choose_columns, unclear_p
+from app.files.inputs.tables.left_alone import sheet_warnings
 from app.files.inputs.tables.more_headings import WiderVocabulary, ages_of, arrange_columns, is_age, is_select
 from app.files.inputs.tables.rates import (
     UNIT_ADVICE,
@@ -28,7 +30,7 @@ from app.files.inputs.tables.rates import (
 )
 from app.files.inputs.tables.select_columns import read_select
 from app.files.inputs.tables.titles import SEX_WORDS
-from app.files.sheets.headings import Column, squeezed
+from app.files.sheets.headings import Column
 from app.files.sheets.reader import Chunk, Sheet, open_among
 from app.schemas import tables as schema
 from app.schemas.fields import SEX_CODES, Kind
@@ -41,7 +43,6 @@ _UNEXPLAINED = {
     *("no_headings", "missing_column", "unclear_heading", "duplicate_column", "unknown_field"),
     *("repeated_age", "file_too_large", "invalid_age", "empty_cell"),
 }
-_FRACTION = re.compile(r"([0-9]{0,4}[.,][0-9]+(?:[eE][-+]?[0-9]{1,2})?|[0-9][eE]-[0-9]{1,2}|[0-9]+(?= ?[%‰])) ?([%‰]?)")
 
 
 def read_columns(grids: Sequence[Grid], options: schema.TableOptions) -> TableFile:
@@ -62,9 +63,7 @@ def _read(sheet: Sheet, options: schema.TableOptions, file: TableFile) -> TableF
     _check_rows(sheet.rows, MAX_ROWS_OF_ALL_YEARS if "year" in sheet.columns else MAX_ROWS)
     file.conventions[:0] = sheet.report["conventions"]
     file.titles += _titles(sheet)
-    unread = dict(_unread_rates(sheet))
-    file.warnings += [notice for notice in sheet.warnings if not any(name in notice["detail"] for name in unread)]
-    file.warnings += unread.values()
+    file.warnings += sheet_warnings(sheet)
     chunk, columns = sheet.whole(), list(sheet.columns.values())
     age_names = [column.field.name for column in columns if is_age(column)]
     rows = _of_one_year(chunk, _above_notes(chunk, age_names[0], file.warnings), age_names[0], options, file)
@@ -86,7 +85,8 @@ def _read(sheet: Sheet, options: schema.TableOptions, file: TableFile) -> TableF
                     rates = read_select(own, columns, partial(entries, own_rows), options, file)
                     file.tables.append(FoundTable(f"{own[0].heading} to {own[-1].heading}", sex, rates))
                 else:
-                    rates = _rates(entries(own_rows, own[0]), own[0], file.warnings)
+                    blocks = {column: entries(own_rows, column) for column in own}
+                    rates = _rates(_joined(blocks), own[0], file.warnings)
                     file.tables.append(FoundTable(own[0].heading, sex, rates))
     faults.refuse_if_any()
     refuse_unused(options, file)
@@ -107,33 +107,6 @@ def _titles(sheet: Sheet) -> list[str]:
     lone = [row for row in layout.rows[:-1] if len(list(filter(None, row.cells))) == 1]
     names = [choice["value"] for choice in sheet.report["conventions"] if choice["name"] == "sheet"]
     return [" ".join(filter(None, row.cells)) for row in [*layout.above, *lone]] + names
-
-
-def _unread_rates(sheet: Sheet) -> Iterator[tuple[str, Notice]]:
-    """Columns that were left alone though their cells look like rates, unless they are known to be something else."""
-    body = sheet.body
-    read = {column.position for column in body.columns}
-    ceiling = max(10.0**-column.scale for column in body.columns)
-    below = [row.cells for row in body.head if row.line > body.last_heading_line]
-    for position, heading in enumerate(body.layout.headings):
-        column = body.vocabulary.match(heading) if heading else None
-        known = column and column.understood and (len(squeezed(heading)) > 1 or column.field.name == "other")
-        if position in read or known or squeezed(heading) in body.vocabulary.chosen:
-            continue
-        if _look_like_rates([cell for cells in below for cell in cells[position : position + 1] if cell], ceiling):
-            name = quoted(heading) if heading else column_letters(position) + ", which has no heading,"
-            detail = (
-                f"The column {name} seems to hold rates, and was left alone. To read it, name its field with "
-                "`columns`, or for select rates set `select_rows`."
-            )
-            yield f"The column {name} ", {"code": "column_not_read", "detail": detail}
-
-
-def _look_like_rates(cells: list[str], ceiling: float) -> bool:
-    """Mostly fractions, which do not start near 1 as the chances of surviving do."""
-    found = filter(None, (_FRACTION.fullmatch(cell.removeprefix(STORED)) for cell in cells))
-    rates = [0 if match[2] else float(match[1].replace(",", ".")) for match in found]
-    return len(rates) >= len(cells) / 2 > 0 and max(rates) <= ceiling and rates[0] < 0.7 * ceiling
 
 
 def _above_notes(chunk: Chunk, age_name: str, warnings: list[Notice]) -> int:
@@ -188,7 +161,7 @@ def _ages(chunk: Chunk, rows: list[int], age_names: dict[str, str]) -> dict[str,
 
 
 def _by_sex(figures: list[Column]) -> dict[schema.Column | None, list[Column]]:
-    """The columns of each table: one, or a select table's several."""
+    """The columns of each table."""
     groups: dict[schema.Column | None, list[Column]] = {}
     for column in figures:
         if column.field.name.endswith("_p"):
@@ -199,7 +172,17 @@ def _by_sex(figures: list[Column]) -> dict[schema.Column | None, list[Column]]:
 
 
 def _option_name(column: Column) -> str:
-    return column.field.name.replace("select_", "duration_")
+    name = column.field.name
+    return name.replace("select_", "duration_") if is_select(column) else re.sub(r"_\d+", "", name)
+
+
+def _joined(blocks: dict[Column, list[Entry]]) -> list[Entry]:
+    """Blocks side by side are one table if each goes on from the last."""
+    for (before, earlier), (column, later) in pairwise(blocks.items()):
+        if _option_name(before) != _option_name(column) or {row.age for row in earlier} & {row.age for row in later}:
+            detail = f"{before.label} and {column.label} give figures for the same ages. Put the sex in each heading."
+            raise Refusal.at("/columns", "duplicate_column", detail)
+    return [entry for entries in blocks.values() for entry in entries]
 
 
 def _rows_by_sex(

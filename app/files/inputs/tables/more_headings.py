@@ -167,5 +167,9 @@ def _side_by_side(columns: list[Column]) -> list[Column]:
         return columns
     for at, column in enumerate(figures):
         if "_" not in column.field.name and (sex := sex_named_in(ages_of(column, columns).heading)):
-            figures[at] = replace(column, field=figure_field(column.field.name, sex))
+            column = replace(column, field=figure_field(column.field.name, sex))
+        # A long table goes on in the next block.
+        block = used.index(ages_of(column, columns))
+        name = re.sub(r"^[a-z]+", rf"\g<0>_{block}", column.field.name) if block else column.field.name
+        figures[at] = replace(column, field=replace(column.field, name=name))
     return _numbered(used) + [column for column in columns if column.field == SEX] + figures

@@ -15,9 +15,9 @@ from app.schemas.base import MAX_AGE
 from app.schemas.tables import RowAge
 from app.schemas.workings import Notice
 
-# From the last select year to the first ultimate one. The Society of Actuaries' tables stay below this.
-STEEPEST_STEP = 1.8
-_STEEPEST_STEP_ON_THE_SAME_AGES = 1.25
+# From the last select year to the first ultimate one. Published tables of two select years or more stay below this.
+_STEEPEST = 1.8
+_STEEPEST_ON_THE_SAME_AGES = 1.25
 
 
 class SelectRow(NamedTuple):
@@ -100,7 +100,7 @@ def jumps(rates: RateTable, ultimate_by: RowAge) -> Iterator[Notice]:
     if ultimate_by == "issue_age":
         doubtful, other = step < 1, "attained_age"
     else:
-        doubtful, other = step > (_STEEPEST_STEP_ON_THE_SAME_AGES if same_ages else STEEPEST_STEP), "issue_age"
+        doubtful, other = period > 1 and step > (_STEEPEST_ON_THE_SAME_AGES if same_ages else _STEEPEST), "issue_age"
     if doubtful or (same_ages and not steps):
         found = f"jump to {step:.2g} times the last select rate" if steps else "are used by no issue age"
         yield {

@@ -212,7 +212,7 @@ class _Reader:
         sex = titled or described[0]
         if sex and not self.options.sex:
             for other in list(set(described) - {sex, None})[:1]:
-                detail = f"The table is taken as {sex} by its title, but a description in the file says {other}."
+                detail = f"The table is taken as {sex}, but a description in the file says {other}."
                 self.file.warnings.append({"code": "sexes_disagree", "detail": f"{detail} Check it, and set `sex`."})
         return sex
 

@@ -12,7 +12,7 @@ from app.files.grids.source import too_large, wrong_format
 from app.files.inputs.tables.rates import is_year
 from app.files.sheets.headings import squeezed
 
-_MAX_EXPORT_ROWS = 10_000
+MAX_EXPORT_ROWS = 10_000
 
 
 @dataclass
@@ -137,9 +137,9 @@ def export_document(grid: Grid) -> Document:
     width = min(max(len(row.cells) for row in grid.head()), MAX_COLUMNS)
     document = Document(may_be_cut=True)
     part, durations = Part(), None
-    for block in grid.blocks(width, _MAX_EXPORT_ROWS):
-        if block["line"][-1] > _MAX_EXPORT_ROWS:
-            raise too_large(f"The file has more than {_MAX_EXPORT_ROWS:,} lines. Export one table.")
+    for block in grid.blocks(width, MAX_EXPORT_ROWS):
+        if block["line"][-1] > MAX_EXPORT_ROWS:
+            raise too_large(f"The file has more than {MAX_EXPORT_ROWS:,} lines. Export one table.")
         if "cells" in block.columns and (long := block.filter(block["cells"] > width)).height:
             raise Refusal.at("", "ragged_row", f"Line {long['line'][0]} has more cells than the file's first table.")
         for line, (first, *others) in rows_of(block):

@@ -92,7 +92,7 @@ def test_survivors_that_do_not_reach_zero_leave_the_table_open():
         ("x,mx\n0,.1\n", "missing_column", "rates"),
         ("qx,lx\n.1,10\n", "missing_column", "ages"),
         ("x,qx P\n0,.1\n", "unclear_heading", "Pria or Perempuan"),
-        ("x,q[x],q[x]+1\n0,.1,.2\n", "unclear_heading", "q[x]"),
+        ("x,q[x],q[x]+1\n0,.1,.2\n", "no_ultimate_rates", "q[x]+1"),
         ("x,qx smoker,qx nonsmoker\n0,.2,.1\n", "unclear_heading", "smoker"),
         ("x,qx 2011,qx 2019\n0,.2,.1\n", "duplicate_column", "qx 2011"),
     ],

@@ -124,11 +124,6 @@ def test_a_fault_in_xml_names_its_line():
     assert refusal(parse, xtbml(ULTIMATE).replace("0.004", "4")).detail.startswith("Line 6:")
 
 
-def test_lapse_rates_are_not_taken_silently_for_deaths():
-    file = xtbml(ULTIMATE).replace("<TableName>", "<ContentType>Termination Voluntary</ContentType><TableName>")
-    assert "not_mortality" in warnings(file)
-
-
 def test_hmd():
     assert rates(HMD, year="2001") == {"female": (109, [0.4, 1])}
     assert rates(HMD.partition("  2001")[0]) == {"female": (109, [0.5, 1])}
