@@ -32,7 +32,7 @@ _ASIDE = re.compile(
     re.IGNORECASE | re.DOTALL,
 )
 # What is said of a file when it is parsed, and again of every price on it.
-_LASTING = ("not_mortality", "sexes_disagree", "select_jump", "ages_in_doubt")
+_LASTING = ("not_mortality", "sexes_disagree", "select_jump", "layout_from_blanks", "ages_in_doubt")
 
 
 def load_catalogue(extra_dir: Path | None = None) -> Catalogue:

@@ -19,6 +19,12 @@ from app.schemas.workings import Notice
 _STEEPEST = 1.8
 _STEEPEST_ON_THE_SAME_AGES = 1.25
 
+SLANTED: Notice = {
+    "code": "layout_from_blanks",
+    "detail": "The select table's blanks form a staircase, so its rows are taken by attained age and read down the "
+    "diagonal. Check that, and set `select_rows`.",
+}
+
 
 class SelectRow(NamedTuple):
     """A row as the file has it: its age, and for each policy year a line and a rate or NaN."""

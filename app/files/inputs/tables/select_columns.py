@@ -8,7 +8,7 @@ from app.errors import Refusal
 from app.files.grids.grid import quoted
 from app.files.inputs.tables.more_headings import ages_of, is_select
 from app.files.inputs.tables.rates import UNIT_ADVICE, Entry, TableFile, rate_table
-from app.files.inputs.tables.select import SelectRow, jumps, moved, slants, with_select
+from app.files.inputs.tables.select import SLANTED, SelectRow, jumps, moved, slants, with_select
 from app.files.sheets.headings import Column
 from app.schemas.tables import RowAge, TableOptions
 
@@ -77,6 +77,7 @@ def _rows_by(
         rows_by, reason = "issue_age" if "issue_age" in stated else "attained_age", "the headings"
     elif slants(rows):
         rows_by, reason = "attained_age", "the blanks"
+        file.warnings.append(SLANTED)
     elif not matters:
         rows_by, reason = "issue_age", "there is one select year"
     else:

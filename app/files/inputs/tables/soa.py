@@ -23,7 +23,7 @@ from app.files.inputs.tables.rates import (
     refuse_unused,
     whole_number,
 )
-from app.files.inputs.tables.select import SelectRow, jumps, moved, slants, with_select
+from app.files.inputs.tables.select import SLANTED, SelectRow, jumps, moved, slants, with_select
 from app.files.inputs.tables.soa_formats import Document, Part, PartRow
 from app.files.inputs.tables.titles import names_a_scale, not_mortality, sex_named_in
 from app.schemas.tables import Column, RowAge, TableOptions
@@ -141,6 +141,8 @@ class _Reader:
         sign = next((reason for reason, seen in signs.items() if seen), None)
         rows_by = self.options.select_rows or ("attained_age" if sign else "issue_age")
         self.file.decide("select_rows", rows_by, "the option" if self.options.select_rows else sign or usual)
+        if sign == "the blanks" and not self.options.select_rows:
+            self.file.warnings.append(SLANTED)
         early = identity in errata.ULTIMATE_BY_ISSUE_AGE
         ultimate_by = self.options.ultimate_rows or ("issue_age" if early else "attained_age")
         reason = "the option" if self.options.ultimate_rows else known if early else usual

@@ -105,6 +105,8 @@ def test_a_select_table_for_each_sex():
 
 def test_what_is_assumed_of_a_select_table_is_said():
     assert "last_column_ultimate" in warnings("Issue age,0,1,2" + SELECT_ROWS)
+    staircase = "x,0,1,2+" + SELECT_ROWS.replace("0.02,", ",")
+    assert (select(staircase), "layout_from_blanks" in warnings(staircase)) == (DOWN, True)
     beside = "x,q[x],q[x-1]+1,qx" + SELECT_ROWS
     assert "`select_rows`" in warnings(beside)["column_not_read"]
     assert select(beside, select_rows="attained_age") == DOWN

@@ -64,6 +64,7 @@ def test_select_rows_by_attained_age_are_read_down_the_diagonal(form):
         published(form, part(GRID | {30: [0.01, ""]}), ULTIMATE),
     ):
         assert mortality(file)["select"] == DIAGONALS
+    assert "layout_from_blanks" in warnings(file)
     known = published(form, part(GRID), ULTIMATE, identity=2360)
     assert "issue age 32" in warnings(known)["rows_skipped"]
     assert mortality(known, select_rows="issue_age") == mortality(plain)
