@@ -24,6 +24,8 @@ from app.schemas.tables import Provenance
 from app.schemas.workings import Notice
 
 LISTING = "catalogue.toml"
+# An insurer may have had its own file under one of these ids before it was shipped. That file keeps the id.
+YIELDING_IDS = ("tmi-1999", "tmpi-2023", "gam-1971", "gam-1983")
 
 # Hidden files, notes, and what systems and editors leave in a folder. Any other file must be a table.
 _ASIDE = re.compile(
@@ -71,7 +73,7 @@ def _new_id(path: Path, tables: Catalogue) -> str:
     if not re.fullmatch(r"[a-z0-9][a-z0-9._-]{0,99}", table_id):
         detail = "The name becomes the table's id. Use only letters, digits, points, hyphens and underscores."
         raise Refusal.at("", "invalid_table_id", detail)
-    if table_id in tables:
+    if table_id in tables and not (table_id in YIELDING_IDS and tables[table_id] is _shipped_tables()[table_id]):
         raise Refusal.at("", "table_id_taken", f"Another table has the id {table_id}. Rename the file.")
     return table_id
 
@@ -124,8 +126,11 @@ def _shipped_tables() -> Catalogue:
 def _read_shipped(file: Traversable) -> dict[str, RateTable]:
     """Our own files are plain, and their digests are tested, so they need no general reader and no polars."""
     headers, *rows = csv.reader(file.read_text("utf-8").splitlines())
-    ages, *columns = np.array(rows, dtype=float).T.copy()
-    return {sex: RateTable(int(ages[0]), rates) for sex, rates in zip(headers[1:], columns, strict=True)}
+    ages, *columns = zip(*rows, strict=True)
+    return {
+        sex: RateTable(int(ages[0]), np.array([cell for cell in cells if cell], float))  # one sex may end earlier
+        for sex, cells in zip(headers[1:], columns, strict=True)
+    }
 
 
 def _listed(table_id: str, columns: Mapping[str, RateTable], provenance: Provenance) -> Table:

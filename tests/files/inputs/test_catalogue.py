@@ -22,6 +22,10 @@ DIGESTS = {
     "cso-2017-loaded": "c9dc1d4ae29dcfa38c624b92869702b364f3945104a102b51d706c7c54a6af84",
     "cso-2017-unloaded": "54df7d82dc19c1186b031eb62576cfc9c457febeb5a99d2fcc7299130fc119a0",
     "iam-2012-basic": "a085a74b5015d930b95aa7aff0ea01db2dc6f99c3a0205a61681db617a37d552",
+    "tmi-1999": "1fa480e1ffe39e19018614c89037265374fd2c086c203f16ea6c2398d845bae3",
+    "tmpi-2023": "98854b883804601522cbf0304caadc604b44696e784d3cf16529fb1cd81bcfdc",
+    "gam-1971": "7b672901e79b438f8b44c4783e962756c18c78d1cac8a2eca281c6576999c94c",
+    "gam-1983": "15a2ba2992f75e83a81a7ac10a96d54d3374f509eb6757984213a706aeda2f6c",
 }
 
 
@@ -33,6 +37,26 @@ def test_every_shipped_table_says_where_it_came_from():
     for table in load_catalogue().values():
         assert all([table.name, table.publisher, table.source, table.checked, table.terms_of_use])
     assert "written permission" in load_catalogue()["tmi-2019"].terms_of_use
+
+
+def test_the_population_table_gives_its_announced_expectations_of_life():
+    columns = load_catalogue()["tmpi-2023"].columns
+    assert [round((1 - columns[sex].qx).cumprod().sum(), 2) for sex in ("male", "female")] == [73.74, 78.37]
+
+
+def test_each_sex_of_a_table_has_its_own_last_age():
+    assert [(rates.last_age, rates.qx[-1]) for rates in load_catalogue()["tmi-1999"].columns.values()] == [
+        (100, 1),
+        (103, 1),
+    ]
+
+
+def test_an_own_file_keeps_an_id_that_was_shipped_later(tmp_path):
+    (tmp_path / "GAM-1971.csv").write_text("x,qx\n60,0.5\n61,1\n")
+    assert load_catalogue(tmp_path)["gam-1971"].columns["unisex"].qx.tolist() == [0.5, 1]
+    assert load_catalogue()["gam-1971"].sha256 == DIGESTS["gam-1971"]
+    (tmp_path / "gam-1971.txt").write_text("x,qx\n60,0.5\n61,1\n")
+    assert refusal(load_catalogue, tmp_path).code == "table_id_taken"
 
 
 def test_shipped_tables_load_without_the_file_libraries():
