@@ -19,5 +19,5 @@ def take(column: Column, rows: Ints | slice) -> Column:
     return column[..., rows] if isinstance(rows, slice) else column.take(rows, axis=-1)  # type: ignore[return-value]
 
 
-def item(column: Floats | float, row: int) -> float:
+def item(column: Floats | Ints | float, row: int) -> float:
     return column.item(row) if isinstance(column, np.ndarray) else column

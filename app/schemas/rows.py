@@ -7,7 +7,7 @@ from typing import Annotated, Any, NamedTuple, Self
 
 import pydantic
 
-from app.schemas.base import Age, Count, IsoDate, Money, Months, Name, Number, Probability, Years
+from app.schemas.base import Age, CalendarYear, Count, IsoDate, Money, Months, Name, Number, Probability, Years
 from app.schemas.basis.mortality import MAX_MULTIPLIER, AgeShift, ExtraMortality, PerMille, Sex
 from app.schemas.fields import Field, Kind
 from app.schemas.product.amounts import LoanRate
@@ -245,6 +245,14 @@ ISSUE_DATE = RowField(
     holds=IsoDate,
     place="/issue_date",
 )
+ISSUE_YEAR = RowField(
+    "issue_year",
+    Kind.WHOLE,
+    loose=("issue_year", "year of issue"),
+    loose_indonesian=("tahun terbit", "tahun penerbitan", "tahun mulai", "tahun mulai asuransi"),
+    holds=CalendarYear,
+    place="/issue_year",
+)
 END_DATE = RowField(
     "end_date",
     Kind.DATE,
@@ -310,7 +318,18 @@ POLICY_COUNT = replace(
 CLASS = RowField("class", Kind.TEXT, (), ("kelas",), optional=True, holds=Name)
 
 RATINGS = (MULTIPLIER, PER_MILLE, AGE_SHIFT, EXTRA_MORTALITY)
-_OF_POLICY = (TERM, TERM_MONTHS, PREMIUM_TERM, SUM_ASSURED, LOAN_RATE, ISSUE_DATE, END_DATE, LOAN_MONTHS, POLICY_COUNT)
+_OF_POLICY = (
+    TERM,
+    TERM_MONTHS,
+    PREMIUM_TERM,
+    SUM_ASSURED,
+    LOAN_RATE,
+    ISSUE_DATE,
+    END_DATE,
+    LOAN_MONTHS,
+    POLICY_COUNT,
+    ISSUE_YEAR,
+)
 _OF_LIVES = (each.of_life(life) for life in range(MAX_LIVES) for each in (AGE, SEX, DATE_OF_BIRTH, *RATINGS))
 
 POLICY_FIELDS = {each.name: each for each in (*_OF_POLICY, *_OF_LIVES)}

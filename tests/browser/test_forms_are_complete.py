@@ -49,9 +49,16 @@ BENEFITS = [
     {"type": "survival", "share": 0.5},
     {"type": "annuity", "annual_amount": 12, "status": "joint_life", "start": 1, "end": "whole_life"},
     {"type": "annuity", "share": 0.1, "frequency": 12, "timing": "arrears"},
+    {"type": "annuity", "share": 1, "guaranteed_years": 5, "reversion": {"life": 1, "share": 0.6}},
+    {"type": "annuity", "share": 1, "start": 5, "reversion": {"life": 0, "share": 1, "deaths_from": "start"}},
     {"type": "survivor_annuity", "life": 0, "annual_amount": 12, "start": 1, "end": 5, "frequency": 2},
     {"type": "survivor_annuity", "life": 1, "share": 0.1, "starts": "end_of_term"},
     {"type": "premium_refund", "fraction": 0.5, "on": "survival"},
+]
+SCALES = [
+    {"base_year": 2019, "rate": 0},
+    {"base_year": 2019, "first_age": 0, "by_age": [0.015, -0.01]},
+    {"base_year": 2012, "first_age": 60, "first_year": 2013, "by_age_and_year": [[0.01, 0.02], [0, 0.005]]},
 ]
 ASSUMPTIONS = [
     {"mortality": "tmi-2011", "mortality_factor": [0.6, 1], "interest": 0.04, "fractional_ages": "udd"},
@@ -81,6 +88,8 @@ POLICIES = [
         {"dependence": {"family": "joe", "theta": 2, "applied_to": "survival", "measured_from": "birth"}},
         {"dependence": {"family": "gaussian", "tau": 0}, "term": 10, "sum_assured": 1e8},
         {"dependence": {"family": "frank", "alpha": -3.367}, "term_months": 18, "status": "last_survivor"},
+        {"lives": [POLICY["lives"][0] | {"improvement": scale} for scale in SCALES], "issue_year": 2027},
+        *({"reserving": {"type": "net", "assumptions": {"improvement": scales}}} for scales in (SCALES[1], SCALES)),
         {"end_date": "2029-01-20", "part_month": "up"},
         *({"cash_values": values} for values in CASH_VALUES),
         *({"reserving": rule} for rule in RULES),

@@ -51,6 +51,15 @@ class JointLaw:
         # Gaussian boxes have only a float's digits, so the smaller side is the one to sum.
         return 1 - self.probability(boxes[False], given) if self.family == "gaussian" and holds > 0.5 else holds
 
+    def failed_leaving(self, status, since, by, heir, month, given):
+        """That the status held at `since` and not at `by`, and that the heir is alive at `month`."""
+        boxes = []
+        for box in product(((0, since), (since, by), (by, None)), repeat=len(self.lives)):
+            held, holds = ([end is None or end > date for _, end in box] for date in (since, by))
+            if _holds(status, held) and not _holds(status, holds):
+                boxes.append(_overlap(box, [(month * (life == heir), None) for life in range(len(box))]))
+        return self.probability([box for box in boxes if box], given)
+
     def at_issue(self, box):
         return self.probability([box], ((0, None),) * len(self.lives))
 

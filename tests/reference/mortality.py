@@ -28,7 +28,20 @@ def _law_rate(law, age):
     return 1 - mp.exp(-a - b * c**age * (c - 1) / mp.log(c))
 
 
-def rates_of(life, age, from_birth=False):
+def _improved(rate, scale, age, year):
+    def nearest(entries, position):
+        return entries[min(max(position, 0), len(entries) - 1)]
+
+    for each in range(scale["base_year"] + 1, year + 1):
+        if "by_age_and_year" in scale:
+            fall = nearest(nearest(scale["by_age_and_year"], age - scale["first_age"]), each - scale["first_year"])
+        else:
+            fall = nearest(scale["by_age"], age - scale["first_age"]) if "by_age" in scale else scale["rate"]
+        rate *= 1 - exact(fall)
+    return rate
+
+
+def rates_of(life, age, from_birth=False, issue_year=None):
     """The rated rates from issue, or from birth, to the table's end, and how many of them precede issue."""
     source, rating = life["mortality"], life.get("rating", {})
     age += rating.get("age_shift", 0)
@@ -43,12 +56,15 @@ def rates_of(life, age, from_birth=False):
     else:
         rates = [_law_rate(source, attained) for attained in range(first, 131)]
     multiplier, extra = rating.get("multiplier", 1), exact(rating.get("per_mille", 0)) / 1000
-    return [rate if rate == 1 else min(ONE, multiplier * rate + extra) for rate in rates], age - first
+    scale = life.get("improvement")
+    improved = [_improved(rate, scale, age + k, issue_year + k) for k, rate in enumerate(rates)] if scale else rates
+    rated = [min(ONE, multiplier * rate + extra) for rate in improved]
+    return [ONE if rate == 1 else own for rate, own in zip(rates, rated, strict=True)], age - first
 
 
 class Life:
-    def __init__(self, life, fractional_ages, from_birth):
-        self.rates, self.before_issue = rates_of(life, life["age"], from_birth)
+    def __init__(self, life, fractional_ages, from_birth, issue_year=None):
+        self.rates, self.before_issue = rates_of(life, life["age"], from_birth, issue_year)
         self.years = len(self.rates) - self.before_issue
         self.uniform = fractional_ages == "udd"
         self.whole = [ONE]

@@ -14,7 +14,8 @@ class PlainPolicy:
     def __init__(self, request):
         self.request, dependence = request, request.get("dependence", {})
         from_birth = dependence.get("measured_from") == "birth"
-        self.lives = [Life(life, request.get("fractional_ages", "udd"), from_birth) for life in request["lives"]]
+        rule = request.get("fractional_ages", "udd")
+        self.lives = [Life(life, rule, from_birth, request.get("issue_year")) for life in request["lives"]]
         self.law = JointLaw(self.lives, dependence)
         self.lifetime = 12 * max(life.years for life in self.lives)
         self.has_term = "term" in request or "term_months" in request
@@ -95,9 +96,23 @@ class PlainPolicy:
 
     def _annuity(self, benefit):
         (start, end), (schedule, scale) = self._span(benefit), self._schedule(benefit)
-        holds, frequency = self._status_of(benefit), benefit.get("frequency", 1)
-        period = 12 // frequency
+        in_force, frequency = self._status_of(benefit), benefit.get("frequency", 1)
+        period, sure_until = 12 // frequency, start + months(benefit.get("guaranteed_years", 0))
+        if benefit.get("end") == "whole_life" or not (self.has_term or "end" in benefit):
+            end = max(end, sure_until)
+
+        @cache
+        def share_paid(guaranteed, month, known):
+            decided = start if guaranteed else month
+            if not (reversion := benefit.get("reversion")):
+                return in_force(decided, known)
+            since = start if reversion.get("deaths_from") == "start" else 0
+            status = benefit.get("status", self.request.get("status"))
+            reverts = self.law.failed_leaving(status, since, decided, reversion["life"], month, known)
+            return in_force(decided, known) + exact(reversion["share"]) * reverts
+
         for month in range(start, end, period):
+            holds = partial(share_paid, month < sure_until)
             amount = scale * amount_in(schedule, month - start, end - start) / frequency
             if benefit.get("timing") != "arrears":
                 yield self.valuation.in_advance(month, amount, holds)

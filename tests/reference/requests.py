@@ -160,6 +160,40 @@ def random_policy(seed, count=None):
     return policy
 
 
+def random_improvement(dice, age):
+    def rates():
+        return dice.numbers(-0.03, 0.05, dice.randint(1, 5))
+
+    first_age = {"first_age": max(0, age + dice.randint(-3, 3))}
+    by_year = {"by_age_and_year": [rates() for _ in range(dice.randint(1, 4))], "first_year": dice.randint(2017, 2028)}
+    scale = dice.one({"rate": dice.uniform(-0.02, 0.04)}, first_age | {"by_age": rates()}, first_age | by_year)
+    return scale | {"base_year": dice.randint(2019, 2025)}
+
+
+def random_pension(seed, count=None):
+    """A random policy that also has an annuity with a guarantee or a reversion, and often improving mortality."""
+    policy, dice = random_policy(seed, count), Dice(f"pension {seed}")
+    count, frequency = len(policy["lives"]), dice.one(1, 1, 2, 4)
+    start = dice.one(0, 12, 24, dice.randrange(40))
+    short = all(life["age"] < 7 or life["age"] > 99 for life in policy["lives"]) and "term" not in policy
+    end = dice.one((start + dice.randint(12, 70)) / 12, "whole_life" if short and "tmi" not in str(policy) else 6)
+    annuitant, spouse = dice.sample(range(count), 2) if count > 1 else (0, None)
+    status = dice.one({"life": annuitant}, {"life": annuitant}, {"at_least": min(count, 2)}, "joint_life")
+    pension = {"type": "annuity", "status": status, "start": start / 12, "end": end, "frequency": frequency}
+    pension["annual_amount"] = dice.one(700, {"type": "geometric", "first": 700, "rate": 0.03})
+    pension |= dice.some(timing="arrears")
+    pension |= dice.some(0.7 if count > 1 else 1, guaranteed_years=dice.randint(1, 4 * frequency) / frequency)
+    if count > 1:
+        reversion = {"life": spouse, "share": dice.uniform(0.3, 1), "deaths_from": dice.one("issue", "start")}
+        pension |= dice.some(0.8, reversion=reversion)
+    policy["benefits"] = [pension, *policy["benefits"][:1]]
+    if "measured_from" not in policy.get("dependence", {}):
+        policy["issue_year"] = dice.randint(2025, 2027)
+        for life in policy["lives"]:
+            life |= dice.some(improvement=random_improvement(dice, life["age"]))
+    return policy
+
+
 def random_cover(seed, for_ever=False):
     """A multiple-decrement request, and its term in years."""
     dice = Dice(seed)

@@ -37,6 +37,10 @@ def months_after(start: Ints, months: Ints) -> Ints:
     return _date(month + months, day)
 
 
+def year_of(date: Ints) -> Ints:
+    return date.astype("datetime64[D]").astype("datetime64[Y]").astype(np.int64) + 1970
+
+
 def _first_day(month: Ints) -> Ints:
     return month.astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
 

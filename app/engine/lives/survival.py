@@ -8,6 +8,7 @@ import numpy as np
 
 from app.engine.arrays import Floats, Ints, take
 from app.engine.copulas.events import Cut
+from app.engine.lives.improvement import Scale
 from app.engine.lives.mortality import RateTable, rated
 
 FractionalAges = Literal["udd", "constant_force"]
@@ -81,6 +82,9 @@ class Lives(NamedTuple):
     entry: Ints
     multiplier: Floats | float = 1.0
     per_mille: Floats | float = 0.0
+    scale: Scale | None = None
+    issue_year: Ints | int = 0
+    """The calendar year, which only a scale of improvement needs."""
 
     @property
     def age(self) -> Ints:
@@ -97,7 +101,8 @@ class Lives(NamedTuple):
         return self.tables.known[self.entry]
 
     def take(self, rows: Ints | slice) -> "Lives":
-        return Lives(self.tables, self.entry[rows], take(self.multiplier, rows), take(self.per_mille, rows))
+        rating = take(self.multiplier, rows), take(self.per_mille, rows)
+        return Lives(self.tables, self.entry[rows], *rating, self.scale, take(self.issue_year, rows))
 
     def first_year_rates(self) -> Floats:
         return self._rated(self.tables.first_year[self.entry, None])[:, 0]
@@ -111,7 +116,7 @@ class Lives(NamedTuple):
 
     def limiting_years(self) -> Floats:
         """The number of years by which death is certain: infinite if the table stops first."""
-        if not self.is_rated:
+        if not (self.is_rated or (self.scale and self.scale.worsens)):
             return self.tables.limiting_years[self.entry]
         blocks = (self.take(slice(start, start + 2000)) for start in range(0, len(self.entry), 2000))
         return np.concatenate([_limiting_years(block.rates(), block.known) for block in blocks])
@@ -126,9 +131,12 @@ class Lives(NamedTuple):
         return Cut(0 - np.expm1(log_alive), np.exp(log_alive))  # never −0.0, by which a copula would divide
 
     def _rated(self, rates: Floats) -> Floats:
-        if not self.is_rated:
+        if not (self.is_rated or self.scale):
             return rates
-        return rated(rates, np.reshape(self.multiplier, (-1, 1)), np.reshape(self.per_mille, (-1, 1)))
+        multiplier = np.reshape(self.multiplier, (-1, 1))
+        if self.scale:
+            multiplier = multiplier * self.scale.factors(self.age, self.issue_year, rates.shape[1])
+        return rated(rates, multiplier, np.reshape(self.per_mille, (-1, 1)))
 
 
 class SurvivalCurve:

@@ -53,7 +53,37 @@ class Widowed(NamedTuple):
         return _seconds(dependence, lives, lives - 1, lives - 1, lives if conditional or self.start else 1)
 
 
-State = Status | Widowed
+class Reverting(NamedTuple):
+    """`share` of each payment that is not made goes to `life`, unless the status had failed by month `since`."""
+
+    life: int
+    share: float
+    since: int
+
+
+class Pension(NamedTuple):
+    """An annuity on a status, with a guarantee or a reversion. Its probability is the expected share that is paid."""
+
+    status: Status
+    start: int
+    guaranteed: int
+    """Payments up to and including this month need only that the status held at `start`. It is −1 for none."""
+    reversion: Reverting | None
+
+    def observed(self, month: int) -> list[tuple[Status, int]]:
+        heir = [(Status((self.reversion.life,), 1), month)] if self.reversion else []
+        return [(self.status, month if month > self.guaranteed else self.start), *heir]
+
+    def seconds(self, dependence: Dependence, lives: int, conditional: bool) -> float:
+        own = self.status.seconds(dependence, lives, conditional)
+        if self.reversion is None:
+            return own
+        counted = len({*self.status.lives, self.reversion.life})
+        asked, bounded = (lives, lives) if conditional else (counted, 1)
+        return own + 2 * _seconds(dependence, asked, counted, self.status.least, bounded)
+
+
+State = Status | Widowed | Pension
 
 
 def _seconds(dependence: Dependence, lives: int, counted: int, least: int, bounded: int) -> float:
@@ -137,11 +167,13 @@ class JointLaw:
         return Split(split.holds[:, dates], split.fails[:, dates], error)
 
     def _split_on_grid(self, state: State, grid: range) -> Split:
+        if isinstance(state, Pension):
+            return self._pension(state, grid)
         if self.since is None and isinstance(state, Status):
             return self._status(state, lambda life: self.curves[life].on_grid(grid))
         return self._split(state, np.array(grid)[None, :] / 12)
 
-    def _split(self, state: State, times: Floats) -> Split:
+    def _split(self, state: Status | Widowed, times: Floats) -> Split:
         if self.since is not None:
             times = np.maximum(times, self.since)
         if isinstance(state, Widowed):
@@ -163,8 +195,7 @@ class JointLaw:
             return _never(times)
         windows = [Window(low=self._cut(state.life, times))]
         for life in state.others:
-            year = self.deaths.get(life) if self.deaths else None
-            earliest, latest = (year - 1, year) if year else (0 if self.since is None else self.since, math.inf)
+            earliest, latest = self._dies_within(life)
             start = np.clip(np.full((1, 1), state.start / 12), earliest, latest)
             end = np.clip(np.minimum(times, state.end / 12), start, latest)
             low = None if self.since is None and state.start == 0 else self._cut(life, start)
@@ -172,6 +203,45 @@ class JointLaw:
         # Every family treats its lives alike, so the order of the windows does not matter.
         still_together, widowed, error = self._conditional(self.dependence.split(windows, len(state.others)))
         return Split(widowed, still_together, error)
+
+    def _pension(self, state: Pension, grid: range) -> Split:
+        """What is subtracted is no more than what the status itself is paid, so the sum keeps its accuracy."""
+        status, start, reversion = state.status, np.full((1, 1), state.start / 12), state.reversion
+        sure = len(range(0, min(state.guaranteed + 1, grid.stop), grid.step))
+        paid, _, error = self._on_dates(status, grid)
+        paid = paid.copy()
+        if sure:
+            paid[:, :sure], _, more = self._held(status, start) if state.start else _SURE
+            error = error + more
+        if reversion and reversion.life not in (self.deaths or ()):
+            times = np.arange(0, grid.stop, grid.step)[None, :] / 12
+            heir, depends_on = (reversion.life, times), times.copy()
+            depends_on[:, :sure] = start
+            counts = self._held(status if reversion.since else _ANYONE, np.full((1, 1), reversion.since / 12), heir)
+            unbroken = self._held(status, depends_on, heir)
+            paid += reversion.share * np.maximum(counts.holds - unbroken.holds, 0)
+            error = error + counts.error + unbroken.error
+        return Split(paid, 1 - paid, np.broadcast_to(error, paid.shape) if isinstance(error, np.ndarray) else error)
+
+    def _held(self, status: Status, when: Floats, heir: tuple[int, Floats] | None = None) -> Split:
+        """In `holds`: that the status held `when`, which may be past, and that the heir is alive at its own time."""
+        windows, least = [self._known(life) for life in range(len(self.curves))], status.least
+        dates = dict.fromkeys(status.lives, when)
+        if heir:
+            least += heir[0] not in dates
+            dates[heir[0]] = heir[1]
+        for life, date in dates.items():
+            cut, (_, low, high) = self._cut(life, np.clip(date, *self._dies_within(life))), windows[life]
+            if least == len(dates):  # all must be alive, which says more than `low` does and is quicker to ask
+                windows[life] = Window(cut, None, high)
+            else:
+                windows[life] = Window(low=cut) if heir and life == heir[0] else Window(cut, low, high)
+        return self._conditional(self.dependence.split(windows, least - bool(heir and least < len(dates))))
+
+    def _dies_within(self, life: int) -> tuple[Floats | float, float]:
+        """The times between which the life is known to die."""
+        year = self.deaths.get(life) if self.deaths else None
+        return (year - 1, year) if year else (0 if self.since is None else self.since, math.inf)
 
     def _known(self, life: int) -> Window:
         if self.deaths and life in self.deaths:
@@ -189,6 +259,10 @@ class JointLaw:
         given = np.maximum(self.given.holds, 1e-300)
         error = np.broadcast_to((split.error + self.given.error) / given, split.holds.shape)
         return Split(split.holds / given, split.fails / given, error)
+
+
+_ANYONE = Status((), 0)
+_SURE = Split(np.ones(()), np.zeros(()))
 
 
 def _never(times: Floats) -> Split:

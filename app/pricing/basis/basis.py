@@ -48,6 +48,10 @@ class Basis:
         """Those of the catalogue that the lives use, with repeats."""
         return [source.table for life in self.mortality for source in life if source.table]
 
+    @property
+    def improves(self) -> bool:
+        return any(sources[0].scale for sources in self.mortality)
+
     def model(self, lives: list[Lives], legs: list[Leg], years: int, reject: Reject) -> JointLaw:
         """The lives' joint law at issue. Rows for which a leg needs a rate that the table lacks are rejected."""
         if not all(life.tables.closed for life in lives):
@@ -114,4 +118,5 @@ def _curve(life: Lives, years: int, rule: FractionalAges) -> SurvivalCurve:
     if len(life.entry) > 1:
         return SurvivalCurve(life.rates(years), rule)
     key = life.tables.identity, life.entry.item(), item(life.multiplier, 0), item(life.per_mille, 0), years, rule
-    return _CURVES.get(key, lambda: SurvivalCurve(life.rates(years), rule))
+    improved = life.scale and (life.scale.identity, item(life.issue_year, 0))
+    return _CURVES.get((key, improved), lambda: SurvivalCurve(life.rates(years), rule))

@@ -9,6 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from app.engine.arrays import Floats, Ints, take
+from app.engine.lives.improvement import Scale
 from app.engine.lives.mortality import LAW_LAST_AGE, RateTable, heligman_pollard, makeham
 from app.engine.lives.survival import Lives, TableSet
 from app.errors import Refusal
@@ -30,6 +31,13 @@ from app.schemas.basis.mortality import (
 UNRATED = Rating()
 
 
+class Issued(NamedTuple):
+    """The calendar year of each row's issue, which is 0 where it is not given, and the field to blame for it."""
+
+    year: Ints | int = 0
+    pointer: str = "/issue_year"
+
+
 class Insured(NamedTuple):
     """One life of each row, whatever the table. A single value stands for every row."""
 
@@ -41,6 +49,7 @@ class Insured(NamedTuple):
     per_mille: Floats | float
     pointer: str
     """The field to blame for an age that a table lacks."""
+    issued: Issued = Issued()
 
     @classmethod
     def rated(
@@ -59,9 +68,9 @@ class Insured(NamedTuple):
         return cls(age, sex, multiplier * (1 + extra_mortality), per_mille, pointer)
 
     def take(self, rows: Ints | slice) -> "Insured":
-        return Insured(
-            self.age[rows], take(self.sex, rows), take(self.multiplier, rows), take(self.per_mille, rows), self.pointer
-        )
+        rating = take(self.multiplier, rows), take(self.per_mille, rows)
+        issued = Issued(take(self.issued.year, rows), self.issued.pointer)
+        return Insured(self.age[rows], take(self.sex, rows), *rating, self.pointer, issued)
 
 
 class Source(NamedTuple):
@@ -70,6 +79,8 @@ class Source(NamedTuple):
     rates: RateTable
     table: Table | None = None
     law: Law | None = None
+    scale: Scale | None = None
+    """How the rates improve."""
 
     @property
     def label(self) -> str:
@@ -147,15 +158,33 @@ def tabulate(law: Law, last_age: int = LAW_LAST_AGE) -> RateTable:
 def look_up(sources: Sequence[Source], life: Insured, reject: Reject) -> Lives:
     """Each row's rates, from the one source or from that of its sex."""
     tables, age, sex = _table_set(*[source.rates for source in sources]), life.age, life.sex
+    scale, year = sources[0].scale, life.issued.year
+    if scale:
+        _check_issue(scale, life, reject)
     if sex is None and len(age) == 1 and age.item() in sources[0].rates.issue_ages:  # a quote, spared the arrays
-        return Lives(tables, age, life.multiplier, life.per_mille)
+        return Lives(tables, age, life.multiplier, life.per_mille, scale, year)
     entry = np.minimum(np.maximum(age, 0), tables.ages - 1)
     outside = entry != age
     if sex is not None and len(sources) > 1:
         entry += sex * tables.ages
     outside |= ~tables.enters[entry]
     reject(outside, life.pointer, "age_outside_table", lambda row: sources[entry[row] // tables.ages].outside(age[row]))
-    return Lives(tables, entry, life.multiplier, life.per_mille)
+    return Lives(tables, entry, life.multiplier, life.per_mille, scale, year)
+
+
+def _check_issue(scale: Scale, life: Insured, reject: Reject) -> None:
+    years = np.zeros(len(life.age), np.int64) + life.issued.year
+    detail = "Give `issue_year` or `issue_date`: improved death rates depend on the calendar year."
+    reject(years == 0, "/issue_year", "missing", detail)
+    reject(
+        (years > 0) & (years < scale.base_year),
+        life.issued.pointer,
+        "out_of_range",
+        lambda row: (
+            f"The policy is issued in {years[row]}, before the improvement's `base_year`, {scale.base_year}. "
+            "Rates are not taken backwards: check both years."
+        ),
+    )
 
 
 @lru_cache(maxsize=64)

@@ -4,12 +4,13 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import combinations
 
+from app.engine.models.joint_law import Status
 from app.engine.models.markov import Moving, Staying
 from app.engine.valuation.cash_flows import Leg, Unit
 from app.engine.valuation.timetable import years_begun
 from app.pricing.product.benefits import AnnuityCover
 from app.pricing.product.product import Product
-from app.pricing.valuing.contract import Dates, contract_for
+from app.pricing.valuing.contract import Dates, PolicyContract, contract_for
 from app.schemas.product.premium import Expenses, PremiumTerms, RunningExpenses
 from app.schemas.workings import Notice
 
@@ -87,7 +88,7 @@ def contract_doubts(product: Product, expenses: Expenses | None, dates: Dates) -
                 "If it runs from issue, give the loan its own `months`."
             )
             found.append({"code": "loan_follows_cover", "detail": detail})
-        if isinstance(cover, AnnuityCover) and pays_throughout and leg.state == product.premium_status and observed:
+        if isinstance(cover, AnnuityCover) and pays_throughout and cover.status == product.premium_status and observed:
             start = round(12 * cover.spec.start)
             if ((premiums >= start) & (premiums < (end or observed.stop))).any():
                 detail = (
@@ -95,7 +96,47 @@ def contract_doubts(product: Product, expenses: Expenses | None, dates: Dates) -
                     "before the annuity starts, or as 1 for a single premium."
                 )
                 found.append({"code": "premiums_during_annuity", "detail": detail})
+        if isinstance(cover, AnnuityCover):
+            found += _pension_doubts(index, cover, product, contract)
     return [*found, *unusual_shares(claims), *(_claim_expenses(claims) if expenses and expenses.per_claim else ())]
+
+
+def _pension_doubts(index: int, cover: AnnuityCover, product: Product, contract: PolicyContract) -> Iterator[Notice]:
+    spec, place, dates = cover.spec, f"benefits/{index}", contract.benefits[index].timetable.observed
+    guaranteed = cover.guaranteed_months // dates.step
+    if guaranteed > len(dates):
+        detail = (
+            f"Benefit {index} ends before its guarantee does, and only the payments until then are priced. "
+            'Give it a later `end` or "whole_life", or fewer `guaranteed_years`.'
+        )
+        yield {"code": "guarantee_beyond_end", "detail": detail}
+    elif guaranteed == 1 and spec.timing == "advance":
+        yield unused(f"{place}/guaranteed_years", "it covers only the first payment, which needs no guarantee")
+    if spec.reversion is None:
+        return
+    if not spec.reversion.share:
+        yield unused(f"{place}/reversion", "its share is 0")
+    elif guaranteed >= len(dates) and not (spec.start and spec.reversion.deaths_from == "issue"):
+        yield unused(f"{place}/reversion", "every payment is guaranteed")
+    elif spec.reversion.deaths_from and not spec.start:
+        yield unused(f"{place}/reversion/deaths_from", "the annuity starts at issue")
+    spouse, own = spec.reversion.life, cover.status
+
+    def ends_with_spouse(status: Status) -> bool:
+        return status != own and spouse in status.lives and status.least == len(status.lives)
+
+    if len(contract.premium.timetable.paid) > 1 and ends_with_spouse(product.premium_status):
+        detail = (
+            f"Premiums stop at the death of life {spouse}, though benefit {index} is still owed to the annuitant. "
+            "Unless that is meant, give `premium.status` the annuity's status."
+        )
+        yield {"code": "premiums_stop_with_spouse", "detail": detail}
+    if any(kind in ("per_policy", "per_mille") for kind, _ in contract.expenses) and ends_with_spouse(product.status):
+        detail = (
+            f"Yearly expenses follow the policy's `status`, so they stop at the death of life {spouse}, though benefit "
+            f'{index} goes on. For expenses while anyone is paid, give the policy the `status` "last_survivor".'
+        )
+        yield {"code": "expenses_stop_with_spouse", "detail": detail}
 
 
 def _claim_expenses(claims: list[tuple[str, Leg]]) -> Iterator[Notice]:

@@ -1,9 +1,10 @@
 """What a user should know about a policy's price."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
+from app.pricing.basis.basis import Basis
 from app.pricing.basis.catalogue import table_warnings
 from app.pricing.basis.dependence import strength_warnings
 from app.pricing.explain.doubts import contract_doubts, sum_assured_unused, unused
@@ -15,6 +16,7 @@ from app.schemas.policies.policy import Policy
 from app.schemas.product.premium import PremiumTerms
 from app.schemas.workings import Notice
 
+UNUSUAL_IMPROVEMENT = 0.06
 LAW_CLOSED: Notice = {
     "code": "law_closed_at_130",
     "detail": "A law is closed with a rate of 1 at age 130, and enough lives reach that age to move the premium by "
@@ -31,25 +33,36 @@ def rounded_away(premium: PremiumTerms, prices: Prices) -> list[int]:
     return np.flatnonzero((prices.instalment == 0) & (prices.gross_annual > 0)).tolist() if premium.round_to else []
 
 
-def request_warnings(policy: ResolvedPolicy, columns: Collection[str] = ()) -> list[Notice]:
-    """Those that hold whatever the rows are, which have these columns."""
+def request_warnings(
+    policy: ResolvedPolicy, columns: Collection[str] = (), others: Sequence[Basis] = ()
+) -> list[Notice]:
+    """Those that hold whatever the rows are, which have these columns. `others` are the further bases in use."""
     request, spec = policy.request, policy.request.dependence
     found = strength_warnings(policy.basis.dependence.copula.tau) + table_warnings(policy.basis.tables)
     if spec and spec.family != "independence" and len(request.lives) == 1:
         found.append({"code": "dependence_unused", "detail": "With one life, the dependence changes nothing."})
     if request.sum_assured and not policy.uses_sum_assured:
         found.append(sum_assured_unused())
+    scales = [sources[0].scale for basis in (policy.basis, *others) for sources in basis.mortality if sources[0].scale]
     if request.issue_date or request.age_basis or request.part_month:
-        found += _unused_dates(request, columns)
+        found += _unused_dates(request, columns, bool(scales))
+    if request.issue_year and not scales:
+        found.append(unused("issue_year", "no life has an `improvement`"))
+    if scales and (rate := max(scale.typical for scale in scales)) > UNUSUAL_IMPROVEMENT:
+        detail = (
+            f"Death rates change by {100 * rate:.3g}% a year on average. Improvement is a decimal: write 0.5% as "
+            "0.005, and give the fall, not the factor that is left."
+        )
+        found.append({"code": "unusual_improvement", "detail": detail})
     return found
 
 
-def _unused_dates(request: Policy, columns: Collection[str]) -> Iterator[Notice]:
+def _unused_dates(request: Policy, columns: Collection[str], improves: bool) -> Iterator[Notice]:
     born = any(life.date_of_birth for life in request.lives) or any(
         name.startswith("date_of_birth") for name in columns
     )
     ends = request.end_date or "end_date" in columns
-    if not born and (request.age_basis or (request.issue_date and not ends)):
+    if not born and (request.age_basis or (request.issue_date and not (ends or improves))):
         field = "age_basis" if request.age_basis else "issue_date"
         yield unused(field, "ages are taken as they are given. Give `date_of_birth` to have them worked out")
     if request.part_month and not ends:

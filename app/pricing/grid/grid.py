@@ -23,7 +23,8 @@ _SECONDS_PER_FIGURE = 1e-6  # to show one year's premium, or one leg's value
 class _Quotes:
     def __init__(self, request: Policy, rows: Rows, context: Context) -> None:
         self._policy = policy = resolve_policy(request, context.tables)
-        illustrated_values(policy, context.tables)  # for its refusals, which a single quote has too
+        values = illustrated_values(policy, context.tables)  # a cell has a single quote's refusals and warnings
+        self._others = values.bases if values else []
         self.batch = Batch(policy.product, policy.basis, model_points(policy, rows), rows.faults)
 
     @property
@@ -32,7 +33,7 @@ class _Quotes:
         return self.batch.seconds + shown * _SECONDS_PER_FIGURE
 
     def answers(self) -> Iterator[tuple[int, PolicyAnswer]]:
-        common = request_warnings(self._policy)
+        common = request_warnings(self._policy, others=self._others)
         return ((row, summary) for block in self.batch.blocks() for row, _, summary in summaries(block, common))
 
     def faults(self, row: int) -> list[Fault]:

@@ -1,13 +1,15 @@
 """Who is insured, and for how long and how much, as columns. A single quote has one row."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
 
 from app.engine.arrays import Floats, Ints, take
-from app.engine.lives.ages import age_at, months_between
-from app.pricing.basis.mortality import UNRATED, Insured
+from app.engine.lives.ages import age_at, months_between, year_of
+from app.pricing.basis.basis import Basis
+from app.pricing.basis.mortality import UNRATED, Insured, Issued
 from app.pricing.policies.policy import ResolvedPolicy
 from app.pricing.policies.rows import Rows
 from app.schemas.base import MAX_AGE, MAX_YEARS
@@ -40,10 +42,16 @@ class ModelPoints:
         return ModelPoints(lives, self.term[rows], self.premium_term[rows], sums, rates, take(self.loan_months, rows))
 
 
-def model_points(policy: ResolvedPolicy, rows: Rows) -> ModelPoints:
-    """Each field comes from the rows' columns, whose ranges have been checked, or else from the request."""
+def model_points(policy: ResolvedPolicy, rows: Rows, others: Sequence[Basis] = ()) -> ModelPoints:
+    """Each field comes from the rows' columns, whose ranges have been checked, or else from the request.
+
+    The year of issue is kept only if the policy's basis improves, or one of the `others` that will value the rows.
+    """
     request, columns = policy.request, rows.columns
     lives = [_insured(request, index, rows) for index in range(len(request.lives))]
+    if policy.basis.improves or any(basis.improves for basis in others):
+        issued = _issued(request, rows)
+        lives = [life._replace(issued=issued) for life in lives]
     term: Floats | float = request.term_months or 12 * (request.term or NOT_GIVEN)
     if request.end_date or "end_date" in columns:
         term = _either(_months_to_end(request, rows), term)
@@ -91,6 +99,19 @@ def _months_to_end(request: Policy, rows: Rows) -> Floats:
     reject(months < 1, "/end_date", "out_of_range", "The cover is less than a whole month. Check the dates.")
     reject(months > 12 * MAX_YEARS, "/end_date", "out_of_range", f"This gives a term above {MAX_YEARS} years.")
     return months
+
+
+def _issued(request: Policy, rows: Rows) -> Issued:
+    columns, own = rows.columns, request.issue_year or (request.issue_date.year if request.issue_date else 0)
+    if not columns.keys() & {"issue_year", "issue_date"}:
+        return Issued(own, "/issue_year" if request.issue_year else "/issue_date")
+    years = columns.get("issue_year", np.full(rows.count, np.nan))
+    if (days := columns.get("issue_date")) is not None:
+        dated = np.where(np.isnan(days), np.nan, year_of(np.nan_to_num(days).astype(np.int64)))
+        detail = "The date of issue is in another year. Correct one, or give only one."
+        rows.faults.reject(np.abs(years - dated) > 0, "/issue_year", "contradiction", detail)
+        years = _either(years, dated)
+    return Issued(rows.whole(_either(years, own)), "/issue_year" if days is None else "/issue_date")
 
 
 def _dates(rows: Rows, name: str, default: date | None) -> Floats:

@@ -6,16 +6,17 @@ from typing import Any, NamedTuple
 
 from app.engine.copulas.joint import INDEPENDENT
 from app.engine.valuation.timetable import years_begun
-from app.errors import Faults
+from app.errors import Fault, Faults, Refusal
 from app.pricing.basis.basis import Basis
 from app.pricing.basis.catalogue import Catalogue
 from app.pricing.basis.dependence import is_from_birth, resolve_dependence
+from app.pricing.basis.improvement import resolve_improvement
 from app.pricing.basis.interest import resolve_interest
 from app.pricing.basis.mortality import Source, resolve_mortality
 from app.pricing.product.product import Product, resolve_product
 from app.pricing.product.statuses import check_life
 from app.schemas.base import Request
-from app.schemas.basis.mortality import Mortality
+from app.schemas.basis.mortality import Improvement, Mortality
 from app.schemas.fields import SEX_CODES
 from app.schemas.policies.policy import Life, Policy
 from app.schemas.product.benefits import Status
@@ -68,13 +69,16 @@ def resolve_policy(request: Policy, tables: Catalogue, columns: Collection[str] 
     for index, life in enumerate(request.lives):
         _check_age(request, index, columns, faults)
         with faults:
-            mortality.append(sources_of(life.mortality, life, index, tables, columns))
+            sources = sources_of(life.mortality, life, index, tables, columns)
+            mortality.append(improved(sources, life.improvement, f"/lives/{index}/improvement"))
     with faults:
         dependence = resolve_dependence(request.dependence, len(request.lives))
     if request.term is not None and request.term_months is not None:
         faults.add("/term_months", "contradiction", "Give `term` or `term_months`, not both.")
     if request.end_date and (request.term or request.term_months):
         faults.add("/end_date", "contradiction", "Give `end_date` or a term, not both.")
+    if request.issue_year and request.issue_date and request.issue_year != request.issue_date.year:
+        faults.add("/issue_year", "contradiction", "`issue_date` is in another year. Give only one of them.")
     product = resolve_product(request, "loan_rate" in columns, faults)
     _check_deaths(request, faults)
     per_mille = request.expenses and request.expenses.per_mille
@@ -87,7 +91,30 @@ def resolve_policy(request: Policy, tables: Catalogue, columns: Collection[str] 
     faults.refuse_if_any()
     from_birth, interest = is_from_birth(request.dependence, dependence), resolve_interest(request.interest)
     basis = Basis(tuple(mortality), request.fractional_ages, dependence, from_birth, interest, request.expenses)
+    check_improvement(basis, request, columns)
     return ResolvedPolicy(request, product, basis)
+
+
+def improved(sources: tuple[Source, ...], spec: Improvement | None, pointer: str) -> tuple[Source, ...]:
+    if spec is None:
+        return sources
+    scale = resolve_improvement(spec, pointer)
+    return tuple([source._replace(scale=scale) for source in sources])
+
+
+def check_improvement(basis: Basis, request: Policy, columns: Collection[str]) -> None:
+    if not basis.improves:
+        return
+    if basis.from_birth:
+        index = next(index for index, sources in enumerate(basis.mortality) if sources[0].scale)
+        detail = (
+            "Improvement gives no rates for the years since birth. Measure the dependence from issue, or remove it."
+        )
+        places = f"/lives/{index}/improvement", "/dependence/measured_from"
+        raise Refusal([Fault(basis.place_of(place), "contradiction", detail) for place in places])
+    if not (request.issue_year or request.issue_date or "issue_year" in columns or "issue_date" in columns):
+        detail = "Add `issue_year`, or `issue_date`: improved death rates depend on the calendar year."
+        raise Refusal.at("/issue_year", "missing", detail)
 
 
 def sources_of(

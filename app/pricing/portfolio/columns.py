@@ -45,6 +45,10 @@ class Uses:
         return bool(self.request.term or self.request.term_months or self.request.end_date)
 
     @property
+    def improves(self) -> bool:
+        return any(life.improvement for life in self.request.lives)
+
+    @property
     def keeps_its_term(self) -> bool:
         """Whether the rows' end dates are only compared with the product's term."""
         return bool(self.request.term or self.request.term_months) and self.request.part_month is None
@@ -71,7 +75,11 @@ class Uses:
             return "no benefit follows a loan with level instalments"
         if column == "loan_months" and not any(cover.loan for cover in product.covers):
             return "no benefit follows a loan"
-        if column == "issue_date" and not (request.end_date or "end_date" in columns or self.dates_ages(columns)):
+        if column == "issue_year" and not self.improves:
+            return "no life has an `improvement`"
+        if column == "issue_date" and not (
+            request.end_date or "end_date" in columns or self.dates_ages(columns) or self.improves
+        ):
             return "no age is taken from a date of birth"
         if column in (*TERMS, "end_date") and not (
             (request.premium.term is None and "premium_term" not in columns)

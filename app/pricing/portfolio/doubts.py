@@ -34,7 +34,10 @@ def inherited(uses: Uses, columns: Collection[str], others: Collection[Kind], *,
     if others and "sum_assured" not in given and not uses.why_not("sum_assured", given):
         taken.append(f"sum_assured ({request.sum_assured:,.15g})")
     if Kind.DATE in others and "issue_date" not in given and not uses.why_not("issue_date", given):
-        taken.append(f"issue_date ({request.issue_date})")
+        if request.issue_date:
+            taken.append(f"issue_date ({request.issue_date})")
+        elif "issue_year" not in given:
+            taken.append(f"issue_year ({request.issue_year})")
     if Kind.RATE in others and "loan_rate" not in given and not uses.why_not("loan_rate", given):
         taken.append(f"loan_rate ({', '.join(f'{rate:g}' for rate in uses.loan_rates)})")
     advice = "Check that no column left alone was meant for these." if others else "If that is wrong, add columns."

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Generic, NamedTuple, TypeVar, get_args
 import numpy as np
 
 from app.engine.arrays import Floats
-from app.engine.models.joint_law import Status, Widowed
+from app.engine.models.joint_law import Pension, Reverting, Status, Widowed
 from app.engine.valuation.cash_flows import Leg, Unit
 from app.engine.valuation.timetable import at_maturity, in_advance, in_arrears, on_exit, years_begun
 from app.errors import Faults, Refusal
@@ -105,9 +105,9 @@ class Cover(ABC, Generic[Spec]):
         end = self.own_end
         return term if end is None else None if end == "whole_life" else _months(end)
 
-    def open_status(self, whole_life: bool) -> Status | None:
-        """The status whose lifetime sets the leg's length, if no date does."""
-        return self.status if self.own_end == "whole_life" or (whole_life and self.own_end is None) else None
+    def open_statuses(self, whole_life: bool) -> list[Status]:
+        """The statuses whose lifetimes set the leg's length, if no date does."""
+        return [self.status] if self.own_end == "whole_life" or (whole_life and self.own_end is None) else []
 
     def filled(self, status: schemas.Status, term: int | None) -> schemas.Benefit:
         """The benefit as it was asked for, with its defaults."""
@@ -133,7 +133,7 @@ class Cover(ABC, Generic[Spec]):
     def _period(self, start_years: float, terms: Terms) -> tuple[int, int]:
         start, end = _months(start_years), self.last_month(terms.term)
         if end is None:
-            return start, max(start, 12 * terms.limiting_years[self.status])
+            return start, max(start, *[12 * terms.limiting_years[status] for status in self.open_statuses(True)])
         if start >= end:
             raise Refusal.at(
                 f"{self.pointer}/start",
@@ -194,8 +194,8 @@ class SurvivalCover(Cover[schemas.SurvivalBenefit]):
     def own_end(self) -> float | None:
         return self.spec.at
 
-    def open_status(self, whole_life: bool) -> None:
-        return None
+    def open_statuses(self, whole_life: bool) -> list[Status]:
+        return []
 
     def leg(self, terms: Terms) -> Leg:
         month = self.last_month(terms.term) or self._needs_term(terms, "at", "give the benefit its own `at`")
@@ -205,8 +205,17 @@ class SurvivalCover(Cover[schemas.SurvivalBenefit]):
 class AnnuityCover(Cover[schemas.Annuity]):
     money_field = "annual_amount"
 
+    @property
+    def guaranteed_months(self) -> int:
+        return _months(self.spec.guaranteed_years or 0)
+
     def check(self, rate_in_rows: bool, faults: Faults) -> None:
         super().check(rate_in_rows, faults)
+        if self.guaranteed_months % (step := 12 // self.spec.frequency):
+            detail = f"A payment is for {step} months. Guarantee a whole number of payments, or change `frequency`."
+            faults.add(f"{self.pointer}/guaranteed_years", "contradiction", detail)
+        if self.spec.reversion:
+            self._check_reversion(self.spec.reversion, f"{self.pointer}/reversion", faults)
         if self.statuses.lives > 1 and self.spec.status is None and self.statuses.of_policy is None:
             faults.add(
                 f"{self.pointer}/status",
@@ -214,11 +223,44 @@ class AnnuityCover(Cover[schemas.Annuity]):
                 'Say whose life the annuity depends on: add `status`, such as "joint_life" or "last_survivor".',
             )
 
+    def open_statuses(self, whole_life: bool) -> list[Status]:
+        own, reversion = super().open_statuses(whole_life), self.spec.reversion
+        return [*own, Status((reversion.life,), 1)] if own and reversion else own
+
     def leg(self, terms: Terms) -> Leg:
-        start, end = self._period(self.spec.start, terms)
-        timetable = (in_advance if self.spec.timing == "advance" else in_arrears)(start, end, 12 // self.spec.frequency)
-        amounts = self._yearly(end - start, terms)[timetable.elapsed // 12] / self.spec.frequency
-        return Leg(self.status, timetable, amounts, self._unit)
+        spec, step = self.spec, 12 // self.spec.frequency
+        start, end = self._period(spec.start, terms)
+        if self.last_month(terms.term) is None:
+            end = max(end, start + self.guaranteed_months)
+        timetable = (in_advance if spec.timing == "advance" else in_arrears)(start, end, step)
+        amounts = self._yearly(end - start, terms)[timetable.elapsed // 12] / spec.frequency
+        return Leg(self._state(timetable.observed), timetable, amounts, self._unit)
+
+    def _state(self, dates: range) -> Status | Pension:
+        start, spec = _months(self.spec.start), self.spec.reversion
+        if not (spec or self.guaranteed_months):
+            return self.status
+        last_sure = dates.start + self.guaranteed_months - dates.step if self.guaranteed_months else -1
+        reversion = Reverting(spec.life, spec.share, start * (spec.deaths_from == "start")) if spec else None
+        return Pension(self.status, start, last_sure, reversion)
+
+    def _check_reversion(self, reversion: schemas.Reversion, pointer: str, faults: Faults) -> None:
+        if self.statuses.lives == 1:
+            faults.add(f"{pointer}/life", "needs_two_lives", "Nobody is left to be paid: add the spouse to `lives`.")
+        elif reversion.life in self.status.lives and self.status.least == 1:
+            detail = (
+                "The annuity's status holds for as long as this life is alive, so nothing could revert to it. "
+                'Give the annuity the annuitant\'s `status`, such as {"life": 0}, and name the other life here.'
+            )
+            faults.add(f"{pointer}/life", "contradiction", detail)
+        else:
+            check_life(reversion.life, self.statuses.lives, f"{pointer}/life", faults)
+        if self.spec.start and reversion.deaths_from is None:
+            detail = (
+                "Say whether a death before the annuity starts leaves a reversion: add `deaths_from` as issue if it "
+                "does, or as start if it does not."
+            )
+            faults.add(f"{pointer}/deaths_from", "missing", detail)
 
 
 class SurvivorCover(Cover[schemas.SurvivorAnnuity]):
@@ -235,8 +277,8 @@ class SurvivorCover(Cover[schemas.SurvivorAnnuity]):
         if self.statuses.lives == 1:
             faults.add(f"{self.pointer}/type", "needs_two_lives", "Nobody is left to survive: add a second life.")
 
-    def open_status(self, whole_life: bool) -> Status:
-        return Status((self.spec.life,), 1)
+    def open_statuses(self, whole_life: bool) -> list[Status]:
+        return [Status((self.spec.life,), 1)]
 
     def leg(self, terms: Terms) -> Leg:
         spec, step = self.spec, 12 // self.spec.frequency

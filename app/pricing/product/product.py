@@ -6,7 +6,7 @@ from typing import Any
 
 from app.engine.models.joint_law import Status
 from app.errors import Fault, Faults
-from app.pricing.product.benefits import COVERS, Cover, SurvivorCover
+from app.pricing.product.benefits import COVERS, AnnuityCover, Cover, SurvivorCover
 from app.pricing.product.premium import check_premium
 from app.pricing.product.statuses import Statuses
 from app.schemas.policies.policy import Policy, Premium
@@ -47,12 +47,16 @@ class Product:
         for cover in self.covers:
             if isinstance(cover, SurvivorCover):
                 faults.add(f"{cover.pointer}/type", "needs_one_status", f"{advice} A survivor's annuity does not.")
+            elif isinstance(cover, AnnuityCover) and (cover.spec.reversion or cover.guaranteed_months):
+                field = "reversion" if cover.spec.reversion else "guaranteed_years"
+                detail = f"{advice} An annuity with `{field}` pays after its status has failed."
+                faults.add(f"{cover.pointer}/{field}", "needs_one_status", detail)
             elif cover.own_status and cover.status != self.status:
                 faults.add(f"{cover.pointer}/status", "needs_one_status", f"{advice} Make this one the policy's.")
 
     def open_statuses(self, whole_life: bool) -> list[Status]:
         """The statuses whose lifetime sets the length of a benefit or of the premiums."""
-        statuses = [status for cover in self.covers if (status := cover.open_status(whole_life))]
+        statuses = [status for cover in self.covers for status in cover.open_statuses(whole_life)]
         return [*statuses, self.premium_status] if whole_life else statuses
 
 

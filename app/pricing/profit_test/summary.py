@@ -41,7 +41,7 @@ class ProfitTests:
     def __init__(self, request: ProfitTest, rows: Rows, context: Context) -> None:
         self.test = test = resolve_test(request, context.tables)
         _, product, basis = test.policy
-        self.batch = Batch(product, basis, model_points(test.policy, rows), rows.faults, test.bases)
+        self.batch = Batch(product, basis, model_points(test.policy, rows, test.bases), rows.faults, test.bases)
         self._length = STEP_MONTHS[request.step]
 
     @property

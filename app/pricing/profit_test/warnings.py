@@ -15,7 +15,7 @@ from app.schemas.workings import Notice
 
 def request_doubts(test: ResolvedTest) -> list[Notice]:
     request, policy, experience = test.request, test.request.policy, test.request.experience
-    found = request_warnings(test.policy)
+    found = request_warnings(test.policy, others=test.bases)
     if any(map(is_per_mille, (request.reserving, experience, request.acquisition, request.capital))):
         found = [warning for warning in found if warning["code"] != "sum_assured_unused"]
     found += expense_doubts(experience.expenses, "experience.expenses")

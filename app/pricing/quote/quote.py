@@ -28,7 +28,8 @@ def quote_policy(request: Policy, context: Context) -> Quote:
     policy, rows = resolve_policy(request, context.tables), Rows(1)
     _, product, basis = policy
     values = illustrated_values(policy, context.tables)
-    batch = Batch(product, basis, model_points(policy, rows), rows.faults)
+    others = values.bases if values else ()
+    batch = Batch(product, basis, model_points(policy, rows, others), rows.faults)
     rows.faults.refuse_if_any()
     seconds, is_full = batch.seconds + table_seconds(basis) + frailty_seconds(basis), request.detail == "full"
     if is_full:
@@ -38,7 +39,7 @@ def quote_policy(request: Policy, context: Context) -> Quote:
         "/detail" if is_full else "/benefits",
         "Ask for `detail`: summary, which leaves out the reserves, or use fewer lives, years or payment dates.",
     )
-    common = request_warnings(policy)
+    common = request_warnings(policy, others=others)
     quotes = [
         Quote(policy, block, statement, summary, values)
         for block in batch.blocks()

@@ -14,13 +14,19 @@ from app.pricing.valuing.contract import PolicyContract
 
 CONTRACT_SECONDS = 3e-4
 _TABLE_SECONDS = 3e-4
+_PER_IMPROVEMENT = 1e-7
 _FRAILTY_SECONDS = 0.03
 _PER_TERM_SHOWN = 3e-6
 
 
 def table_seconds(basis: Basis) -> float:
-    """Laying out the request's own tables and laws."""
-    return _TABLE_SECONDS * sum([sources[0].table is None for sources in basis.mortality])
+    """Laying out the request's own tables, laws and scales of improvement."""
+    return sum(
+        [
+            _TABLE_SECONDS * (table is None) + (scale.size * _PER_IMPROVEMENT if scale else 0)
+            for (_, table, _, scale), *_ in basis.mortality
+        ]
+    )
 
 
 def frailty_seconds(basis: Basis) -> float:

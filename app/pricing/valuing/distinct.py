@@ -64,6 +64,8 @@ def distinct_risks(points: ModelPoints) -> tuple[ModelPoints, Ints]:
         return points, np.arange(0)
     keys, measures = [points.term, points.premium_term], [points.loan_rate]
     keys += [] if points.loan_months is None else [points.loan_months]
+    if isinstance(issue_years := points.lives[0].issued.year, np.ndarray):
+        keys.append(issue_years)
     for life in points.lives:
         keys += [life.age] if life.sex is None else [life.age, life.sex]
         measures += [column for column in (life.multiplier, life.per_mille) if isinstance(column, np.ndarray)]

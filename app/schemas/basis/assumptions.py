@@ -7,7 +7,7 @@ from pydantic import Field
 from app.schemas.base import MAX_YEARS, Number, Probability, Request, choose, tag
 from app.schemas.basis.dependence import Dependence
 from app.schemas.basis.interest import Interest
-from app.schemas.basis.mortality import MAX_MULTIPLIER, FractionalAges, Mortality
+from app.schemas.basis.mortality import MAX_MULTIPLIER, FractionalAges, Improvement, Mortality
 from app.schemas.product.benefits import MAX_LIVES
 from app.schemas.product.premium import Expenses
 
@@ -25,6 +25,11 @@ _Mortalities = Annotated[
     | Annotated[list[Mortality], Field(min_length=1, max_length=MAX_LIVES), tag("each")],
     choose("one table or law, or a list with one for each life", _one_or_each),
 ]
+_Improvements = Annotated[
+    Annotated[Improvement, tag("one")]
+    | Annotated[list[Improvement], Field(min_length=1, max_length=MAX_LIVES), tag("each")],
+    choose("one scale, or a list with one for each life", _one_or_each),
+]
 
 
 class BasisExpenses(Expenses):
@@ -39,6 +44,8 @@ class Assumptions(Request):
 
     mortality: _Mortalities | None = None
     """One table or law for all the lives, or a list with one for each."""
+    improvement: _Improvements | None = None
+    """One scale for all the lives, or a list with one for each. Absent, each life keeps its own, on any table."""
     mortality_factor: Annotated[list[Factor], BY_YEAR] | None = None
     """By policy year, and the last repeats. It multiplies each life's rated q, up to 1. A rate of 1 stays 1."""
     dependence: Dependence | None = None

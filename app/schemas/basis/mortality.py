@@ -4,7 +4,19 @@ from typing import Annotated, Literal
 
 from pydantic import Field, Strict
 
-from app.schemas.base import MAX_AGE, WHOLE, Age, Name, Number, Probability, Request, choose, tag
+from app.schemas.base import (
+    MAX_AGE,
+    WHOLE,
+    Age,
+    CalendarYear,
+    GrowthRate,
+    Name,
+    Number,
+    Probability,
+    Request,
+    choose,
+    tag,
+)
 
 Sex = Literal["male", "female"]
 FractionalAges = Literal["udd", "constant_force"]
@@ -116,6 +128,32 @@ Mortality = Annotated[
         "table, makeham, gompertz, heligman_pollard or constant_force"
     ),
 ]
+
+
+MAX_SCALE_YEARS = 300
+_BY_AGE = Field(min_length=1, max_length=MAX_AGE + 1)
+
+
+class Improvement(Request):
+    """Each death rate is multiplied by 1 − rate for every calendar year after `base_year`, before any rating.
+
+    Give one of `rate`, `by_age` and `by_age_and_year`. Beyond either end of a list, the nearest entry holds.
+    """
+
+    base_year: CalendarYear
+    """The calendar year that the table's own rates are for."""
+    rate: GrowthRate | None = None
+    """One yearly rate for all ages: 0.015 for 1.5%."""
+    by_age: Annotated[list[GrowthRate], _BY_AGE] | None = None
+    """A yearly rate for each age from `first_age`."""
+    by_age_and_year: (
+        Annotated[list[Annotated[list[GrowthRate], Field(min_length=1, max_length=MAX_SCALE_YEARS)]], _BY_AGE] | None
+    ) = None
+    """For each age from `first_age`, a rate for each calendar year from `first_year`."""
+    first_age: Age | None = None
+    """Required with either list."""
+    first_year: CalendarYear | None = None
+    """Required with `by_age_and_year`. A year's rate takes mortality from the year before to that year."""
 
 
 class Rating(Request):

@@ -4,10 +4,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from app.schemas.base import Age, AgeBasis, Detail, IsoDate, Months, Request, Years
+from app.schemas.base import Age, AgeBasis, CalendarYear, Detail, IsoDate, Months, Request, Years
 from app.schemas.basis.dependence import Dependence
 from app.schemas.basis.interest import Interest
-from app.schemas.basis.mortality import FractionalAges, Mortality, Rating, Sex
+from app.schemas.basis.mortality import FractionalAges, Improvement, Mortality, Rating, Sex
 from app.schemas.product.benefits import MAX_LIVES, Benefit, LifeNumber, Status
 from app.schemas.product.premium import Expenses, PremiumTerms, SumAssured
 from app.schemas.product.rules import CashValues, ReserveRule
@@ -28,6 +28,8 @@ class Life(Request):
     """A table's id, your own table, or a law."""
     rating: Rating | None = None
     """Extra mortality for this life."""
+    improvement: Improvement | None = None
+    """How its death rates fall with the calendar year. The policy then needs `issue_year` or `issue_date`."""
 
 
 class Premium(PremiumTerms):
@@ -83,6 +85,8 @@ class Policy(Request):
     """The first day of cover, on which ages are taken from dates of birth."""
     age_basis: AgeBasis | None = None
     """How those ages are taken."""
+    issue_year: CalendarYear | None = None
+    """The calendar year of issue, for mortality improvement: that of `issue_date` by default."""
     deaths: Annotated[list[Death], Field(max_length=MAX_LIVES)] | None = None
     """Deaths on which the reserves are conditional. They do not change the premium."""
     detail: Detail = "full"

@@ -45,8 +45,8 @@ class PortfolioRequest(PortfolioOptions):
     """Each row replaces some of the product's fields.
 
     It may have `id`, `term`, `term_months`, `premium_term`, `sum_assured`, `loan_rate`, `loan_months`, `issue_date`,
-    `end_date` and `count`; and for each life, numbered from 1, `age_1`, `sex_1`, `date_of_birth_1`, `multiplier_1`,
-    `extra_mortality_1`, `per_mille_1` and `age_shift_1`.
+    `issue_year`, `end_date` and `count`; and for each life, numbered from 1, `age_1`, `sex_1`, `date_of_birth_1`,
+    `multiplier_1`, `extra_mortality_1`, `per_mille_1` and `age_shift_1`.
     The first life's number may be left out. Other keys are left alone, unless they are nearly one of these.
     """
     detail: Detail = "full"

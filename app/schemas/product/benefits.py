@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field, Strict
 from pydantic_core import PydanticCustomError
 
-from app.schemas.base import MAX_YEARS, WHOLE, Money, Number, Request, by_key, choose, tag
+from app.schemas.base import MAX_YEARS, WHOLE, Money, Number, Probability, Request, by_key, choose, tag
 from app.schemas.product.amounts import Amount, DeathAmount
 from app.schemas.product.premium import Frequency, Timing
 
@@ -82,6 +82,17 @@ class SurvivalBenefit(Request):
     """Years from issue: the term by default."""
 
 
+class Reversion(Request):
+    """Part of the annuity goes on to another life once the status has failed and no guarantee covers a payment."""
+
+    life: LifeNumber
+    """The position in `lives` of the one who is then paid, while alive."""
+    share: Probability
+    """The share of each payment that goes on: 0.6 for 60%."""
+    deaths_from: Literal["issue", "start"] | None = None
+    """Required with a `start` above 0. Under `start`, nothing is paid if the status failed before the annuity began."""
+
+
 class Annuity(Request):
     """Pays a yearly amount in equal parts while the status holds."""
 
@@ -100,6 +111,10 @@ class Annuity(Request):
     """Payments a year."""
     timing: Literal["advance", "arrears"] = "advance"
     """At the start of each period, or at its end."""
+    guaranteed_years: Start | None = None
+    """If the status holds at `start`, the payments for this many years are made whatever happens later."""
+    reversion: Reversion | None = None
+    """A spouse's pension."""
 
 
 class SurvivorAnnuity(Request):

@@ -1,7 +1,7 @@
 // Where a life's death rates come from, and how they are rated.
 
-import { choice, decimal, rate, text, whole } from "../form/fields.js";
-import { exactly, group, ofType, section, variant, withKey } from "../form/structures.js";
+import { choice, decimal, numberRows, numbers, rate, text, whole } from "../form/fields.js";
+import { exactly, group, merged, ofType, section, variant, withKey } from "../form/structures.js";
 import { service } from "../service.js";
 import { ownTable } from "./own-table.js";
 
@@ -36,6 +36,31 @@ export const mortalityWith =
     variant(label, [...first, ...service.tables.map(({ id }) => exactly(id, id)), ...OTHER_SOURCES])();
 
 export const mortality = mortalityWith("Mortality");
+
+const base_year = whole("Base year");
+const first_age = whole("First age of the scale");
+
+/** `first` goes before the three forms of a scale. */
+export const improvementWith = (...first) =>
+  variant("Improvement", [
+    ...first,
+    withKey("One rate", { rate: rate("Yearly improvement"), base_year }),
+    withKey("By age", { by_age: numbers("Improvement by age", "rate"), first_age, base_year }),
+    withKey("By age and year", {
+      by_age_and_year: numberRows("Improvement by calendar year", "rate", { hint: "One age to a line." }),
+      first_age,
+      first_year: whole("First year of the scale"),
+      base_year,
+    }),
+  ]);
+
+export const improvement = merged(
+  section("Improving mortality", group({ improvement: improvementWith(exactly("None", undefined)) }), {
+    optional: true,
+    minor: true,
+    hint: "Give the policy's issue year or date too.",
+  }),
+);
 
 export const rating = section(
   "Rating",

@@ -3,7 +3,7 @@
 import { choice, date, decimal, money, rate, whole } from "../form/fields.js";
 import { asNumber, exactly, group, list, merged, ofType, section, variant, withKey } from "../form/structures.js";
 import { dependenceOr } from "./dependence.js";
-import { DEFAULT_TABLE, ageBasis, mortality, rating, sex } from "./mortality.js";
+import { DEFAULT_TABLE, ageBasis, improvement, mortality, rating, sex } from "./mortality.js";
 import { cashValues, reserveRule } from "./rules.js";
 import { claimTiming, expenses, frequency, interest, premium, schedule } from "./valuation.js";
 
@@ -17,6 +17,7 @@ const life = group({
   sex,
   mortality,
   rating,
+  improvement,
 });
 
 const status = (label, blank) =>
@@ -60,6 +61,15 @@ const benefit = variant("Pays", [
     size: size("annual_amount", schedule("Yearly amount", "money"), schedule("Share", "rate", { blank: "1" })),
     frequency: frequency("Payments"),
     timing: choice("Paid in", { advance: "Advance", arrears: "Arrears" }),
+    guaranteed_years: decimal("Years guaranteed", { blank: "None" }),
+    reversion: variant("After a death", [
+      exactly("Nothing goes on", undefined),
+      withKey("A share goes on", {
+        life: whole("To life number"),
+        share: rate("Share that goes on"),
+        deaths_from: choice("For a death after", { issue: "Issue", start: "The annuity's start" }, { blank: "Not given" }),
+      }),
+    ]),
     more: moreOptions({ status: ownStatus, start, end: end("The term's end") }),
   }),
   ofType("A survivor's annuity", "survivor_annuity", {
@@ -93,6 +103,7 @@ const contract = group({
 const ages = group({
   issue_date: date("Issue date", { blank: "YYYY-MM-DD" }),
   age_basis: ageBasis,
+  issue_year: whole("Issue year", { blank: "That of the date" }),
   part_month: choice("Days left over", { up: "Count as a month", down: "Dropped" }, { blank: "Not given" }),
   fractional_ages: choice("Within a year of age", { udd: "Uniform deaths", constant_force: "Constant force" }),
 });

@@ -3,7 +3,7 @@
 import { choice, decimal, money, numbers, rate } from "../form/fields.js";
 import { exactly, group, list, merged, ofType, section, variant, withKey } from "../form/structures.js";
 import { dependenceOr } from "./dependence.js";
-import { mortality, mortalityWith } from "./mortality.js";
+import { improvementWith, mortality, mortalityWith } from "./mortality.js";
 import { expenses, interestOr } from "./valuation.js";
 
 const own = exactly("The policy's", undefined);
@@ -15,6 +15,11 @@ export const assumptions = (more = {}) =>
       name: "One for each life",
       fits: Array.isArray,
       spec: list("Life", mortality, { least: 1, most: 8 }),
+    }),
+    improvement: improvementWith(own, {
+      name: "One for each life",
+      fits: Array.isArray,
+      spec: list("Life", improvementWith(), { least: 1, most: 8 }),
     }),
     mortality_factor: numbers("Mortality factor by year", "rate", { blank: "1" }),
     dependence: dependenceOr(own, { name: "Independent", spec: group({ family: choice("Copula", { independence: "None" }, { always: true }) }), fits: (given) => given.family === "independence" }),

@@ -9,7 +9,7 @@ from tests.pricing.calls import cover, own_table, price
 from tests.reference.comparison import assert_figures, assert_price
 from tests.reference.decrements import PlainDecrements
 from tests.reference.policy import PlainPolicy
-from tests.reference.requests import random_cover, random_policy
+from tests.reference.requests import random_cover, random_pension, random_policy
 
 ROUNDS = int(os.environ.get("REFERENCE_ROUNDS", "1"))
 NO_PREMIUM = {"refund_exceeds_premium", "expenses_exceed_premium", "negative_premium"}
@@ -46,6 +46,11 @@ def test_a_policy(seed, lives):
         assert [row["probability"] for row in answer["reserves"]] == pytest.approx(probabilities, rel=1e-9, abs=0)
         if times[-1] < plain.term // 12 and "reserves_end_early" not in str(answer["warnings"]):
             assert plain.law.at_issue(plain.known_at(times[-1] + 1)) < 1e-30
+
+
+def test_pensions_with_improving_mortality():
+    answers = [check(price, PlainPolicy(random_pension(seed))) for seed in range(24 * ROUNDS)]
+    assert sum(map(bool, answers)) >= 18 * ROUNDS
 
 
 @pytest.mark.parametrize("count", [2, 3])
