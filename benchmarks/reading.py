@@ -62,7 +62,7 @@ def main() -> None:
         writer.start()
         writer.join()
         wall, processor = time.perf_counter(), time.process_time()
-        sound = sum(chunk.rows.count - len(chunk.rows.faults) for chunk in open_policies(path).chunks())
+        sound = sum(chunk.rows.count - len(chunk.rows.faults.first) for chunk in open_policies(path).chunks())
         print(
             f"{sound:,} sound rows, {path.stat().st_size / 1e6:,.0f} MB: {time.perf_counter() - wall:.2f} s, "
             f"{time.process_time() - processor:.2f} s of processor time, "

@@ -31,7 +31,7 @@ LIMITS = {
     "JSON and forms": [parsing.MAX_NESTING, parsing.MAX_CONTAINERS, MAX_PARTS],
     "Policy": [benefits.MAX_LIVES, policy.MAX_BENEFITS, base.MAX_YEARS, base.MAX_AGE, base.MAX_MONEY],
     "Grid": [MAX_AXES, MAX_CELLS],
-    "Portfolio": [portfolio.MAX_JSON_POLICIES, portfolio.MAX_UPLOADED_POLICIES],
+    "Portfolio": [portfolio.MAX_JSON_POLICIES, portfolio.MAX_UPLOADED_POLICIES, portfolio.MAX_KEPT_COLUMNS],
     "Multiple decrement": [decrements.MAX_CAUSES, base.MAX_YEARS],
     "Several states": [
         states.MAX_STATES,

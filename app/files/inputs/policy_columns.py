@@ -99,6 +99,9 @@ class PolicyColumns:
             if column.alias in LIVES_COUNTED and len(uses.request.lives) > 1:
                 self.warnings.append(not_read(column, "it may count a policy's lives. Name it with `columns`"))
                 return False
+            if column.field == PREMIUM_TERM and "prem" not in column.alias and not uses.why_not("loan_months", names):
+                self.warnings.append(not_read(column, "it may be the loan's. Name it with `columns`"))
+                return False
             if column.field == LOAN_MONTHS and uses.why_not(name, names) and not names & {*TERMS, "end_date"}:
                 self.warnings.append(not_read(replace(column, field=TERM), "if it is, name it with `columns`"))
             return not uses.why_not(name, names)

@@ -8,6 +8,7 @@ from app.files.grids.grid import STORED
 from app.files.grids.ranges import MERGED
 from app.files.sheets.conventions import Conventions
 from app.files.sheets.dates import read_dates
+from app.files.sheets.few import few_distinct
 from app.files.sheets.headings import Column
 from app.files.sheets.numbers import read_numbers
 from app.files.sheets.sexes import read_sexes
@@ -29,9 +30,10 @@ def read_cells(cells: pl.Series, column: Column, conventions: Conventions) -> tu
     rest = np.flatnonzero(np.isnan(values) & cells.is_not_null().to_numpy())
     if len(rest):
         # Sexes, dates and rates repeat, so each distinct cell is read once.
-        remaining = cells.gather(rest).to_frame("cell")
+        remaining = (cells if len(rest) == len(cells) else cells.gather(rest)).to_frame("cell")
+        few = few_distinct(remaining["cell"])
         cell, problem = pl.col("cell"), pl.col("problem")
-        distinct = reader(remaining.unique(), column, conventions).select(
+        distinct = reader(pl.DataFrame({"cell": list(few)}) if few else remaining.unique(), column, conventions).select(
             cell,
             value=pl.when(problem.is_null()).then("value"),
             problem=pl.when(cell == MERGED)
@@ -40,6 +42,9 @@ def read_cells(cells: pl.Series, column: Column, conventions: Conventions) -> tu
             .then(pl.lit(_SPREADSHEET_ERROR))
             .otherwise(problem),
         )
+        if few and not distinct["problem"].count():
+            values[rest] = np.select([few[text] for text in distinct["cell"]], list(distinct["value"].to_numpy()))
+            return values, problems
         read = remaining.join(distinct, on="cell", how="left", maintain_order="left")
         values[rest] = read["value"].to_numpy()
         if distinct["problem"].count():

@@ -75,7 +75,8 @@ class Notes:
             return unnamed and not self._has_details(row) and not self._is_complete(row) and self._adds_up(row)
         if not self._is_complete(row):
             if re.search(TOTAL, filled[0]):
-                return True
+                sexes = (_cell(row, column) for column in self.columns if column.field.kind is Kind.SEX)
+                return not any(is_sex(cell) and not is_figure(cell) for cell in sexes)
             details = [column for column in self.columns if describes_a_person(column) and _holds_a_value(row, column)]
             if label == 0:
                 return not any(column.field.kind in (Kind.SEX, Kind.DATE) for column in details)

@@ -6,6 +6,7 @@ import polars as pl
 
 from app.files.grids.grid import STORED
 from app.files.sheets.conventions import AMBIGUOUS, Conventions, Evidence
+from app.files.sheets.few import few_distinct
 from app.files.sheets.headings import Column
 from app.schemas.fields import FEMALE, MALE, SEX_CODES
 
@@ -25,7 +26,9 @@ def is_sex(cell: str) -> bool:
 
 def survey_sexes(cells: pl.DataFrame, column: Column, p_means: Evidence, one_means: Evidence) -> None:
     """P is Perempuan beside L, and Pria beside W. Nothing in a file says what 1 and 2 are."""
-    distinct = cells.gather(cells["cell"].arg_unique()).with_columns(word=_word)
+    few = few_distinct(cells["cell"])
+    firsts = pl.Series([int(rows.argmax()) for rows in few.values()]) if few else cells["cell"].arg_unique()
+    distinct = cells.gather(firsts).with_columns(word=_word)
     word = pl.col("word")
     p_means.note_cells("female", column, distinct, word.is_in(_LAKI_LAKI))
     p_means.note_cells("male", column, distinct, word.is_in(_WANITA))

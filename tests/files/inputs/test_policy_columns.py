@@ -163,6 +163,11 @@ def test_a_loose_heading_yields_and_amounts_are_no_rates():
     assert (report["columns"]["issue_date"], report["other_columns"]) == ("Mulai Asuransi", ["Tgl Akad", "Bunga"])
 
 
+def test_a_loans_time_to_pay_is_not_a_premium_term():
+    answer = priced(LOAN, "dob;term;UP;Masa Pembayaran (bulan)\n1985-08-17;3;5000;36\n")
+    assert (figures(answer, "net_annual"), codes(answer)) == (approx(figures(answer)), ["column_not_read"])
+
+
 def test_loose_headings_do_not_move_the_table():
     title = "Tanggal Mulai;Januari;Jatuh Tempo;Desember\n"
     assert read(title + "id;age;UP;term\nA;40;5;3\n") == {3: ("A", 40, 5, 3)}

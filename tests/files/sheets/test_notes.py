@@ -67,6 +67,7 @@ def test_the_same_rows_are_left_out_whatever_the_blocks(monkeypatch, rows):
     [
         *("3;;;;;", ";A-3;;;;", "3;A-3;Total Bangun;;;9", "3;A-3;Cabang Baru;;;", ";;Citra;;P;", ";;Citra;;;2 M"),
         *(";;;#N/A;;", ";;Citra;tua;?;banyak", "3,A-3,Citra Dewi,40,P,9", "(dalam jutaan rupiah);;;;;", ";;;;;9"),
+        ";Total;Citra;;P;9",
     ],
 )
 def test_a_row_that_may_be_a_person_keeps_its_error(row):
