@@ -15,7 +15,7 @@ from app.files.sheets.sexes import read_sexes
 from app.schemas.fields import Kind
 
 _READERS = {Kind.DATE: read_dates, Kind.SEX: read_sexes}
-_SPREADSHEET_ERROR = "cell_error:is a formula that failed or was never calculated. Mend it and save the file again"
+_SPREADSHEET_ERROR = "cell_error:is a formula that failed or was never calculated. Mend it, recalculate all and save"
 _MERGED = "merged_cell:is merged with another cell, so its own value is unclear. Unmerge them and fill in each"
 
 

@@ -76,7 +76,7 @@ class WiderVocabulary(TableVocabulary):
             first = next((at for at, cell in enumerate(cells) if cell.removeprefix(STORED)[:1].isdigit()), 0)
             keys = [cell or "".join(above[at : at + 1]) for at, cell in enumerate(cells[:first])]
             if any((column := self.match(key)) and column.field == AGE for key in keys if key):
-                rest = [cell.removeprefix(STORED) for cell in cells[first:]]
+                rest = [re.sub(r"(?<=[0-9])[.,]0+$", "", cell.removeprefix(STORED)) for cell in cells[first:]]
                 numbers = [cell for cell in rest if re.fullmatch(r"[0-9]+\+?", cell)]
                 if prefix := _prefix(numbers, len(list(filter(None, rest)))):
                     spelt = [prefix + cell if cell in numbers else cell for cell in rest]

@@ -63,7 +63,14 @@ def select(file, **options):
 
 @pytest.mark.parametrize(
     "headings",
-    ["Age,0,1,2", "x,1,2,3+", "Usia,Tahun ke-1,Tahun ke-2,Ultimate", "Age,Duration,,\n,0,1,2", "x,dur_0,dur_1,ult"],
+    [
+        "Age,0,1,2",
+        "x,1,2,3+",
+        "x,1.0,2.0,ult",
+        "Usia,Tahun ke-1,Tahun ke-2,Ultimate",
+        "Age,Duration,,\n,0,1,2",
+        "x,dur_0,dur_1,ult",
+    ],
 )
 def test_an_unclear_select_layout_is_asked_for(headings):
     assert refusal(parse, headings + SELECT_ROWS).pointer == "/select_rows"
