@@ -20,6 +20,7 @@ from app.api.problems import PROBLEM_JSON
 from app.examples import EXAMPLES
 from app.jobs.forms import part_kinds
 from app.jobs.warned_file import WARNINGS_HEADER
+from app.schemas.codes import GROWS, listed
 from app.schemas.service import Problem
 from app.settings import Settings
 
@@ -145,12 +146,19 @@ def completed(document: Document, routes: Sequence[BaseRoute], settings: Setting
     for post in calculations:
         if post.form:
             _fill_in_form(post, post.form, schemas, definitions)
+    _list_codes(components["schemas"])
     suit_generators(components["schemas"])
     request_id = {"description": "Your own X-Request-ID, or a new one. It is in the log.", "schema": {"type": "string"}}
     components["headers"] = {"RequestId": request_id}
     components["securitySchemes"] = components.get("securitySchemes", {}) | SECURITY_SCHEMES
     document["servers"] = [{"url": settings.root_path or "/"}]
     return document
+
+
+def _list_codes(schemas: Document) -> None:
+    """In words and not as an enum, so that a generated client takes a code that is newer than itself."""
+    for name, section in {"Problem": "problems", "FaultReport": "errors", "Notice": "warnings"}.items():
+        schemas[name]["properties"]["code"]["description"] += f" {GROWS}\n\n{listed(section)}"
 
 
 def _add_bodies(entry: Document, post: Calculate, schemas: _Schemas) -> None:
