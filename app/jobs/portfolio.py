@@ -10,7 +10,7 @@ from app.jobs.chunks import PolicyList, Task
 from app.jobs.warned_file import WarnedFile
 from app.pricing.context import Context, Meter
 from app.pricing.explain.doubts import unused
-from app.pricing.explain.workings import record
+from app.pricing.explain.workings import made_with, record
 from app.pricing.policies.policy import ResolvedPolicy
 from app.pricing.policies.rows import PolicyChunk
 from app.pricing.portfolio.columns import Uses, policy_for
@@ -46,6 +46,8 @@ def price_portfolio(request: _Request, context: Context) -> PortfolioAnswer:
     if request.detail == "full":
         without_file = request.model_copy(update={"file": None}) if policies.report else request
         answer["basis"] = record(without_file, policies.policy.basis.tables)
+    else:
+        answer["made_with"] = made_with(policies.policy.basis.tables)
     return answer
 
 

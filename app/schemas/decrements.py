@@ -25,7 +25,7 @@ from app.schemas.basis.mortality import Force, Mortality, Rating, Sex
 from app.schemas.product.amounts import DeathAmount
 from app.schemas.product.premium import PremiumTerms, RunningExpenses, SumAssured, Timing
 from app.schemas.valuation import CommonValues, DatedTerms, Premiums, Reserve, YearTerms
-from app.schemas.workings import Basis, Notice, Step
+from app.schemas.workings import Basis, MadeWith, Notice, Step
 
 MAX_CAUSES = 100
 
@@ -152,6 +152,8 @@ class DecrementTableAnswer(Answer):
     """What to know before relying on the answer."""
     steps: NotRequired[list[Step]]
     """The calculation in order. The conversion is shown for the first year."""
+    made_with: NotRequired[MadeWith]
+    """In a summary, in place of `basis`: the version and the tables' hashes."""
     basis: NotRequired[Basis]
     """What is needed to get the same answer again."""
 

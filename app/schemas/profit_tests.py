@@ -12,7 +12,7 @@ from app.schemas.policies.answer import IllustrationYear
 from app.schemas.policies.grid import Sweep, described_as
 from app.schemas.policies.policy import Policy
 from app.schemas.product.rules import ProfitReserveRule
-from app.schemas.workings import Basis, FaultReport, Notice, Step
+from app.schemas.workings import Basis, FaultReport, MadeWith, Notice, Step
 
 MAX_SENSITIVITIES = 50
 
@@ -185,6 +185,8 @@ class ProfitAnswer(ProfitSummary):
     """One row per policy year, at this premium and with these reserves."""
     steps: NotRequired[list[Step]]
     """The calculation in order. The profit is shown for the first step."""
+    made_with: NotRequired[MadeWith]
+    """In a summary, in place of `basis`: the version and the tables' hashes."""
     basis: NotRequired[Basis]
     """What is needed to get the same answer again."""
 
@@ -215,5 +217,7 @@ class ProfitGridAnswer(Answer):
     """One per cell. The last axis moves fastest."""
     warnings: list[Notice]
     """How many cells have errors, and the first of each kind of warning among the others."""
+    made_with: NotRequired[MadeWith]
+    """In a summary, in place of `basis`: the version and the tables' hashes."""
     basis: NotRequired[Basis]
     """What is needed to get the same answer again."""

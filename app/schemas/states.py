@@ -29,7 +29,7 @@ from app.schemas.product.amounts import Amount, DeathAmount
 from app.schemas.product.benefits import Start, Time
 from app.schemas.product.premium import Expenses, Frequency, PremiumTerms, SumAssured, Timing
 from app.schemas.valuation import DatedTerms, NetAndGross, Premiums, YearTerms
-from app.schemas.workings import Basis, Notice, Step
+from app.schemas.workings import Basis, MadeWith, Notice, Step
 
 MAX_STATES = 30
 MAX_TRANSITIONS = 200
@@ -232,5 +232,7 @@ class MultiStateAnswer(Answer):
     """One row per date, where money moves within the year."""
     reserves: NotRequired[list[StateReserves]]
     """The reserves by state at each whole time."""
+    made_with: NotRequired[MadeWith]
+    """In a summary, in place of `basis`: the version and the tables' hashes."""
     basis: NotRequired[Basis]
     """What is needed to get the same answer again."""

@@ -38,13 +38,18 @@ class TableUsed(Answer):
     """The SHA-256 of the table's figures."""
 
 
-class Basis(Answer):
-    """What is needed to get the same answer again."""
+class MadeWith(Answer):
+    """What a stored answer is traced by."""
 
     version: str
     """The engine's version."""
     tables: list[TableUsed]
     """Each table of the catalogue that was used."""
+
+
+class Basis(MadeWith):
+    """What is needed to get the same answer again."""
+
     request: dict[str, Any]
     """The request with its defaults filled in. Posting it gives the same answer."""
 

@@ -18,7 +18,7 @@ from app.pricing.aggregate.members import resolve_portfolio
 from app.pricing.aggregate.workings import class_shares, columns, parts, steps
 from app.pricing.basis.catalogue import table_warnings
 from app.pricing.context import Context, Meter
-from app.pricing.explain.workings import record
+from app.pricing.explain.workings import made_with, record
 from app.schemas.aggregate.answer import AggregateAnswer, AggregateComparisons, Figures, RiskMeasure, StopLoss
 from app.schemas.aggregate.request import AggregateRequest, AggregateTerms, Layer
 from app.schemas.workings import Notice
@@ -68,6 +68,7 @@ def claims_of(request: AggregateTerms, members: MemberList, meter: Meter) -> Agg
     answer = cast(AggregateAnswer, {**figures, "warnings": _warnings(figures, distribution, task, request)})
     answer["warnings"] += resolved.warnings + table_warnings(resolved.tables)
     if request.detail == "summary":
+        answer["made_with"] = made_with(resolved.tables)
         return answer
     answer["distribution"] = columns(distribution, request.max_points)
     answer["parts"] = parts(task.moments)

@@ -3,7 +3,7 @@
 from app.engine.copulas.families import FAMILIES
 from app.pricing.basis.dependence import resolve_copula, strength_warnings
 from app.pricing.context import Context
-from app.pricing.explain.workings import record, step
+from app.pricing.explain.workings import made_with, record, step
 from app.schemas.copulas.convert import ConvertAnswer, ConvertRequest
 from app.schemas.workings import Step
 
@@ -25,6 +25,8 @@ def convert_copula(request: ConvertRequest, context: Context) -> ConvertAnswer:
         answer["alpha"] = 0.0 - copula.theta
     if request.detail == "full":
         answer["steps"], answer["basis"] = _steps(request, answer), record(request)
+    else:
+        answer["made_with"] = made_with()
     return answer
 
 

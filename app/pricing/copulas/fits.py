@@ -4,7 +4,7 @@ from app.errors import Faults, Refusal
 from app.pricing.context import Context
 from app.pricing.copulas.couples import fit_couples
 from app.pricing.copulas.pairs import fit_pairs
-from app.pricing.explain.workings import record, step
+from app.pricing.explain.workings import made_with, record, step
 from app.schemas.copulas.fits import FitAnswer, FitRequest
 
 
@@ -23,6 +23,7 @@ def fit_copula(request: FitRequest, context: Context) -> FitAnswer:
         answer["basis"] = record(request)
     else:
         del answer["steps"]
+        answer["made_with"] = made_with()
     return answer
 
 

@@ -7,7 +7,7 @@ from app.engine.models.decrements import rate_of
 from app.pricing.basis.catalogue import table_warnings
 from app.pricing.context import Context
 from app.pricing.decrements.causes import Causes, resolve_causes
-from app.pricing.explain.workings import record, step
+from app.pricing.explain.workings import made_with, record, step
 from app.schemas.decrements import CauseForce, DecrementTable, DecrementTableAnswer, DecrementYear
 from app.schemas.workings import Notice, Step
 
@@ -30,6 +30,8 @@ def table_answer(request: DecrementTable, causes: Causes, model: CompetingCauses
             filled["term"] = len(table)
         answer["steps"] = _steps(request, table[0])
         answer["basis"] = record(request.model_copy(update=filled), (source.table for source in causes.sources))
+    else:
+        answer["made_with"] = made_with(source.table for source in causes.sources)
     return answer
 
 

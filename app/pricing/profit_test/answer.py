@@ -7,9 +7,10 @@ import numpy as np
 from app.engine.valuation.interest import Flat
 from app.engine.valuation.projection import at_premium
 from app.errors import Refusal
+from app.pricing.basis.catalogue import Table
 from app.pricing.context import Context
 from app.pricing.explain.illustration import illustration
-from app.pricing.explain.workings import record, step
+from app.pricing.explain.workings import made_with, record, step
 from app.pricing.policies.rows import Rows
 from app.pricing.profit_test.summary import ProfitTests, Tested
 from app.pricing.valuing.cost import frailty_seconds, table_seconds
@@ -22,7 +23,13 @@ _UNDISCOUNTED = Flat(0.0)
 
 def profit_test(request: ProfitTest, context: Context) -> ProfitAnswer:
     tested = run_test(request, context)
-    return cast(ProfitAnswer, tested.summaries[0]) if request.detail == "summary" else full_answer(tested)
+    if request.detail == "full":
+        return full_answer(tested)
+    return cast(ProfitAnswer, {**tested.summaries[0], "made_with": made_with(_tables(tested))})
+
+
+def _tables(tested: Tested) -> list[Table | None]:
+    return [table for basis in tested.run.timeline.block.batch.bases for table in basis.tables]
 
 
 def run_test(request: ProfitTest, context: Context) -> Tested:
@@ -48,7 +55,7 @@ def full_answer(tested: Tested) -> ProfitAnswer:
     )
     answer["steps"] = _steps(test.request, answer)
     request = test.request.model_copy(update={"policy": test.policy.filled_request(timeline.term)})
-    answer["basis"] = record(request, [table for basis in timeline.block.batch.bases for table in basis.tables])
+    answer["basis"] = record(request, _tables(tested))
     return answer
 
 

@@ -17,7 +17,7 @@ from app.pricing.context import Context
 from app.pricing.explain.schedule import date_rows, year_rows
 from app.pricing.explain.statement import Statement
 from app.pricing.explain.steps import premium_steps
-from app.pricing.explain.workings import record
+from app.pricing.explain.workings import made_with, record
 from app.pricing.quote.illustration import illustrate
 from app.pricing.quote.quote import Quote, quote_policy
 from app.pricing.quote.reserves import policy_reserves
@@ -27,7 +27,10 @@ from app.schemas.policies.policy import Policy
 
 def price_policy(request: Policy, context: Context) -> PolicyAnswer:
     quote = quote_policy(request, context)
-    return quote.summary if request.detail == "summary" else full_answer(quote, context)
+    if request.detail == "full":
+        return full_answer(quote, context)
+    quote.summary["made_with"] = made_with(quote.policy.basis.tables)
+    return quote.summary
 
 
 def full_answer(quote: Quote, context: Context) -> PolicyAnswer:

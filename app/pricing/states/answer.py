@@ -12,7 +12,7 @@ from app.pricing.context import Context
 from app.pricing.explain.schedule import date_rows, year_rows
 from app.pricing.explain.statement import negative_reserves
 from app.pricing.explain.steps import premium_steps
-from app.pricing.explain.workings import record, step
+from app.pricing.explain.workings import made_with, record, step
 from app.pricing.states.cost import value_seconds, workings_seconds
 from app.pricing.states.cover import ResolvedCover, resolve_cover
 from app.pricing.states.doubts import cover_doubts
@@ -53,7 +53,9 @@ def states_answer(request: MultiState, valued: Valued) -> MultiStateAnswer:
     ]
     warnings = cover_doubts(request, valued)
     answer: MultiStateAnswer = {"premium": statement.premiums(), "present_values": values, "warnings": warnings}
+    tables = (source.table for source in valued.forces.sources.values())
     if request.detail == "summary":
+        answer["made_with"] = made_with(tables)
         return answer
     term = valued.contract.dates.term or 0
     answer["occupancy"] = [
@@ -66,7 +68,6 @@ def states_answer(request: MultiState, valued: Valued) -> MultiStateAnswer:
     if dates := date_rows(statement):
         answer["cash_flows"] = dates
     answer["reserves"] = _reserves(valued, term // 12, warnings)
-    tables = (source.table for source in valued.forces.sources.values())
     answer["basis"] = record(_filled(request, valued.cover, term), tables)
     return answer
 

@@ -15,7 +15,7 @@ from app.errors import Fault, Refusal
 from app.pricing.basis.catalogue import Table
 from app.pricing.context import Context, Meter
 from app.pricing.explain.doubts import unused
-from app.pricing.explain.workings import record
+from app.pricing.explain.workings import made_with, record
 from app.pricing.policies.rows import Rows
 from app.pricing.sweeps.axes import ADVICE, Part, Picks, about_form, as_written, check_axes, count_parts, parts
 from app.pricing.valuing.batch import Batch
@@ -83,6 +83,8 @@ def sweep(request: Sweep, model: type[Request], plan: Plan, context: Context, wi
         answer["warnings"].append(unused("rate_decimals", "a rate needs benefits that are shares of a `sum_assured`"))
     if request.detail == "full":
         answer["basis"] = record(request, tables)
+    else:
+        answer["made_with"] = made_with(tables)
     return Swept(answer, priced)
 
 

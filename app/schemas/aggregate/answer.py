@@ -4,7 +4,7 @@ from typing import Literal, NotRequired
 
 from app.schemas.base import Answer
 from app.schemas.files import FileReport
-from app.schemas.workings import Basis, Notice, Step
+from app.schemas.workings import Basis, MadeWith, Notice, Step
 
 
 class StopLoss(Answer):
@@ -146,6 +146,8 @@ class AggregateAnswer(Figures):
     """What the shocks change."""
     steps: NotRequired[list[Step]]
     """The calculation in order."""
+    made_with: NotRequired[MadeWith]
+    """In a summary, in place of `basis`: the version and the tables' hashes."""
     basis: NotRequired[Basis]
     """What is needed to get the same answer again."""
     file: NotRequired[FileReport]

@@ -4,7 +4,7 @@ from typing import NotRequired
 
 from app.schemas.base import Answer, Detail
 from app.schemas.basis.dependence import CopulaChoice, Family
-from app.schemas.workings import Basis, Notice, Step
+from app.schemas.workings import Basis, MadeWith, Notice, Step
 
 
 class ConvertRequest(CopulaChoice):
@@ -34,5 +34,7 @@ class ConvertAnswer(Answer):
     """What to know before using this copula."""
     steps: NotRequired[list[Step]]
     """The calculation in order."""
+    made_with: NotRequired[MadeWith]
+    """In a summary, in place of `basis`: the version and the tables' hashes."""
     basis: NotRequired[Basis]
     """What is needed to get the same answer again."""

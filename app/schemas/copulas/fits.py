@@ -8,7 +8,7 @@ from app.schemas.base import MAX_AGE, Answer, Detail, Flag, Number, Request
 from app.schemas.basis.dependence import Family
 from app.schemas.files import FileOptions, FileReport
 from app.schemas.uploads import File
-from app.schemas.workings import Basis, Notice, Step
+from app.schemas.workings import Basis, MadeWith, Notice, Step
 
 MAX_ROWS = 1_000_000
 
@@ -155,5 +155,7 @@ class FitAnswer(Answer):
     """For a file: how it was read."""
     steps: NotRequired[list[Step]]
     """The calculation in order."""
+    made_with: NotRequired[MadeWith]
+    """In a summary, in place of `basis`: the version and the tables' hashes."""
     basis: NotRequired[Basis]
     """What is needed to get the same answer again."""

@@ -4,7 +4,7 @@ from typing import NotRequired
 
 from app.schemas.base import Answer
 from app.schemas.valuation import CommonValues, DatedTerms, Premiums, Reserve, YearTerms
-from app.schemas.workings import Basis, Notice, Step
+from app.schemas.workings import Basis, MadeWith, Notice, Step
 
 
 class BenefitValue(Answer):
@@ -111,5 +111,7 @@ class PolicyAnswer(Answer):
     """The reserve at each whole time, given that all lives are alive then, but for the policy's `deaths`."""
     illustration: NotRequired[list[IllustrationYear]]
     """With `cash_values` or `reserving`: one row per policy year."""
+    made_with: NotRequired[MadeWith]
+    """In a summary, in place of `basis`: the version and the tables' hashes."""
     basis: NotRequired[Basis]
     """What is needed to get the same answer again."""

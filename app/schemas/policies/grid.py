@@ -9,7 +9,7 @@ from app.schemas.base import WHOLE, Answer, Detail, Request
 from app.schemas.policies.answer import PolicyValues
 from app.schemas.policies.policy import Policy
 from app.schemas.valuation import Premiums
-from app.schemas.workings import Basis, FaultReport, Notice
+from app.schemas.workings import Basis, FaultReport, MadeWith, Notice
 
 MAX_AXES = 8
 MAX_CELLS = 50_000
@@ -87,5 +87,7 @@ class GridAnswer(Answer):
     """One per cell. The last axis moves fastest."""
     warnings: list[Notice]
     """How many cells have errors, and the first of each kind of warning among the others."""
+    made_with: NotRequired[MadeWith]
+    """In a summary, in place of `basis`: the version and the tables' hashes."""
     basis: NotRequired[Basis]
     """What is needed to get the same answer again."""

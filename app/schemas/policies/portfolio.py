@@ -10,7 +10,7 @@ from app.schemas.files import DecimalMark, FileReport, ReadOptions
 from app.schemas.policies.policy import Policy
 from app.schemas.policies.row import PolicyRow
 from app.schemas.uploads import File
-from app.schemas.workings import Basis, Notice
+from app.schemas.workings import Basis, MadeWith, Notice
 
 MAX_JSON_POLICIES = 200_000
 MAX_UPLOADED_POLICIES = 1_000_000
@@ -143,5 +143,7 @@ class PortfolioAnswer(Answer):
     """How an uploaded file was read."""
     rows: list[PricedPolicy]
     """One per policy, in order."""
+    made_with: NotRequired[MadeWith]
+    """In a summary, in place of `basis`: the version and the tables' hashes."""
     basis: NotRequired[Basis]
     """What is needed to get the same answer again. For an upload, its `request` is the form without the file."""

@@ -226,6 +226,7 @@ def test_the_workings_reconcile(answer):
     assert all(set(step["uses"]) <= set(symbols[:index]) for index, step in enumerate(found["steps"]))
     assert answer(**found["basis"]["request"]) == found
     summary = answer(**GROUP_LIFE, detail="summary")
+    assert summary.pop("made_with")["tables"] == found["basis"]["tables"]
     assert summary == {key: found[key] for key in summary}
     assert "distribution" not in summary
 

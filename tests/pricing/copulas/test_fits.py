@@ -161,7 +161,9 @@ def test_the_workings_hang_together(fit, data):
         assert known >= set(step["uses"])
         known.add(step["symbol"])
     assert fit(**answer["basis"]["request"]) == answer
-    assert fit(**data, detail="summary") == {key: answer[key] for key in answer.keys() - {"steps", "basis"}}
+    summary = fit(**data, detail="summary")
+    assert summary.pop("made_with")["version"] == answer["basis"]["version"]
+    assert summary == {key: answer[key] for key in answer.keys() - {"steps", "basis"}}
 
 
 @pytest.mark.parametrize(
