@@ -17,6 +17,7 @@ from app.schemas.copulas import fits as copula_fits
 from app.schemas.policies import policy, portfolio
 from app.schemas.policies.grid import MAX_AXES, MAX_CELLS
 from app.schemas.product import benefits
+from app.schemas.profit_tests import MAX_SENSITIVITIES
 from app.settings import MEGABYTE, Settings
 from tests.servers import ROOT
 
@@ -31,6 +32,7 @@ LIMITS = {
     "JSON and forms": [parsing.MAX_NESTING, parsing.MAX_CONTAINERS, MAX_PARTS],
     "Policy": [benefits.MAX_LIVES, policy.MAX_BENEFITS, base.MAX_YEARS, base.MAX_AGE, base.MAX_MONEY],
     "Grid": [MAX_AXES, MAX_CELLS],
+    "Profit test": [MAX_SENSITIVITIES],
     "Portfolio": [portfolio.MAX_JSON_POLICIES, portfolio.MAX_UPLOADED_POLICIES, portfolio.MAX_KEPT_COLUMNS],
     "Multiple decrement": [decrements.MAX_CAUSES, base.MAX_YEARS],
     "Several states": [

@@ -4,6 +4,7 @@ import importlib
 import importlib.util
 import os
 import shutil
+import subprocess
 
 import pytest
 
@@ -24,3 +25,14 @@ def require_module(name):
     if importlib.util.find_spec(package) is None:
         missing_tool(f"the Python package {package} is not installed")
     return importlib.import_module(name)
+
+
+def recalculate(books, folder):
+    """openpyxl drops the stored results of formulas, so every figure that comes back is LibreOffice's own."""
+    office, openpyxl = require_program("soffice", "libreoffice"), require_module("openpyxl")
+    for name, book in books.items():
+        book.save(folder / f"{name}.xlsx")
+    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
+    command = [office, profile, "--headless", "--convert-to", "xlsx", "--outdir", folder / "done"]
+    subprocess.run([*command, *folder.glob("*.xlsx")], check=True, capture_output=True, timeout=600)
+    return {path.stem: openpyxl.load_workbook(path, data_only=True) for path in (folder / "done").iterdir()}

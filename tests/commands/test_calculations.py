@@ -6,7 +6,7 @@ import pytest
 
 from app.commands.status import Exit
 from app.examples import EXAMPLES
-from tests.pricing.calls import cover, example, grid, price, states, table
+from tests.pricing.calls import card, cover, example, grid, price, profit, states, table
 
 CALCULATIONS = pytest.mark.parametrize(
     ("words", "path", "call", "name"),
@@ -15,6 +15,8 @@ CALCULATIONS = pytest.mark.parametrize(
         (["grid"], "/v1/policies/grid", grid, "grids/rate-card"),
         (["decrement", "table"], "/v1/multiple-decrement/table", table, "decrements/back-to-single"),
         (["decrement", "price"], "/v1/multiple-decrement/price", cover, "decrements/hartawan-forces"),
+        (["profit"], "/v1/profit-tests/run", profit, "profit-tests/endowment"),
+        (["profit"], "/v1/profit-tests/grid", card, "profit-tests/endowment-card"),
         (["states"], "/v1/multi-state/price", states, "states/disability-income"),
     ],
 )

@@ -12,12 +12,15 @@ from app.pricing.context import Context
 from app.pricing.decrements.price import price_decrements
 from app.pricing.decrements.table import decrement_table
 from app.pricing.grid.grid import price_grid
+from app.pricing.profit_test.answer import profit_test
+from app.pricing.profit_test.grid import profit_grid
 from app.pricing.quote.answer import price_policy
 from app.pricing.states.answer import price_states
 from app.schemas.decrements import DecrementCover, DecrementTable
 from app.schemas.parsing import validate
 from app.schemas.policies.grid import Grid
 from app.schemas.policies.policy import Policy
+from app.schemas.profit_tests import ProfitGrid, ProfitTest
 from app.schemas.states import MultiState
 
 HUSBAND = {"age": 60, "sex": "male", "mortality": "tmi-2019"}
@@ -46,6 +49,8 @@ table = _caller(decrement_table, DecrementTable)
 cover = _caller(price_decrements, DecrementCover)
 states = _caller(price_states, MultiState)
 grid = _caller(price_grid, Grid)
+profit = _caller(profit_test, ProfitTest)
+card = _caller(profit_grid, ProfitGrid)
 
 
 def example(name):

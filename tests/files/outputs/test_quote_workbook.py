@@ -2,7 +2,6 @@
 
 import io
 import json
-import subprocess
 
 import openpyxl
 import pytest
@@ -13,7 +12,7 @@ from app.schemas.parsing import validate
 from app.schemas.policies.policy import Policy
 from app.schemas.states import MultiState
 from tests.pricing.calls import example, price, states
-from tests.tools import require_program
+from tests.tools import recalculate
 
 REQUESTS = {path.stem: json.loads(path.read_text()) for path in (EXAMPLES / "policies").glob("*.json")}
 ENDOWMENT = REQUESTS["endowment-with-expenses"]
@@ -51,27 +50,11 @@ def workbook(request, context, **options):
 
 @pytest.fixture(scope="module")
 def recalculated(context, tmp_path_factory):
-    """openpyxl drops the stored results of formulas, so every figure that comes back is LibreOffice's own."""
-    office, folder = require_program("soffice", "libreoffice"), tmp_path_factory.mktemp("workbooks")
-    for name, request in REQUESTS.items():
-        workbook(request, context).save(folder / f"{name}.xlsx")
+    books = {name: workbook(request, context) for name, request in REQUESTS.items()}
     for name in EDITED:
-        edited = workbook(REQUESTS[name], context)
+        edited = books[f"edited-{name}"] = workbook(REQUESTS[name], context)
         edited["Premium"]["B2"], edited["Premium"]["B3"] = NEW_INPUTS.values()
-        edited.save(folder / f"edited-{name}.xlsx")
-    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
-    command = [
-        office,
-        profile,
-        "--headless",
-        "--convert-to",
-        "xlsx",
-        "--outdir",
-        folder / "done",
-        *folder.glob("*.xlsx"),
-    ]
-    subprocess.run(command, check=True, capture_output=True, timeout=600)
-    return {path.stem: openpyxl.load_workbook(path, data_only=True) for path in (folder / "done").iterdir()}
+    return recalculate(books, tmp_path_factory.mktemp("workbooks"))
 
 
 def assert_headlines(book, request):
