@@ -22,6 +22,7 @@ import psutil
 
 from benchmarks.service_load import Call, Load, run_load
 from benchmarks.service_requests import (
+    AWKWARD,
     COSTLIEST,
     GRID,
     HEAVY,
@@ -122,6 +123,36 @@ def latency(seconds: int) -> None:
         row(name, f"{load.median_ms:.2f}", f"{load.p99_ms:.2f}", f"{load.p99_ms / idle.p99_ms:.1f}", failed, target)
 
 
+def awkward(seconds: int) -> None:
+    """Each has idle rounds of its own just before, so that a change in the machine's load falls on both."""
+    calls = quotes("summary")
+    table(
+        "Beside one caller of", "Its status", "Its calls", "Idle median ms", "Median ms", "99th percentile ms", "Target"
+    )
+    with running_server() as server, httpx2.Client(base_url=server.url, trust_env=False, timeout=60) as client:
+
+        def keep_calling(path: str, bodies: list[Body], stop: threading.Event) -> Counter[int]:
+            statuses = Counter[int]()
+            while not stop.is_set():
+                statuses[client.post(path, **bodies[statuses.total() % len(bodies)]).status_code] += 1
+            return statuses
+
+        for name, (path, build) in AWKWARD.items():
+            bodies, stop = [as_json(build(call)) for call in range(200)], threading.Event()
+            client.post(path, **bodies[-1])  # a worker starts, if it needs one
+            idle = clean_load(server, calls, 1, seconds)
+            with ThreadPoolExecutor(1) as threads:
+                caller = threads.submit(keep_calling, path, bodies, stop)
+                try:
+                    busy = clean_load(server, calls, 1, seconds)
+                finally:
+                    stop.set()
+            statuses, met = caller.result(), busy.median_ms <= idle.median_ms + 4
+            figures = (f"{each:.2f}" for each in (idle.median_ms, busy.median_ms, busy.p99_ms))
+            verdict = f"within 4 ms: {'met' if met else 'MISSED'}"
+            row(name, ", ".join(map(str, statuses)), f"{statuses.total():,}", *figures, verdict)
+
+
 def memory(seconds: int) -> None:
     table("Mixed requests so far", "Server MB", "Workers MB")
     generator, sent, shown = random.Random(0), 0.0, 0.0
@@ -185,7 +216,7 @@ def peak_megabytes(server: psutil.Process) -> Counter[str]:
     return peaks
 
 
-PARTS = {part.__name__: part for part in (throughput, grids, latency, memory, costliest)}
+PARTS = {part.__name__: part for part in (throughput, grids, latency, awkward, memory, costliest)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

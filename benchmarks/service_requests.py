@@ -185,6 +185,64 @@ HEAVY: list[tuple[str, Callable[[], Body]]] = [
     (PRICE, lambda: as_json(family(10))),
 ]
 
+_ONE_LIFE = {
+    "lives": [{"age": 35, "sex": "female", "mortality": "tmi-2019"}],
+    "interest": 0.06,
+    "term": 15,
+    "sum_assured": 5e7,
+    "benefits": [{"type": "death"}],
+}
+
+
+def _law(number: int) -> dict[str, Any]:
+    return {"type": "makeham", "a": 1e-4, "b": (2000 + number) / 1e8, "c": 1.09}
+
+
+# Small requests that cost much for their size. Each is a path, and its body for the nth call.
+AWKWARD: dict[str, tuple[str, Callable[[int], Any]]] = {
+    "a grid whose policy has 100 unknown fields": (
+        GRID,
+        lambda _: {
+            "policy": _ONE_LIFE | {f"f{number}": 1 for number in range(100)},
+            "axes": [{"path": "/term", "values": [*range(1, 12)]}],
+        },
+    ),
+    "3,800 NaNs, 195 lists deep": (PRICE, lambda _: b"[" * 195 + b",".join([b"NaN"] * 3800) + b"]" * 195),
+    "600 NaNs, 195 lists deep": (PRICE, lambda _: b"[" * 195 + b",".join([b"NaN"] * 600) + b"]" * 195),
+    "150 members, each with a law": (
+        AGGREGATE,
+        lambda call: {"members": [{"age": 50, "benefit": 1, "mortality": _law(call + n)} for n in range(150)]},
+    ),
+    "a policy with 500 unknown fields": (PRICE, lambda _: _ONE_LIFE | {f"premium{n}": 1 for n in range(500)}),
+    "a row with 500 other keys": (
+        PORTFOLIO,
+        lambda _: {"product": _ONE_LIFE, "policies": [{f"multiply_{n}": 1 for n in range(500)}]},
+    ),
+    "eight lives, each with a law, for life": (
+        PRICE,
+        lambda call: (
+            _ONE_LIFE | {"lives": [{"age": 40, "mortality": _law(8 * call + n)} for n in range(8)], "term": None}
+        ),
+    ),
+    "a table beside a law": (
+        PRICE,
+        lambda call: _ONE_LIFE | {"lives": [*_ONE_LIFE["lives"], {"age": 0, "mortality": _law(call)}], "term": None},
+    ),
+    "a tiny benefit": (AGGREGATE, lambda _: {"members": [{"q": 0.1, "benefit": 1e-300}, {"q": 0.2, "benefit": 1}]}),
+    "eight lives all but tied together, for life": (
+        PRICE,
+        lambda call: (
+            _ONE_LIFE
+            | {
+                "lives": [*_ONE_LIFE["lives"] * 4, *({"age": 55, "mortality": _law(call + n)} for n in range(4))],
+                "dependence": {"family": "gumbel", "tau": 0.999, "applied_to": "deaths"},
+                "status": {"at_least": 6},
+                "term": None,
+            }
+        ),
+    ),
+}
+
 # A name, a path, the sizes to try in turn, and the request of a given size.
 COSTLIEST: list[tuple[str, str, Sequence[int], Callable[[int], Body]]] = [
     ("policy: 8 lives, Gaussian, paid at once, {} years", PRICE, _shrinking(100), lambda size: as_json(family(size))),

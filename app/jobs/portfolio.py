@@ -11,11 +11,13 @@ from app.jobs.warned_file import WarnedFile
 from app.pricing.context import Context, Meter
 from app.pricing.explain.doubts import unused
 from app.pricing.explain.workings import made_with, record
+from app.pricing.policies.json_rows import comparing_seconds
 from app.pricing.policies.policy import ResolvedPolicy
 from app.pricing.policies.rows import PolicyChunk
 from app.pricing.portfolio.columns import Uses, policy_for
 from app.pricing.portfolio.portfolio import Portfolio, PricedRows
 from app.pricing.valuing.billing import Prices
+from app.pricing.valuing.cost import preparing_seconds
 from app.schemas.fields import CHUNK_ROWS, SEX_CODES
 from app.schemas.policies.portfolio import (
     MAX_UPLOADED_POLICIES,
@@ -74,9 +76,8 @@ def _policies(request: _Request, context: Context) -> PolicyList:
 
     uses = Uses(request.product, context.tables)
     if isinstance(request, PortfolioRequest):
-        context.afford(
-            len(request.policies) * (1 + len(request.keep) / 5) * _SECONDS_TO_READ_JSON_ROW, "/policies", _ADVICE
-        )
+        reading = len(request.policies) * (1 + len(request.keep) / 5) * _SECONDS_TO_READ_JSON_ROW
+        context.afford(reading + comparing_seconds(request.policies), "/policies", _ADVICE)
         return PolicyList.from_json(request.policies, request, uses, resolve)
     policies = PolicyList.from_file(request.file.content, request, uses, resolve)
     if policies.count > MAX_UPLOADED_POLICIES:
@@ -89,9 +90,9 @@ def _planned(policies: PolicyList, context: Context, seconds_per_cell: float) ->
     meter, tasks = Meter(context, "/file" if policies.report else "/policies", _ADVICE), list[Task[PricedRows]]()
     full = policies.options.layout == "full"
     cells = 1 + len(Prices._fields) + len(policies.options.keep) + full * (4 + 2 * len(policies.uses.request.lives))
-    meter.spend(policies.count * cells * seconds_per_cell)
+    meter.spend(policies.count * cells * seconds_per_cell + preparing_seconds(policies.policy.basis))
     for chunk in policies.chunks(CHUNK_ROWS):
-        portfolio = Portfolio(policies.policy, chunk.rows, show_applied=full)
+        portfolio = Portfolio(policies.policy, chunk.rows, show_applied=full, spend=meter.spend)
         meter.spend(portfolio.seconds)
         tasks.append((chunk, portfolio.price))
     return tasks

@@ -28,6 +28,7 @@ SECONDS_PER_MEMBER = {"summary": 1e-6, "full": 3e-6}
 SECONDS_PER_POINT = 5e-8
 SECONDS_PER_LAYER_POINT = 3e-9
 SECONDS_PER_ROW_SHOWN = 1e-6
+SECONDS_PER_FIGURE = 1.5e-5
 ADVICE = "Give a larger `unit`, merge equal members with `count`, use fewer class shocks, or ask for a summary."
 
 
@@ -53,7 +54,7 @@ def metered(request: AggregateTerms, members: int, context: Context) -> Meter:
 
 
 def claims_of(request: AggregateTerms, members: MemberList, meter: Meter) -> AggregateAnswer:
-    resolved = resolve_portfolio(request, members, meter.context.tables)
+    resolved = resolve_portfolio(request, members, meter)
     task = _plan(resolved.portfolio, request.unit, meter)
     others = []
     if request.detail == "full" and task.portfolio.has_shocks:
@@ -61,6 +62,7 @@ def claims_of(request: AggregateTerms, members: MemberList, meter: Meter) -> Agg
         others = [_plan_comparison(portfolio, task.lattice.unit, meter) for portfolio in alternatives]
     layers = sum(isinstance(retention, Layer) for retention in request.retentions)
     per_point = SECONDS_PER_POINT + layers * SECONDS_PER_LAYER_POINT
+    meter.spend(SECONDS_PER_FIGURE * (len(request.retentions) + 2 * len(request.levels)) * (1 + len(others)))
     rows = min(request.max_points, task.plan.points)
     meter.spend(sum(t.plan.seconds + per_point * t.plan.points for t in [task, *others]) + SECONDS_PER_ROW_SHOWN * rows)
 

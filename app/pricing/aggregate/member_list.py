@@ -9,8 +9,9 @@ import numpy as np
 
 from app.engine.arrays import Floats, Mask
 from app.errors import MAX_LISTED_FAULTS, Faults, Refusal
-from app.pricing.basis.catalogue import Catalogue, Table
+from app.pricing.basis.catalogue import Table
 from app.pricing.basis.mortality import UNRATED, Insured, find_table, look_up, resolve_mortality
+from app.pricing.context import Meter
 from app.pricing.policies.rows import Rows
 from app.schemas.aggregate.request import Member, RandomBenefit
 from app.schemas.basis.mortality import Mortality, PinnedTable
@@ -18,6 +19,8 @@ from app.schemas.fields import SEX_CODES
 from app.schemas.rows import RATINGS
 
 _SEXES = {code: sex for sex, code in SEX_CODES.items()}
+_SECONDS_PER_TABLE = 6e-5  # or law, of which only the first year's rates are read, and nothing is kept
+_SECONDS_PER_UNKNOWN_TABLE = 3e-4  # to look for the nearest id
 
 
 @dataclass(frozen=True)
@@ -66,12 +69,13 @@ class MemberList:
 
 
 def member_rates(
-    members: MemberList, default: Mortality | None, catalogue: Catalogue, faults: Faults
+    members: MemberList, default: Mortality | None, meter: Meter, faults: Faults
 ) -> tuple[Floats, list[Table]]:
     """Each member's `q`, or its table's rate in the first year; and the catalogue's tables that were used."""
-    rows, found = members.rows, members.rows.faults.first
+    rows, found, catalogue = members.rows, members.rows.faults.first, meter.context.tables
     rates, tables, uses_default = np.zeros(rows.count) + rows.get("q", np.nan), list[Table](), False
     if groups := _by_table(members, default):
+        meter.spend(len(groups) * _SECONDS_PER_TABLE)
         lives = Insured.rated(rows.whole(rows.get("age", 0)), None, "/age", **rows.in_place_of(UNRATED))
     for (own, sex), listed in groups.items():
         chosen, at = default if own is None else own, np.array(listed)
@@ -87,6 +91,7 @@ def member_rates(
         try:
             source = resolve_mortality(chosen, _SEXES.get(sex), catalogue, "")
         except Refusal as refusal:
+            meter.spend(_SECONDS_PER_UNKNOWN_TABLE)
             reject(np.ones(len(at), bool), *refusal.faults[0])
             continue
         rates[at] = look_up([source], lives.take(at), reject).first_year_rates()

@@ -12,7 +12,8 @@ from app.engine.aggregate.portfolio import Members, Portfolio, Shock, either
 from app.engine.arrays import Floats, Ints
 from app.errors import MAX_LISTED_FAULTS, Faults, Refusal, json_pointer
 from app.pricing.aggregate.member_list import MemberList, member_rates
-from app.pricing.basis.catalogue import Catalogue, Table
+from app.pricing.basis.catalogue import Table
+from app.pricing.context import Meter
 from app.schemas.aggregate.request import (
     MAX_CLASSES,
     MAX_TOTAL_LIVES,
@@ -34,9 +35,9 @@ class Resolved:
     warnings: list[Notice]
 
 
-def resolve_portfolio(request: AggregateTerms, members: MemberList, tables: Catalogue) -> Resolved:
+def resolve_portfolio(request: AggregateTerms, members: MemberList, meter: Meter) -> Resolved:
     faults, size = Faults(), members.rows.count
-    rate, used = member_rates(members, request.mortality, tables, faults)
+    rate, used = member_rates(members, request.mortality, meter, faults)
     count = np.zeros(size) + members.rows.get("count", 1)
     if count.sum() > MAX_TOTAL_LIVES:
         faults.add(

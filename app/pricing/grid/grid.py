@@ -13,6 +13,7 @@ from app.pricing.policies.rows import Rows
 from app.pricing.projecting.values import illustrated_values
 from app.pricing.sweeps.cells import Swept, sweep
 from app.pricing.valuing.batch import Batch
+from app.pricing.valuing.cost import Spend
 from app.schemas.policies.answer import PolicyAnswer
 from app.schemas.policies.grid import Grid, GridAnswer
 from app.schemas.policies.policy import Policy
@@ -21,11 +22,11 @@ _SECONDS_PER_FIGURE = 1e-6  # to show one year's premium, or one leg's value
 
 
 class _Quotes:
-    def __init__(self, request: Policy, rows: Rows, context: Context) -> None:
+    def __init__(self, request: Policy, rows: Rows, context: Context, spend: Spend | None) -> None:
         self._policy = policy = resolve_policy(request, context.tables)
         values = illustrated_values(policy, context.tables)  # a cell has a single quote's refusals and warnings
         self._others = values.bases if values else []
-        self.batch = Batch(policy.product, policy.basis, model_points(policy, rows), rows.faults)
+        self.batch = Batch(policy.product, policy.basis, model_points(policy, rows), rows.faults, spend=spend)
 
     @property
     def seconds(self) -> float:

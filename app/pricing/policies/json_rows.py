@@ -38,6 +38,12 @@ class JsonRows:
     """The rows' faults in `LOOSE_COLUMNS`, which count only if the column is used."""
 
 
+def comparing_seconds(policies: list[dict[str, Any]]) -> float:
+    """Each other key is compared with every field's name."""
+    others = set[str]().union(*policies) - _COLUMNS.keys()
+    return 2e-4 * min(len(others), _MAX_KEYS_COMPARED)
+
+
 def read_json_rows(policies: list[dict[str, Any]]) -> JsonRows:
     rows, ids = Rows(len(policies)), []
     pointers: dict[str, str] = {}

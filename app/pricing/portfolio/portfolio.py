@@ -14,6 +14,7 @@ from app.pricing.policies.rows import Rows
 from app.pricing.row_faults import RowFaults
 from app.pricing.valuing.batch import Batch
 from app.pricing.valuing.billing import Prices, UnitPrices, bill
+from app.pricing.valuing.cost import Spend
 from app.pricing.valuing.distinct import distinct_risks
 from app.pricing.valuing.limiting_age import moved_by_limiting_age
 from app.schemas.fields import SEX_CODES
@@ -37,7 +38,9 @@ class PricedRows(NamedTuple):
 class Portfolio:
     """Checked and planned when it is made, so that `seconds` is known before `price` does the work."""
 
-    def __init__(self, policy: ResolvedPolicy, rows: Rows, *, show_applied: bool = False) -> None:
+    def __init__(
+        self, policy: ResolvedPolicy, rows: Rows, *, show_applied: bool = False, spend: Spend | None = None
+    ) -> None:
         self._rows = rows = rows.checked(POLICY_FIELDS)
         self._premium, self._warnings = policy.product.premium, list[Notice]()
         points = model_points(policy, rows)
@@ -48,7 +51,7 @@ class Portfolio:
             points = points.take(self._sound)
         self._sums = points.sum_assured
         risks, self._risk_of = distinct_risks(points)
-        self._batch = Batch(policy.product, policy.basis, risks, RowFaults())
+        self._batch = Batch(policy.product, policy.basis, risks, RowFaults(), spend=spend)
 
     @property
     def seconds(self) -> float:

@@ -20,6 +20,7 @@ from app.pricing.profit_test.warnings import irr_warnings, lapse_warnings, limit
 from app.pricing.projecting.timeline import projecting_seconds
 from app.pricing.valuing.batch import Batch, Block
 from app.pricing.valuing.billing import bill, first_bill
+from app.pricing.valuing.cost import Spend
 from app.schemas.profit_tests import Measures, ProfitSummary, ProfitTest
 
 _SECONDS_PER_MEASURES = 2e-5
@@ -38,10 +39,10 @@ class Tested(NamedTuple):
 class ProfitTests:
     """Planned when it is made, so that `seconds` is known before `blocks` does the work."""
 
-    def __init__(self, request: ProfitTest, rows: Rows, context: Context) -> None:
+    def __init__(self, request: ProfitTest, rows: Rows, context: Context, spend: Spend | None = None) -> None:
         self.test = test = resolve_test(request, context.tables)
         _, product, basis = test.policy
-        self.batch = Batch(product, basis, model_points(test.policy, rows, test.bases), rows.faults, test.bases)
+        self.batch = Batch(product, basis, model_points(test.policy, rows, test.bases), rows.faults, test.bases, spend)
         self._length = STEP_MONTHS[request.step]
 
     @property

@@ -11,7 +11,7 @@ from app.pricing.policies.policy import ResolvedPolicy, resolve_policy
 from app.pricing.policies.rows import Rows
 from app.pricing.projecting.values import PolicyValues, illustrated_values
 from app.pricing.valuing.batch import Batch, Block
-from app.pricing.valuing.cost import frailty_seconds, table_seconds, workings_seconds
+from app.pricing.valuing.cost import preparing_seconds, workings_seconds
 from app.schemas.policies.answer import PolicyAnswer
 from app.schemas.policies.policy import Policy
 
@@ -31,7 +31,7 @@ def quote_policy(request: Policy, context: Context) -> Quote:
     others = values.bases if values else ()
     batch = Batch(product, basis, model_points(policy, rows, others), rows.faults)
     rows.faults.refuse_if_any()
-    seconds, is_full = batch.seconds + table_seconds(basis) + frailty_seconds(basis), request.detail == "full"
+    seconds, is_full = batch.seconds + preparing_seconds(basis), request.detail == "full"
     if is_full:
         seconds += workings_seconds(product, basis, batch.contracts[0][0], bool(request.deaths))
     context.afford(

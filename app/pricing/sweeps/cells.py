@@ -19,7 +19,7 @@ from app.pricing.explain.workings import made_with, record
 from app.pricing.policies.rows import Rows
 from app.pricing.sweeps.axes import ADVICE, Part, Picks, about_form, as_written, check_axes, count_parts, parts
 from app.pricing.valuing.batch import Batch
-from app.pricing.valuing.cost import CONTRACT_SECONDS, frailty_seconds, table_seconds
+from app.pricing.valuing.cost import CONTRACT_SECONDS, Spend, frailty_seconds, table_seconds
 from app.schemas.base import Request
 from app.schemas.messages import MAX_NAMES_COMPARED
 from app.schemas.parsing import count_values, validate
@@ -48,7 +48,7 @@ class Planned(Protocol):
     def faults(self, row: int) -> list[Fault]: ...
 
 
-Plan = Callable[[Any, Rows, Context], Planned]
+Plan = Callable[[Any, Rows, Context, Spend | None], Planned]
 
 
 class Priced(NamedTuple):
@@ -125,9 +125,9 @@ def _survey(request: Sweep, model: type[Request], plan: Plan, context: Context) 
             continue
         common = {}
         try:
-            planned = plan(checked, part.rows, context)
+            planned = plan(checked, part.rows, context, meter.spend)
         except Refusal as refusal:
-            meter.spend(_refusal_seconds(refusal, len(part.cells)))
+            meter.spend(_refusal_seconds(refusal, len(part.cells)))  # raises again if the meter itself refused
             continue
         meter.spend(planned.seconds)
         for basis in {(each.mortality, each.dependence): each for each in planned.batch.bases}.values():
@@ -155,7 +155,7 @@ def _cells(
     values = [[axis[pick] for axis, pick in zip(axes, picks, strict=True)] for picks in part.cells]
     try:
         checked: Any = validate(model, part.document)
-        planned = plan(checked, part.rows, context)
+        planned = plan(checked, part.rows, context, None)
     except Refusal as refusal:
         failed = dict.fromkeys(range(len(values)), refusal.faults)
     else:

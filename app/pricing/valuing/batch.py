@@ -22,7 +22,7 @@ from app.pricing.product.product import Product
 from app.pricing.row_faults import RowFaults
 from app.pricing.valuing.billing import UnitPrices, unit_prices
 from app.pricing.valuing.contract import Dates, PolicyContract, contract_for, draw_up
-from app.pricing.valuing.cost import CONTRACT_SECONDS, row_seconds
+from app.pricing.valuing.cost import FAULT_SECONDS, Spend, contract_seconds, row_seconds
 from app.pricing.valuing.distinct import groups
 
 # A block's arrays should stay in the processor's cache.
@@ -45,11 +45,18 @@ class Block:
 class Batch:
     """Planned when it is made, so that its cost is known before `blocks` does the work.
 
-    Rows that have a fault are left out, and each further fault is added to `faults`.
+    Rows that have a fault are left out, and each further fault is added to `faults`. Planning many contracts is
+    costly itself: `spend` is told their cost beforehand, and `seconds` then leaves it out.
     """
 
     def __init__(
-        self, product: Product, basis: Basis, points: ModelPoints, faults: RowFaults, others: Sequence[Basis] = ()
+        self,
+        product: Product,
+        basis: Basis,
+        points: ModelPoints,
+        faults: RowFaults,
+        others: Sequence[Basis] = (),
+        spend: Spend | None = None,
     ) -> None:
         """`others` are the further bases on which the blocks will be projected. Contracts last long enough for all."""
         self.product, self.basis, self.points, self.faults = product, basis, points, faults
@@ -61,12 +68,13 @@ class Batch:
                 pairs = zip(each.mortality, points.lives, strict=True)
                 self.lives_on[each.mortality] = [look_up(*pair, faults.reject) for pair in pairs]
         self.lives = next(iter(self.lives_on.values()))
+        self._spend = spend
         self.contracts = list(self._contracts())
         """Each contract, with the rows that have it."""
 
     @property
     def seconds(self) -> float:
-        return CONTRACT_SECONDS * len(self.contracts) + self.valuing_seconds
+        return (0 if self._spend else contract_seconds(self.product) * len(self.contracts)) + self.valuing_seconds
 
     @property
     def valuing_seconds(self) -> float:
@@ -91,7 +99,10 @@ class Batch:
     def _contracts(self) -> Iterator[tuple[PolicyContract, Ints]]:
         points, limits = self.points, self._limiting_years()
         terms = [points.term, points.premium_term] + ([] if points.loan_months is None else [points.loan_months])
-        for rows in groups([*terms, *limits.values()], without=self.faults.first):
+        alike = list(groups([*terms, *limits.values()], without=self.faults.first))
+        if self._spend:
+            self._spend(len(alike) * contract_seconds(self.product))
+        for rows in alike:
             row = rows.item(0)
             term, premium_term, *loan_months = [column.item(row) or None for column in terms]
             own_limits = tuple([(status, years.item(row)) for status, years in limits.items()])
@@ -100,6 +111,8 @@ class Batch:
                 contract = contract_for(self.product, self.basis.expenses, dates)
                 check_discounts(self.basis.interest, contract.years)
             except Refusal as refusal:
+                if self._spend:
+                    self._spend(len(rows) * (len(refusal.faults) - 1) * FAULT_SECONDS)
                 self.faults.refuse(rows, refusal)
             else:
                 yield contract, rows

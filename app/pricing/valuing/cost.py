@@ -3,6 +3,7 @@
 The figures are seconds on one ordinary core. They need only be right to within a factor of two or three.
 """
 
+from collections.abc import Callable
 from functools import lru_cache
 
 from app.engine.copulas.archimedean import Archimedean
@@ -13,10 +14,19 @@ from app.pricing.product.product import Product
 from app.pricing.valuing.contract import PolicyContract
 
 CONTRACT_SECONDS = 3e-4
+FAULT_SECONDS = 2e-5  # to mark and show one more fault of one row
+_COVER_SECONDS = 8e-5
 _TABLE_SECONDS = 3e-4
 _PER_IMPROVEMENT = 1e-7
 _FRAILTY_SECONDS = 0.03
 _PER_TERM_SHOWN = 3e-6
+
+Spend = Callable[[float], None]
+
+
+def contract_seconds(product: Product) -> float:
+    """Drawing up one contract, and valuing its legs for however few rows."""
+    return CONTRACT_SECONDS + _COVER_SECONDS * (len(product.covers) - 1)
 
 
 def table_seconds(basis: Basis) -> float:
@@ -32,6 +42,11 @@ def table_seconds(basis: Basis) -> float:
 def frailty_seconds(basis: Basis) -> float:
     """Tabulating a copula's frailty, which three or more lives may need once, however many policies follow."""
     return _FRAILTY_SECONDS if len(basis.mortality) > 2 and isinstance(basis.dependence.copula, Archimedean) else 0.0
+
+
+def preparing_seconds(basis: Basis) -> float:
+    """Once for a request. A law is laid out again to see if its last age matters, and both may miss every cache."""
+    return 4 * table_seconds(basis) + frailty_seconds(basis)
 
 
 def row_seconds(basis: Basis, contract: PolicyContract) -> float:

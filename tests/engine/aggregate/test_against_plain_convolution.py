@@ -13,6 +13,7 @@ from app.engine.aggregate.moments import moments, probability_of_no_claim
 from app.engine.aggregate.units import plan_on
 from app.pricing.aggregate.member_list import MemberList
 from app.pricing.aggregate.members import resolve_portfolio
+from app.pricing.context import Context, Meter
 from app.schemas.aggregate.request import AggregateRequest
 from app.schemas.parsing import validate
 from tests.reference.plain_convolution import plain_distribution, tails
@@ -73,7 +74,7 @@ BOOKS = {
 
 def check(request):
     checked = validate(AggregateRequest, request)
-    portfolio = resolve_portfolio(checked, MemberList.of(checked.members), {}).portfolio
+    portfolio = resolve_portfolio(checked, MemberList.of(checked.members), Meter(Context({}), "", "")).portfolio
     laid_out = plan_on(portfolio, Fraction(1))[1]
     distribution = Distribution(laid_out.run(lambda seconds: None), Fraction(1))
     expected = plain_distribution(request)

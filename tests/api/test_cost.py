@@ -1,0 +1,98 @@
+"""Cost follows the work: each of these must leave the server's own thread before it does that work."""
+
+import asyncio
+import tracemalloc
+from itertools import count
+
+import pytest
+
+from app.api.service import INLINE_SECONDS
+from app.errors import Refusal
+from app.jobs.job import Job
+from app.pricing.context import Context, NeedsWorker
+from app.pricing.valuing import batch
+from app.schemas.parsing import encode
+from tests.examples import POSTS
+
+AGGREGATE, PORTFOLIO = "/v1/aggregate-claims/distribution", "/v1/portfolios/price"
+GRID, PRICE = "/v1/policies/grid", "/v1/policies/price"
+LIFE = {"age": 35, "sex": "male", "mortality": "tmi-2019"}
+POLICY = {"lives": [LIFE], "interest": 0.05, "sum_assured": 1, "benefits": [{"type": "death"}], "detail": "summary"}
+
+
+def run(path, request, context):
+    return Job(POSTS[path].calculate, POSTS[path].body, [encode(request)]).run(context)
+
+
+def with_laws(number, **fields):
+    return [
+        {"age": 40, "mortality": {"type": "gompertz", "b": (n + 1) * 1e-8, "c": 1.1}, **fields} for n in range(number)
+    ]
+
+
+def terms(number):
+    return [{"term_months": months} for months in range(1, number + 1)]
+
+
+GROWING = {
+    "members with laws": (AGGREGATE, 100, lambda n: {"members": with_laws(n, benefit=1)}),
+    "retentions": (AGGREGATE, 500, lambda n: {"members": [{"q": 0.1, "benefit": 1}], "retentions": [*range(n)]}),
+    "lives with laws": (PRICE, 8, lambda n: POLICY | {"lives": with_laws(n), "term": 5}),
+    "a product's laws": (PORTFOLIO, 8, lambda n: {"product": POLICY | {"lives": with_laws(n)}, "policies": terms(1)}),
+    "other keys": (PORTFOLIO, 50, lambda n: {"product": POLICY, "policies": [{f"x{k}": 0 for k in range(n)}]}),
+    "benefits": (
+        PORTFOLIO,
+        30,
+        lambda n: {"product": POLICY | {"benefits": [{"type": "death"}] * n}, "policies": terms(3)},
+    ),
+}
+
+
+@pytest.mark.parametrize(("path", "many", "build"), GROWING.values(), ids=GROWING)
+def test_one_stays_in_the_server_and_many_leave_it(tables, path, many, build):
+    context = Context(tables, inline_seconds=INLINE_SECONDS)
+    assert run(path, build(1), context)
+    with pytest.raises(NeedsWorker):
+        run(path, build(many), context)
+
+
+def test_a_grid_pays_for_the_faults_of_each_cell(tables):
+    policy = POLICY | {f"x{number}": 0 for number in range(100)}
+    request = {"policy": policy, "axes": [{"path": "/term", "values": [*range(1, 9)]}]}
+    with pytest.raises(NeedsWorker):
+        run(GRID, request, Context(tables, inline_seconds=INLINE_SECONDS))
+    with pytest.raises(Refusal, match="/policy/x99: There is no such field"):
+        run(GRID, request, Context(tables))
+
+
+@pytest.mark.parametrize(
+    ("path", "request_"),
+    [
+        (PORTFOLIO, {"product": POLICY, "policies": terms(500)}),
+        (GRID, {"policy": POLICY, "axes": [{"path": "/term_months", "values": [*range(1, 501)]}]}),
+    ],
+)
+def test_contracts_are_costed_before_any_is_drawn_up(tables, monkeypatch, path, request_):
+    monkeypatch.setattr(batch, "contract_for", lambda *_: pytest.fail("a contract was drawn up"))
+    with pytest.raises(Refusal, match="the limit is"):
+        run(path, request_, Context(tables, max_seconds=0.1))
+
+
+def test_a_member_with_a_law_of_its_own_takes_little_memory(context):
+    request = {"members": with_laws(500, benefit=1), "detail": "summary"}
+    tracemalloc.start()
+    try:
+        run(AGGREGATE, request, context)
+        assert tracemalloc.get_traced_memory()[1] < 500 * 5000
+    finally:
+        tracemalloc.stop()
+
+
+@pytest.mark.parametrize(("held", "pause"), [(0.001, 0), (0.03, 0.03)])
+@pytest.mark.parametrize("body", [{}, {"cost": "refused"}])
+def test_a_request_that_outruns_its_estimate_gives_the_others_as_long(toy, monkeypatch, body, held, pause):
+    pauses, sleep = [], asyncio.sleep
+    monkeypatch.setattr("app.api.service.perf_counter", count(0, held).__next__)
+    monkeypatch.setattr(asyncio, "sleep", lambda seconds: pauses.append(seconds) or sleep(0))
+    toy.post("/v1/sum", json=body)
+    assert sum(pauses) == pause
