@@ -2,15 +2,15 @@
 
 import argparse
 import os
-import signal
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 
 from app import __version__
+from app.commands.interrupts import Interrupts
 from app.commands.status import Exit, printable
 from app.errors import Refusal
-from app.settings import SettingsError
 
 # Each is a module of `app.commands` with a `configure(parser)`. Only the one that is asked for is imported.
 COMMANDS = {
@@ -38,11 +38,31 @@ exit status:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    words = sys.argv[1:] if argv is None else list(argv)
-    on_terminate = signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that partial output is removed
+    """Without `argv` this is the whole process, which has only to exit afterwards."""
+    interrupts = Interrupts()
     try:
-        arguments = _parser(words[:1]).parse_args(words)
-        return int(arguments.run(arguments) or Exit.DONE)
+        try:
+            return _run(sys.argv[1:] if argv is None else list(argv), interrupts)
+        finally:
+            interrupts.ignore()
+    except BaseException as error:
+        if not (interrupts.seen or isinstance(error, KeyboardInterrupt)):
+            raise
+        return _fail(Exit.INTERRUPTED, "Interrupted.")
+    finally:
+        if argv is not None:
+            interrupts.restore()
+
+
+def _run(words: list[str], interrupts: Interrupts) -> int:
+    # These take long enough to import for a Ctrl-C to come first.
+    from app.jobs.workers.processor import checking_processor
+    from app.settings import SettingsError
+
+    try:
+        with checking_processor():
+            arguments = _parser(words[:1]).parse_args(words)
+            return int(arguments.run(arguments) or Exit.DONE)
     except Refusal as refusal:
         return _fail(Exit.REFUSED, _list_faults(refusal))
     except SettingsError as error:
@@ -51,11 +71,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return Exit.FAILED
     except OSError as error:
+        if interrupts.seen:
+            raise
         return _fail(Exit.FAILED, f"{error.filename}: {error.strerror}." if error.filename else str(error))
-    except KeyboardInterrupt:
-        return _fail(Exit.INTERRUPTED, "Interrupted.")
-    finally:
-        signal.signal(signal.SIGTERM, on_terminate)
 
 
 def _parser(chosen: Sequence[str]) -> argparse.ArgumentParser:
@@ -82,8 +100,9 @@ def _list_faults(refusal: Refusal) -> str:
 
 
 def _fail(status: Exit, message: str) -> Exit:
-    for line in message.splitlines():
-        print(f"jiwa: {line}", file=sys.stderr)
+    with suppress(OSError):  # the terminal may be gone
+        for line in message.splitlines():
+            print(f"jiwa: {line}", file=sys.stderr)
     return status
 
 

@@ -7,13 +7,15 @@ from app.api.protocol import HttpProtocol
 from app.errors import Refusal
 from app.jobs.workers.memory import collect_less
 from app.jobs.workers.parent import when_parent_ends
+from app.jobs.workers.processor import ProcessorTooOld, checking_processor
 from app.settings import SettingsError, load_settings
 
 __all__ = ["HttpProtocol", "app"]
 
 try:
-    app = create_app(load_settings())
-except (SettingsError, Refusal) as error:
+    with checking_processor():
+        app = create_app(load_settings())
+except (SettingsError, Refusal, ProcessorTooOld) as error:
     raise SystemExit(f"Jiwa cannot start.\n{error}") from None
 
 # One of several server processes would otherwise go on serving, and hold the port.

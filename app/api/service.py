@@ -1,6 +1,7 @@
 """Reads a request's body, and decides where its calculation runs: on the event loop, or in a worker."""
 
 import asyncio
+from time import perf_counter
 
 from starlette.requests import ClientDisconnect
 from starlette.types import Receive, Scope
@@ -11,6 +12,7 @@ from app.errors import Refusal
 from app.jobs.job import Job
 from app.jobs.workers.failures import DeadlinePassed, MemoryExceeded, QueueFull, WorkerDied
 from app.jobs.workers.pool import Allowance, WorkerPool
+from app.jobs.workers.processor import ProcessorTooOld
 from app.pricing.basis.catalogue import Catalogue
 from app.pricing.context import Context, NeedsWorker
 from app.schemas.parsing import count_values
@@ -26,6 +28,7 @@ LIGHT_SECONDS = 0.25
 LIGHT_QUEUE = 64
 # Beside a busy server this leaves a worker a tenth of a core: enough for the costliest job to meet its deadline.
 HEAVY_NICENESS = 10
+_LONGEST_PAUSE_SECONDS = 0.1
 
 
 def fits_inline(chunks: list[bytes], size: int) -> bool:
@@ -107,11 +110,15 @@ class Service:
         """Under load, the pauses put several requests' reading, pricing and sending side by side.
 
         Each kind of work then finds its code in the processor's cache, which gives a tenth more quotes.
+        A request that outran its estimate pauses as long again, so that a caller in a loop leaves others a turn.
         """
         await asyncio.sleep(0)
-        answer = job.run(self.context)
-        await asyncio.sleep(0)
-        return answer
+        started = perf_counter()
+        try:
+            return job.run(self.context)
+        finally:
+            held = perf_counter() - started
+            await asyncio.sleep(min(held, _LONGEST_PAUSE_SECONDS) if held > INLINE_SECONDS else 0)
 
     async def _run_in_worker(self, pool: WorkerPool, job: Job, receive: Receive) -> bytes | Exception:
         """A job whose caller leaves before its turn is dropped."""
@@ -146,6 +153,10 @@ class Service:
                 limit = f"{self.settings.job_memory_mb:,} MB"
                 detail = f"This needs more memory than the limit of {limit}. Send less, or use the `jiwa` command."
                 raise Refusal.at("", "too_costly", detail)
+            case ProcessorTooOld():
+                JOBS.labels("crashed").inc()
+                scope["failure"] = {"cause": "processor_too_old", "message": str(outcome)}
+                raise HttpProblem(500, "processor_too_old", f"Tell the service's operator: {outcome}")
             case WorkerDied():
                 JOBS.labels("died").inc()
                 scope["failure"] = {"cause": "worker_died", "exit_status": outcome.args[0]}

@@ -13,7 +13,7 @@ from app.commands.status import printable
 from app.errors import Refusal
 from app.files.inputs.catalogue import load_catalogue
 from app.jobs.job import Calculation, FileMaker, Job, request_model
-from app.jobs.output import write_output
+from app.jobs.output import check_destination, write_output
 from app.jobs.warned_file import WarnedFile
 from app.pricing.basis.catalogue import Catalogue
 from app.pricing.context import Context
@@ -57,9 +57,19 @@ def add_calculation(
     parser.set_defaults(run=run, format=None)
 
 
+def destination(name: str) -> Path:
+    """The type of an option that names a file to write. One that cannot be written stops the command at once."""
+    check_destination(Path(name))
+    return Path(name)
+
+
 def add_output_option(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "-o", "--output", type=Path, metavar="FILE", help="write here, whole or not at all; default: standard output"
+        "-o",
+        "--output",
+        type=destination,
+        metavar="FILE",
+        help="write here, whole or not at all; default: standard output",
     )
 
 
@@ -90,5 +100,9 @@ def read_upload(path: Path) -> UploadedFile:
 
 
 def write_answer(path: Path | None, answer: Any) -> None:
-    """The route's own JSON, indented."""
-    write_output(path, to_json(from_json(encode(answer)), indent=2) + b"\n")
+    write_output(path, indented(answer))
+
+
+def indented(answer: Any) -> bytes:
+    """The route's own JSON, for a reader."""
+    return to_json(from_json(encode(answer)), indent=2) + b"\n"

@@ -16,7 +16,7 @@ from app.jobs.uploads.couples import fit_upload
 from app.pricing.copulas.convert import convert_copula
 from app.pricing.copulas.fits import fit_copula
 from app.schemas.copulas.fits import FitFileOptions, FitRequest, FitUpload
-from app.schemas.parsing import parse_json, validate
+from app.schemas.parsing import as_utf8, parse_json, validate
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -29,7 +29,7 @@ def _configure_fit(parser: ArgumentParser) -> None:
     def run(arguments: Namespace) -> None:
         file, options = read_upload(arguments.file), file_options(arguments, FitFileOptions)
         context = context_of(arguments)
-        if not file.content.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{"):
+        if not as_utf8(file.content).lstrip().startswith(b"{"):
             answer = fit_upload(FitUpload(file=file, **dict(options)), context)
         elif options.model_fields_set:
             parser.error("those options are for a CSV file or a workbook: a JSON request says what to fit itself")

@@ -4,6 +4,7 @@ import ipaddress
 import math
 import os
 import signal
+import sys
 import tempfile
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
@@ -43,6 +44,8 @@ def _serve(arguments: Namespace) -> Exit:
         log("warning", "open_access", message=f"{message} Set JIWA_API_KEYS.")
     # uvicorn raises the signal again once it has stopped in good order. That is a success here.
     signal.signal(signal.SIGTERM, lambda number, frame: None)
+    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:
+        signal.signal(signal.SIGHUP, lambda number, frame: signal.raise_signal(signal.SIGTERM))
     try:
         with _shared_metrics(settings.workers):
             uvicorn.run(

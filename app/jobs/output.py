@@ -1,27 +1,45 @@
-"""Writes a result so that its name never holds a part of it."""
+"""Writes results so that a name never holds a part of one, and several take their names together or not at all."""
 
+import errno
 import os
 import secrets
 import shutil
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
+
+_WINDOWS = os.name == "nt"
+_IN_USE = "This file cannot be replaced. Close it if it is open in Excel or another program, or use another name"
+
+
+@contextmanager
+def open_outputs(*paths: Path | None) -> Iterator[list[BinaryIO]]:
+    """Files that take these names only if the block ends well. `None` and `-` are standard output."""
+    drafts: list[_Draft] = []
+    with ExitStack() as opened:
+        files: list[BinaryIO] = []
+        for path in paths:
+            if path is None or str(path) == "-":
+                files.append(sys.stdout.buffer)
+            elif _is_stream(path):
+                files.append(opened.enter_context(path.open("wb")))
+            else:
+                drafts.append(_Draft(path))
+                files.append(opened.enter_context(drafts[-1].open()))
+        yield files
+        for file in files:
+            file.flush()
+        for draft in drafts:
+            draft.close()
+        _name_together(drafts)
 
 
 @contextmanager
 def open_output(path: Path | None) -> Iterator[BinaryIO]:
-    """A file that takes the name `path` only if the block ends well. `None` and `-` are standard output."""
-    if path is None or str(path) == "-":
-        yield sys.stdout.buffer
-        sys.stdout.buffer.flush()
-    elif path.exists() and not path.is_file():  # a device or a pipe is written to, never replaced
-        with path.open("wb") as stream:
-            yield stream
-    else:
-        with _replacing(path.resolve()) as file:
-            yield file
+    with open_outputs(path) as (file,):
+        yield file
 
 
 def write_output(path: Path | None, content: bytes) -> None:
@@ -29,20 +47,94 @@ def write_output(path: Path | None, content: bytes) -> None:
         file.write(content)
 
 
-@contextmanager
-def _replacing(path: Path) -> Iterator[BinaryIO]:
-    partial = path.with_name(f".jiwa-{secrets.token_hex(6)}.partial")
+def check_destination(path: Path) -> None:
+    """Raises now what writing there would raise after the work."""
+    if str(path) != "-" and not _is_stream(path):
+        with _Draft(path).open():
+            pass
+
+
+def _is_stream(path: Path) -> bool:
+    """A device or a pipe is written to, never replaced."""
+    return path.exists() and not path.is_file() and not path.is_dir()
+
+
+class _Draft:
+    """A hidden file beside its destination."""
+
+    def __init__(self, path: Path) -> None:
+        self._path, self._renaming = path.resolve(), False
+        stem = f".jiwa-{secrets.token_hex(6)}"
+        self._partial, self._old = (self._path.with_name(stem + ending) for ending in (".partial", ".old"))
+
+    @contextmanager
+    def open(self) -> Iterator[BinaryIO]:
+        path = self._path
+        if path.is_dir():
+            raise OSError(errno.EISDIR, "This is a folder. Give a file's name", str(path))
+        if not path.parent.is_dir():
+            raise OSError(errno.ENOENT, "Its folder does not exist. Make the folder first", str(path))
+        if _WINDOWS and path.exists():  # elsewhere, a file that is open can be replaced
+            with self._failing_as(_IN_USE):
+                path.open("r+b").close()
+        try:
+            with self._failing_as():
+                self._file = self._partial.open("xb")
+            with self._file:
+                if path.exists():
+                    shutil.copymode(path, self._partial)
+                yield self._file
+        finally:
+            with suppress(OSError):  # a read-only disk refuses even this
+                self._partial.unlink()
+
+    def close(self) -> None:
+        os.fsync(self._file.fileno())
+        self._file.close()
+
+    @property
+    def is_named(self) -> bool:
+        """The disk is asked, because an interruption may come on either side of the renaming."""
+        return self._renaming and not self._partial.exists()
+
+    def take_name(self, keep_old: bool) -> None:
+        with self._failing_as(_IN_USE):
+            if keep_old and self._path.exists():
+                try:
+                    os.link(self._path, self._old)
+                except OSError:  # a disk without hard links
+                    self._path.replace(self._old)
+            self._renaming = self._partial.exists()
+            self._partial.replace(self._path)
+
+    def give_name_back(self) -> None:
+        if self._old.exists():
+            if self.is_named or not self._path.exists():
+                self._old.replace(self._path)
+        elif self.is_named:
+            self._path.unlink()
+
+    def forget_old(self) -> None:
+        with suppress(OSError):
+            self._old.unlink()
+
+    @contextmanager
+    def _failing_as(self, if_denied: str = "") -> Iterator[None]:
+        """Under the name that the user gave."""
+        try:
+            yield
+        except OSError as error:
+            reason = if_denied if if_denied and isinstance(error, PermissionError) else error.strerror
+            raise OSError(error.errno, reason, str(self._path)) from None
+
+
+def _name_together(drafts: list[_Draft]) -> None:
+    """The last renaming decides: until it is done, the others can be undone."""
     try:
-        file = partial.open("xb")
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from None
-    try:
-        with file:
-            if path.exists():
-                shutil.copymode(path, partial)
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
+        for draft in drafts:
+            draft.take_name(keep_old=draft is not drafts[-1])
     finally:
-        partial.unlink(missing_ok=True)
+        for draft in drafts[:-1]:
+            if not drafts[-1].is_named:
+                draft.give_name_back()
+            draft.forget_old()

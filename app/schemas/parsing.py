@@ -2,6 +2,7 @@
 
 import json
 import math
+from codecs import BOM_UTF8, BOM_UTF16_BE, BOM_UTF16_LE
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import chain, islice
@@ -26,14 +27,22 @@ _Place = tuple["_Place", str | int] | None
 
 
 def parse_json(body: bytes) -> Any:
-    """Decode strict JSON: UTF-8, with no duplicate key and no NaN or Infinity."""
-    body = body.removeprefix(b"\xef\xbb\xbf")
+    """Decode strict JSON: with no duplicate key and no NaN or Infinity."""
+    body = as_utf8(body)
     if len(body) > MAX_CONTAINERS and body.count(b"{") + body.count(b"[") > MAX_CONTAINERS:
         raise Refusal.at("", "too_many", f"Give at most {MAX_CONTAINERS:,} objects and lists in one request.")
     try:
         return jiter.from_json(body, allow_inf_nan=False, catch_duplicate_keys=True)
     except ValueError as error:
         raise _locate_faults(body, str(error)) from None
+
+
+def as_utf8(text: bytes) -> bytes:
+    """Without a byte order mark. Windows PowerShell writes UTF-16 with one. Damaged text is left for its parser."""
+    if text.startswith((BOM_UTF16_LE, BOM_UTF16_BE)):
+        with suppress(UnicodeDecodeError):
+            text = text.decode("utf-16").encode()
+    return text.removeprefix(BOM_UTF8)
 
 
 def count_values(text: bytes) -> int:

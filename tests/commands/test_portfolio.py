@@ -114,7 +114,7 @@ def test_processes_and_chunks_change_nothing(jiwa, tmp_path, monkeypatch):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and terminals")
-@pytest.mark.parametrize("stop", ["SIGINT", "SIGTERM", "SIGKILL"])
+@pytest.mark.parametrize("stop", ["SIGINT", "SIGTERM", "SIGHUP", "SIGKILL"])
 def test_an_interrupted_run_leaves_no_output(tmp_path, stop):
     policies, folder = book(tmp_path / "p.csv", 100_000), tmp_path / "out"
     folder.mkdir()

@@ -2,12 +2,15 @@
 
 import multiprocessing
 import os
+import pkgutil
 import signal
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 
 from app import __version__
@@ -17,6 +20,8 @@ from app.jobs.workers.parent import when_parent_ends
 # stays in threads.
 _SECONDS_WORTH_PROCESSES = 8
 _CONNECT_SECONDS = 20
+_REPLACEMENT_SECONDS = 60  # for a cluster that has lost all its workers to start another
+_CHECK_SECONDS = 1.0
 
 Tag = TypeVar("Tag")
 Result = TypeVar("Result")
@@ -28,25 +33,28 @@ class ExecutorFailed(OSError):
 
 @dataclass(frozen=True, slots=True)
 class Workers:
-    executor: Executor
+    submit: Callable[[Callable[[], Any]], Future[Any]]
     count: int
+    check: Callable[[], None] = lambda: None
+    """Raises `ExecutorFailed` if a result that is slow to come never will."""
 
     def in_order(self, tasks: Iterable[tuple[Tag, Callable[[], Result]]]) -> Iterator[tuple[Tag, Result]]:
         """Each task's tag with its result. Only enough are taken to keep the workers busy, which bounds memory."""
         waiting: deque[tuple[Tag, Future[Result]]] = deque()
         for tag, work in tasks:
-            waiting.append((tag, self.executor.submit(work)))
+            waiting.append((tag, self.submit(work)))
             if len(waiting) > self.count:
-                yield _finished(*waiting.popleft())
+                yield self._finished(*waiting.popleft())
         while waiting:
-            yield _finished(*waiting.popleft())
+            yield self._finished(*waiting.popleft())
 
-
-def _finished(tag: Tag, future: Future[Result]) -> tuple[Tag, Result]:
-    try:
-        return tag, future.result()
-    except Exception as error:
-        raise ExecutorFailed(f"A worker failed, and nothing was written: {error!r}") from error
+    def _finished(self, tag: Tag, future: Future[Result]) -> tuple[Tag, Result]:
+        while not (wait([future], _CHECK_SECONDS).done or future.cancelled()):
+            self.check()
+        try:
+            return tag, future.result()
+        except Exception as error:
+            raise ExecutorFailed(f"A worker failed, and nothing was written: {error!r}") from error
 
 
 def usable_cores() -> int:
@@ -59,15 +67,34 @@ def local_workers(count: int, seconds: float) -> Iterator[Workers]:
     executor: Executor = ThreadPoolExecutor(count)
     if count > 1 and seconds > _SECONDS_WORTH_PROCESSES:
         # A fork would copy polars' locks without its threads.
-        executor = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _follow_parent)
+        with _terminal_signals_held():
+            executor = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _follow_parent)
+
+    def submit(work: Callable[[], Result]) -> Future[Result]:
+        with _terminal_signals_held():
+            return executor.submit(work)
+
     try:
-        yield Workers(executor, count)
+        yield Workers(submit, count)
     except BaseException:
         for process in multiprocessing.active_children():
             process.kill()
         raise
     finally:
         executor.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _terminal_signals_held() -> Iterator[None]:
+    """A process that starts meanwhile never gets them. It would print a traceback at a Ctrl-C during its imports."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT, signal.SIGHUP])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _follow_parent() -> None:
@@ -89,12 +116,40 @@ def cluster_workers(address: str) -> Iterator[Workers]:
     except (OSError, ValueError) as error:
         raise ExecutorFailed(f"No Dask scheduler answers at that address: {error}") from None
     with client:
-        try:
-            client.wait_for_workers(1, timeout=_CONNECT_SECONDS)
-        except TimeoutError:
-            raise ExecutorFailed("The Dask cluster has no workers. Start some, and run this again.") from None
-        # A lambda travels by value, so it runs even where the package is missing.
-        versions = client.run(lambda: __import__("app").__version__, on_error="return")
-        if any(version != __version__ for version in versions.values()):
-            raise ExecutorFailed(f"Every Dask worker must have jiwa-pricing {__version__} installed.")
-        yield Workers(client.get_executor(pure=False), sum(client.nthreads().values()))
+        _wait_for_worker(client, _CONNECT_SECONDS, "The Dask cluster has no workers.")
+        _check_versions(client)
+        executor = client.get_executor(pure=False)
+        yield Workers(
+            partial(executor.submit, _run_in_version, __version__),
+            sum(client.nthreads().values()),
+            partial(_wait_for_worker, client, _REPLACEMENT_SECONDS, "The Dask cluster has lost all its workers."),
+        )
+
+
+def _wait_for_worker(client: Any, seconds: float, otherwise: str) -> None:
+    try:
+        client.wait_for_workers(1, timeout=seconds)
+    except TimeoutError:
+        raise ExecutorFailed(f"{otherwise} Nothing was written. Start some, and run this again.") from None
+    except Exception as error:
+        raise ExecutorFailed(f"The Dask scheduler was lost, and nothing was written: {error!r}") from error
+
+
+def _check_versions(client: Any) -> None:
+    """The standard library's function travels by name. A lambda travels as bytecode, which crashes another Python."""
+    ask, wanted = (pkgutil.resolve_name, "app:__version__"), f"jiwa-pricing {__version__} installed"
+    try:
+        on_scheduler = client.run_on_scheduler(*ask)
+    except (ImportError, AttributeError):
+        on_scheduler = None
+    if on_scheduler != __version__:
+        raise ExecutorFailed(f"The Dask scheduler must have {wanted}, as its workers must.")
+    if any(version != __version__ for version in client.run(*ask, on_error="return").values()):
+        raise ExecutorFailed(f"Every Dask worker must have {wanted}.")
+
+
+def _run_in_version(version: str, work: Callable[[], Result]) -> Result:
+    """A worker may join after the check."""
+    if version != __version__:
+        raise ExecutorFailed(f"This Dask worker has jiwa-pricing {__version__}, and not {version}.")
+    return work()

@@ -54,11 +54,13 @@ def _listen(inbox: SimpleQueue[Any]) -> None:
 
 
 def _outcome(job: Any, context: Any) -> bytes | Exception:
+    from app.jobs.workers.processor import ProcessorTooOld, checking_processor
     from app.pricing.context import NeedsWorker
 
     try:
-        return job.run(context)
-    except (Refusal, NeedsWorker) as refusal:
+        with checking_processor():
+            return job.run(context)
+    except (Refusal, NeedsWorker, ProcessorTooOld) as refusal:
         return refusal
     except Exception as error:
         return JobCrashed(trace(error))
