@@ -8,13 +8,13 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from app.commands.calculation import add_output_option, context_of, read_input, write_answer
+from app.commands.calculation import add_output_option, context_of, destination, indented, read_input
 from app.commands.file_options import add_file_options, file_options
 from app.commands.status import Exit, printable
 from app.files.outputs.portfolio import PortfolioFile
 from app.files.outputs.results import FORMATS
 from app.jobs.chunks import PolicyList
-from app.jobs.output import open_output
+from app.jobs.output import open_outputs
 from app.jobs.workers.executors import Workers, cluster_workers, local_workers, usable_cores
 from app.pricing.explain.workings import record
 from app.pricing.policies.rows import PolicyChunk
@@ -37,7 +37,9 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("policies", type=Path, metavar="POLICIES", help="CSV or xlsx; - reads standard input")
     add_output_option(parser)
     parser.add_argument("--format", choices=list(FORMATS), help="default: by the output's name, or else csv")
-    parser.add_argument("--report", type=Path, metavar="FILE", help="also write totals, warnings and basis as JSON")
+    parser.add_argument(
+        "--report", type=destination, metavar="FILE", help="also write totals, warnings and basis as JSON"
+    )
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--workers", type=_positive, metavar="N", help="price on this many cores; default: all")
     where.add_argument("--scheduler", metavar="ADDRESS", help="price on the Dask cluster at this address")
@@ -72,7 +74,7 @@ def _run(arguments: Namespace, file_format: str) -> Exit:
     seconds_per_row = Portfolio(policy, next(iter(policies.chunks(2000))).rows).seconds_per_row
     size = arguments.chunk_rows or min(CHUNK_ROWS, max(_LEAST_CHUNK_ROWS, int(_CHUNK_SECONDS / seconds_per_row)))
     with (
-        open_output(arguments.output) as output,
+        open_outputs(arguments.output, *filter(None, [arguments.report])) as (output, *reports),
         _workers(arguments, policies.count * seconds_per_row) as workers,
         tqdm(total=policies.count, unit=" policies", unit_scale=True, disable=None, leave=False) as progress,
     ):
@@ -85,10 +87,10 @@ def _run(arguments: Namespace, file_format: str) -> Exit:
         price = partial(price_rows, policy, show_applied=options.layout == "full")
         tally = policies.price(((chunk, partial(price, chunk.rows)) for chunk in policies.chunks(size)), write, workers)
         warnings = file.close(tally, policy, report)
+        for written in reports:
+            figures = {"totals": tally.totals, "warnings": warnings, "file": report}
+            written.write(indented(figures | {"basis": record(request, policy.basis.tables)}))
     _tell(report, tally, warnings)
-    if arguments.report:
-        figures = {"totals": tally.totals, "warnings": warnings, "file": report}
-        write_answer(arguments.report, figures | {"basis": record(request, policy.basis.tables)})
     return Exit.SOME_ROWS_FAILED if tally.totals["failed"] else Exit.DONE
 
 

@@ -174,3 +174,18 @@ def test_an_address_that_is_not_a_scheduler_is_named(jiwa):
     outcome = jiwa("portfolio", PRODUCT, POLICIES, "--scheduler", "nonsense://127.0.0.1:1")
     assert outcome.status == 1
     assert "No Dask scheduler" in outcome.errors
+
+
+def test_the_output_is_left_as_it_was_if_the_report_cannot_be_written(jiwa, tmp_path, monkeypatch):
+    output, report = tmp_path / "out.csv", tmp_path / "reports" / "r.json"
+    output.write_text("old")
+    outcome = jiwa("portfolio", PRODUCT, POLICIES, "-o", output, "--report", report)
+    assert (outcome.status, "folder does not exist" in outcome.errors, output.read_text()) == (1, True, "old")
+
+    report.parent.mkdir()
+    monkeypatch.setattr("app.commands.portfolio.record", lambda *_: report.mkdir())  # in its way, at the last moment
+    assert (jiwa("portfolio", PRODUCT, POLICIES, "-o", output, "--report", report).status, output.read_text()) == (
+        1,
+        "old",
+    )
+    assert sorted(tmp_path.rglob("*")) == [output, report.parent, report]
