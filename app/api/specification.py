@@ -158,7 +158,8 @@ def completed(document: Document, routes: Sequence[BaseRoute], settings: Setting
 def _list_codes(schemas: Document) -> None:
     """In words and not as an enum, so that a generated client takes a code that is newer than itself."""
     for name, section in {"Problem": "problems", "FaultReport": "errors", "Notice": "warnings"}.items():
-        schemas[name]["properties"]["code"]["description"] += f" {GROWS}\n\n{listed(section)}"
+        if name in schemas:  # an application with fewer routers may give no warnings
+            schemas[name]["properties"]["code"]["description"] += f" {GROWS}\n\n{listed(section)}"
 
 
 def _add_bodies(entry: Document, post: Calculate, schemas: _Schemas) -> None:
