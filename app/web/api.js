@@ -1,6 +1,7 @@
 // Calls the public routes. Addresses are relative, so the page works under a proxy's prefix.
 
 import { apiKey, askForKey } from "./access.js";
+import { whileShown } from "./shell/running.js";
 
 /** A request that got no answer. `faults` is a list of `{pointer, detail}`. */
 export class Refusal extends Error {
@@ -14,6 +15,16 @@ export class Refusal extends Error {
     return new Refusal([{ pointer, detail }]);
   }
 }
+
+/** The user stopped the work. */
+export class Cancelled extends Refusal {
+  constructor() {
+    super([{ pointer: null, detail: "The work was cancelled." }]);
+  }
+}
+
+/** What each route does, in the specification's words. */
+export const routeNames = new Map();
 
 export const address = (route) => new URL(`.${route}`, location.href).href;
 
@@ -35,28 +46,38 @@ function encode(request) {
   return { method: "POST", headers: {}, body };
 }
 
-async function send(route, request, signal) {
-  const options = encode(request);
-  const key = apiKey();
-  if (key) options.headers["X-API-Key"] = key;
-  const response = await fetch(address(route), { ...options, signal }).catch(() => {
-    signal?.throwIfAborted();
-    const advice = request && hasFile(request) ? " If the file has changed since you chose it, choose it again." : "";
-    throw Refusal.at(null, `The service did not answer. Check the connection, and try again.${advice}`);
+/** The response, with its body as `read` gives it. The body of a large answer takes time too. */
+const exchange = (route, request, key, signal, read) =>
+  whileShown(routeNames.get(route.split("?")[0]) ?? "Asking the service", async (cancelled) => {
+    const options = encode(request);
+    if (key) options.headers["X-API-Key"] = key;
+    try {
+      const either = AbortSignal.any([cancelled, signal].filter(Boolean));
+      const response = await fetch(address(route), { ...options, signal: either });
+      return { response, body: await (response.ok ? read(response) : response.json().catch(() => ({}))) };
+    } catch {
+      signal?.throwIfAborted();
+      if (cancelled.aborted) throw new Cancelled();
+      const advice = request && hasFile(request) ? " If the file has changed since you chose it, choose it again." : "";
+      throw Refusal.at(null, `The service did not answer. Check the connection, and try again.${advice}`);
+    }
   });
+
+async function send(route, request, signal, read) {
+  const key = apiKey();
+  const { response, body } = await exchange(route, request, key, signal, read);
   if (response.status === 401) {
     if (key === apiKey()) await askForKey();
-    return send(route, request, signal);
+    return send(route, request, signal, read);
   }
-  if (response.ok) return response;
-  const problem = await response.json().catch(() => ({}));
-  if (problem.errors?.length) throw new Refusal(problem.errors, problem.error_count);
-  const reference = response.status >= 500 && problem.request_id ? ` The request's id is ${problem.request_id}.` : "";
-  throw Refusal.at(null, `${problem.detail ?? `The service answered with status ${response.status}.`}${reference}`);
+  if (response.ok) return body;
+  if (body.errors?.length) throw new Refusal(body.errors, body.error_count);
+  const reference = response.status >= 500 && body.request_id ? ` The request's id is ${body.request_id}.` : "";
+  throw Refusal.at(null, `${body.detail ?? `The service answered with status ${response.status}.`}${reference}`);
 }
 
 /** A GET, or a POST if there is a request. */
-export const ask = async (route, request, signal) => (await send(route, request, signal)).json();
+export const ask = (route, request, signal) => send(route, request, signal, (response) => response.json());
 
-export const askForFile = async (route, request, format, signal) =>
-  (await send(`${route}?format=${format}`, request, signal)).blob();
+export const askForFile = (route, request, format, signal) =>
+  send(`${route}?format=${format}`, request, signal, (response) => response.blob());

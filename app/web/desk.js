@@ -4,9 +4,10 @@
 // - `examples`: the routes whose worked examples it offers. Such a job can also open a saved request.
 // - `start`: what the form holds at first, where there are no examples.
 // - `policyAt`: the pointer at which its request holds the policy of the Policy tab.
+// - `restsOn`: the id of the job whose request stands at `policyAt`, if that is not the policy's.
 // - `compose(entered, policy)`: the request, where that is not simply what was entered.
 
-import { Refusal, ask } from "./api.js";
+import { Cancelled, Refusal, ask } from "./api.js";
 import { button, fill, make, sentence } from "./dom.js";
 import { Form } from "./form/form.js";
 import { Result } from "./results/result.js";
@@ -40,7 +41,7 @@ export class Desk {
         job.policyAt &&
           make(
             "p.introduction",
-            button("Edit the policy", () => this.policyDesk.bringForward(), ".link"),
+            button(`Edit the ${this.policyDesk.job.title.toLowerCase()}`, () => this.policyDesk.bringForward(), ".link"),
           ),
         job.examples && startingPoints(this),
         this.form.node,
@@ -53,7 +54,9 @@ export class Desk {
 
   /** Puts a request in the form, and calculates it. */
   load(request) {
+    this.loading = true;
     this.form.write(request);
+    this.loading = false;
     return this.calculate();
   }
 
@@ -91,7 +94,9 @@ export class Desk {
       this.result.show({ route, request, answer, policyDesk: this.policyDesk });
       if (asked) this.result.reveal();
     } catch (error) {
-      if (!signal.aborted) this.refuse(error, asked);
+      if (signal.aborted) return;
+      if (error instanceof Cancelled) this.result.cancel();
+      else this.refuse(error, asked);
     }
   }
 
@@ -124,6 +129,6 @@ export class Desk {
       this.policyDesk.bringForward();
       marked.visit?.();
     };
-    return { ...marked, title: ["Policy", marked.title].filter(Boolean).join(" › "), visit, elsewhere: true };
+    return { ...marked, title: [this.policyDesk.job.title, marked.title].filter(Boolean).join(" › "), visit, elsewhere: true };
   }
 }

@@ -1,4 +1,4 @@
-// Starts the page: one tab for each job.
+// Starts the page: the jobs, arranged by what people come to do.
 
 import { Desk } from "./desk.js";
 import { fill, make, sentence } from "./dom.js";
@@ -10,35 +10,46 @@ import { portfolioJob } from "./jobs/portfolio.js";
 import { rateCardJob } from "./jobs/rate-card.js";
 import { numberStyle, setNumberStyle } from "./results/format.js";
 import { loadService } from "./service.js";
-import { tabs } from "./tabs.js";
+import { arrange } from "./shell/areas.js";
+import { guard } from "./shell/unsaved.js";
+
+const AREAS = [
+  {
+    title: "Price",
+    purpose: "What a cover costs, and why",
+    jobs: [policyJob, rateCardJob, decrementJob, aggregateJob, fitJob],
+  },
+  { title: "Sell", purpose: "From an application to its bill", jobs: [portfolioJob] },
+];
 
 const work = document.getElementById("work");
 
 function start() {
-  const policy = new Desk(policyJob);
-  const others = [rateCardJob, portfolioJob, decrementJob, aggregateJob, fitJob];
-  const desks = [policy, ...others.map((job) => new Desk(job, policy))];
-  const pages = desks.map((desk) => ({ title: desk.job.title, build: () => desk.open() }));
-  const jobs = tabs("Jobs", pages, (index) => history.replaceState(null, "", `#${desks[index].job.id}`));
-  desks.forEach((desk, index) => (desk.bringForward = () => jobs.show(index)));
-  fill(document.getElementById("jobs"), jobs.bar);
-  fill(work, jobs.panels);
+  const jobs = AREAS.flatMap((area) => area.jobs);
+  const desks = new Map();
 
-  const followAddress = () =>
-    jobs.show(
-      Math.max(
-        0,
-        desks.findIndex((desk) => `#${desk.job.id}` === location.hash),
-      ),
-    );
-  addEventListener("hashchange", followAddress);
-  followAddress();
+  /** A desk is made when it is first needed. */
+  function deskOf(id) {
+    if (!desks.has(id)) {
+      const job = jobs.find((each) => each.id === id);
+      const desk = new Desk(job, job === policyJob ? undefined : deskOf(job.restsOn ?? policyJob.id));
+      desk.bringForward = () => page.show(id);
+      guard(desk);
+      desks.set(id, desk);
+    }
+    return desks.get(id);
+  }
+
+  const page = arrange(AREAS, (job) => deskOf(job.id).open());
+  fill(document.getElementById("areas"), page.bar);
+  fill(work, page.panels);
+  page.follow();
 
   const style = document.getElementById("number-style");
   style.value = numberStyle();
   style.onchange = () => {
     setNumberStyle(style.value);
-    for (const desk of desks) desk.result.redraw();
+    for (const desk of desks.values()) desk.result.redraw();
   };
 }
 

@@ -1,13 +1,15 @@
 // What the service says of itself: its mortality tables, its worked examples and the files that each route can make.
 
-import { ask } from "./api.js";
+import { ask, routeNames } from "./api.js";
 
-export const service = { tables: [], paths: {} };
+export const service = { tables: [], paths: {}, schemas: {} };
 
 export async function loadService() {
   const [specification, catalogue] = await Promise.all([ask("/openapi.json"), ask("/v1/tables")]);
   service.paths = specification.paths;
+  service.schemas = specification.components.schemas;
   service.tables = catalogue.tables;
+  for (const [route, { post }] of Object.entries(service.paths)) if (post) routeNames.set(route, post.summary);
 }
 
 export function examplesOf(route) {

@@ -6,6 +6,13 @@ import re
 # Chromium logs every refusal, though the page expects and shows them.
 REFUSAL = re.compile(r"Failed to load resource: .* status of (401|422)")
 SETTLED = "() => document.querySelector('.result') && !document.querySelector('[data-state=waiting], [aria-busy]')"
+AREAS = {
+    "Price": ["Policy", "Rate card", "Several states", "Multiple decrement", "Aggregate claims", "Fit a copula"],
+    "Launch": ["Profit test", "Solved card", "Product file"],
+    "Sell": ["Quote", "Invoice", "Portfolio"],
+    "Value": ["Valuation"],
+}
+AREA_OF = {job: area for area, jobs in AREAS.items() for job in jobs}
 
 
 class Bench:
@@ -59,7 +66,11 @@ class Bench:
         self.settle()
 
     def tab(self, name):
-        self.page.get_by_role("tab", name=name, exact=True).click()
+        """A job, whichever area it is in, or a view of the result."""
+        tab = self.page.get_by_role("tab", name=name, exact=True)
+        if name in AREA_OF and not tab.is_visible():
+            self.page.get_by_role("tab", name=AREA_OF[name], exact=True).click()
+        tab.click()
         self.settle()
 
     def example(self, index):

@@ -3,12 +3,13 @@
 import { apiKey } from "../access.js";
 import { address, formParts, hasFile } from "../api.js";
 import { button, make, saveFile } from "../dom.js";
+import { announceSaved } from "../shell/unsaved.js";
 
 /** One word for a POSIX shell, whatever it holds. */
 const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
 
 /** JSON with each list of numbers on one line. */
-const pretty = (value) =>
+export const pretty = (value) =>
   JSON.stringify(value, null, 2).replace(/\[\n[-\d\s.,e+]*\]/g, (numbers) =>
     numbers.replace(/\s+/g, "").replaceAll(",", ", "),
   );
@@ -49,9 +50,10 @@ function listing(title, text, note, ...actions) {
 
 export function requestView(name, { route, request, answer }) {
   const save = (what, value) =>
-    button(`Save the ${what}`, () =>
-      saveFile(`${name}-${what}.json`, new Blob([pretty(value)], { type: "application/json" })),
-    );
+    button(`Save the ${what}`, ({ target }) => {
+      saveFile(`${name}-${what}.json`, new Blob([pretty(value)], { type: "application/json" }));
+      if (what === "request") announceSaved(target);
+    });
   const advice = [
     "For a POSIX shell, such as bash.",
     hasFile(request) && "Run it in the file's folder.",

@@ -43,6 +43,10 @@ export class Result {
     else if (this.node.dataset.state === "waiting") this.enter("empty", this.invitation());
   }
 
+  cancel() {
+    this.enter(this.call ? "outdated" : "empty", `Cancelled. Press ${this.job.action} to start again.`);
+  }
+
   clear() {
     this.call = undefined;
     this.extras?.abort();

@@ -1,0 +1,54 @@
+// The page's two rows of tabs: what people come to do, and the jobs of each. The address names the job, so Back works.
+
+import { make } from "../dom.js";
+import { tabs } from "../tabs.js";
+
+/**
+ * `areas` is a list of `{title, purpose, jobs}`, and `build(job)` makes a job's page when it is first shown.
+ * Gives the first row's `bar`, the `panels`, `show(id)`, and `follow()`, which shows the job that the address names.
+ */
+export function arrange(areas, build) {
+  const current = areas.map(() => 0);
+  let following = false;
+
+  function record(job) {
+    document.title = `${job.title} · Jiwa workbench`;
+    if (location.hash === `#${job.id}`) return;
+    history[following ? "replaceState" : "pushState"](null, "", `#${job.id}`);
+  }
+
+  const rows = areas.map(({ title, jobs }, area) =>
+    tabs(
+      `Jobs: ${title}`,
+      jobs.map((job) => ({ title: job.title, build: () => build(job) })),
+      (index) => {
+        current[area] = index;
+        record(jobs[index]);
+      },
+    ),
+  );
+  const pages = areas.map(({ title, purpose }, area) => ({
+    title,
+    build: () => [make("div.jobs", rows[area].bar, make("p.purpose", purpose)), rows[area].panels],
+  }));
+  const top = tabs("What to do", pages, (area) => rows[area].show(current[area]));
+
+  function show(id) {
+    const position = ({ jobs }) => jobs.findIndex((job) => job.id === id);
+    const area = Math.max(
+      0,
+      areas.findIndex((each) => position(each) >= 0),
+    );
+    current[area] = Math.max(0, position(areas[area]));
+    top.show(area);
+  }
+
+  function follow() {
+    following = true;
+    show(location.hash.slice(1));
+    following = false;
+  }
+
+  addEventListener("hashchange", follow);
+  return { bar: top.bar, panels: top.panels, show, follow };
+}

@@ -1,0 +1,46 @@
+"""The page around the jobs: its history, unsaved work, and work that takes long."""
+
+
+def leaving_asks(page):
+    return page.evaluate("!dispatchEvent(new Event('beforeunload', {cancelable: true}))")
+
+
+def test_back_moves_between_jobs_and_only_unsaved_work_is_asked_about(visit):
+    bench = visit("/#rate-card")
+    page = bench.page
+    bench.tab("Portfolio")
+    assert not leaving_asks(page)
+    page.go_back()
+    assert (page.title(), bench.button("Make the card").is_visible()) == ("Rate card · Jiwa workbench", True)
+
+    bench.enter({"To": "30"}, "Down")
+    page.go_forward()
+    assert page.url.endswith("#portfolio")
+    page.go_back()
+    assert bench.field("To", "Down").input_value() == "30"
+    assert page.get_by_role("link", name="API").get_attribute("target") == "_blank"
+
+    with page.expect_event("dialog") as question:
+        page.evaluate("setTimeout(() => location.reload())")
+    assert question.value.type == "beforeunload"
+    question.value.dismiss()
+    assert bench.field("To", "Down").input_value() == "30"
+
+    bench.press("Make the card")
+    bench.tab("Request")
+    bench.download("Save the request")
+    assert not leaving_asks(page)
+
+
+def test_long_work_is_shown_and_can_be_cancelled(bench):
+    page = bench.page
+    page.route("**/v1/policies/price", lambda route: None, times=1)  # never answered
+    bench.button("Calculate").click()
+    cancel = page.get_by_role("button", name="Cancel: ")
+    with page.expect_event("requestfailed"):
+        cancel.click()
+    bench.settle()
+    assert bench.shown(".status").text_content() == "Cancelled. Press Calculate to start again."
+    assert (bench.state(), cancel.count()) == ("outdated", 0)
+    bench.press()
+    assert bench.figure("Net annual premium") == "2,674,136.38"
