@@ -15,7 +15,7 @@ def cover_doubts(request: DecrementCover, statement: Statement, model: Competing
     causes, legs, expenses = request.causes, statement.valuation.contract.benefits, request.expenses
     if request.sum_assured and all(cause.share is None for cause in causes) and not (expenses and expenses.per_mille):
         yield sum_assured_unused()
-    yield from premium_doubts(request.premium, expenses)
+    yield from premium_doubts(request.premium, expenses, statement.valuation.contract)
     yield from unusual_shares((f"Cause {index}", leg) for index, leg in enumerate(legs))
     # By month, since a loan's balance changes more often than other amounts.
     monthly = {

@@ -7,6 +7,7 @@ from itertools import combinations
 from app.engine.models.joint_law import Status
 from app.engine.models.markov import Moving, Staying
 from app.engine.valuation.cash_flows import Leg, Unit
+from app.engine.valuation.equivalence import Contract
 from app.engine.valuation.timetable import years_begun
 from app.pricing.product.benefits import AnnuityCover
 from app.pricing.product.product import Product
@@ -29,7 +30,7 @@ def sum_assured_unused(field: str = "share") -> Notice:
     return {"code": "sum_assured_unused", "detail": detail}
 
 
-def premium_doubts(premium: PremiumTerms, expenses: RunningExpenses | None) -> list[Notice]:
+def premium_doubts(premium: PremiumTerms, expenses: RunningExpenses | None, contract: Contract) -> list[Notice]:
     """For any cover that has premiums and expenses."""
     found: list[Notice] = []
     if premium.frequency == 1 and premium.modal_factor not in (None, 1):
@@ -40,6 +41,8 @@ def premium_doubts(premium: PremiumTerms, expenses: RunningExpenses | None) -> l
         found.append({"code": "modal_factor_yearly", "detail": detail})
     if premium.rounding != "half_up" and not premium.round_to:
         found.append(unused("premium.rounding", "add `round_to`, the multiple to round the bill to"))
+    if len(contract.pattern.shape) == 1 and premium.pattern.type != "level":
+        found.append(unused("premium.pattern", "there is only one year of premiums"))
     return found + expense_doubts(expenses, "expenses")
 
 
@@ -66,7 +69,7 @@ def unusual_shares(claims: Iterable[tuple[str, Leg]]) -> Iterator[Notice]:
 @lru_cache(maxsize=128)
 def contract_doubts(product: Product, expenses: Expenses | None, dates: Dates) -> list[Notice]:
     contract, term, covers = contract_for(product, expenses, dates), dates.term, product.covers
-    found = premium_doubts(product.premium, expenses)
+    found = premium_doubts(product.premium, expenses, contract)
     ends = [cover.last_month(term) for cover in covers]
     if term and dates.premium_term and not any(cover.follows_term for cover in covers) and not {term, None} & {*ends}:
         detail = (
@@ -74,8 +77,6 @@ def contract_doubts(product: Product, expenses: Expenses | None, dates: Dates) -
             "`at`. To change the cover's length, change those too, or remove them so that they follow the term."
         )
         found.append({"code": "term_unused", "detail": detail})
-    if len(contract.pattern.shape) == 1 and product.premium.pattern.type != "level":
-        found.append(unused("premium.pattern", "there is only one year of premiums"))
     premiums, claims = contract.premium.timetable.paid[1:], []
     pays_throughout = dates.premium_term is None or (term and dates.premium_term == years_begun(term))
     for index, (cover, leg, end) in enumerate(zip(covers, contract.benefits, ends, strict=True)):
@@ -140,6 +141,8 @@ def _pension_doubts(index: int, cover: AnnuityCover, product: Product, contract:
 
 
 def _claim_expenses(claims: list[tuple[str, Leg]]) -> Iterator[Notice]:
+    if not claims:
+        yield unused("per_claim", "it is charged on lump sums, and there are none. Use `per_policy` for an annuity")
     if both := next(((one, two) for (one, a), (two, b) in combinations(claims, 2) if _coincide(a, b)), None):
         detail = (
             f"`per_claim` is charged for each benefit, so twice where one event pays {both[0].lower()} and "

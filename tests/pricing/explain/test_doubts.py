@@ -44,6 +44,7 @@ def paying(*benefits):
         ),
         ("per_claim_without_benefit", paying(DEATH | {"share": [0] + [1] * 9}) | CLAIMS, paying(DEATH | {"start": 1})),
         ("input_unused", {"expenses": {"inflation": 0.04}}, {"expenses": {"inflation": 0.04, "per_policy": [1]}}),
+        ("input_unused", paying({"type": "annuity"}) | {"premium": {"term": 1}} | CLAIMS, paying(DEATH)),
         ("input_unused", {"age_basis": "next_birthday"}, {"age_basis": None}),
     ],
 )
