@@ -14,7 +14,7 @@ from app.jobs.forms import MAX_PARTS
 from app.schemas import base, decrements, parsing, states
 from app.schemas.aggregate import request as aggregate
 from app.schemas.copulas import fits as copula_fits
-from app.schemas.policies import policy, portfolio
+from app.schemas.policies import loss, policy, portfolio
 from app.schemas.policies.grid import MAX_AXES, MAX_CELLS
 from app.schemas.product import benefits
 from app.schemas.profit_tests import MAX_SENSITIVITIES
@@ -30,7 +30,7 @@ LIMITS = {
     "Heavy requests running and waiting": [DEFAULTS.job_workers, DEFAULTS.job_queue],
     "Time for a body to arrive, and for a heavy request to run": [DEFAULTS.job_timeout_seconds],
     "JSON and forms": [parsing.MAX_NESTING, parsing.MAX_CONTAINERS, MAX_PARTS],
-    "Policy": [benefits.MAX_LIVES, policy.MAX_BENEFITS, base.MAX_YEARS, base.MAX_AGE, base.MAX_MONEY],
+    "Policy": [benefits.MAX_LIVES, policy.MAX_BENEFITS, base.MAX_YEARS, base.MAX_AGE, base.MAX_MONEY, loss.MAX_LEVELS],
     "Grid": [MAX_AXES, MAX_CELLS],
     "Profit test": [MAX_SENSITIVITIES],
     "Portfolio": [portfolio.MAX_JSON_POLICIES, portfolio.MAX_UPLOADED_POLICIES, portfolio.MAX_KEPT_COLUMNS],

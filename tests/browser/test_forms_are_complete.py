@@ -90,6 +90,7 @@ POLICIES = [
         {"dependence": {"family": "frank", "alpha": -3.367}, "term_months": 18, "status": "last_survivor"},
         {"lives": [POLICY["lives"][0] | {"improvement": scale} for scale in SCALES], "issue_year": 2027},
         *({"reserving": {"type": "net", "assumptions": {"improvement": scales}}} for scales in (SCALES[1], SCALES)),
+        *({"loss": loss} for loss in ({}, {"levels": [0.9], "portfolio": {"policies": 1000, "level": 0.95}})),
         {"end_date": "2029-01-20", "part_month": "up"},
         *({"cash_values": values} for values in CASH_VALUES),
         *({"reserving": rule} for rule in RULES),

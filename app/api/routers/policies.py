@@ -22,6 +22,7 @@ router.add_api_route(
             "An endowment with expenses, paid monthly for seven years": "policies/endowment-with-expenses.json",
             "An endowment's illustration, with cash values and reserves": "policies/endowment-illustration.json",
             "Credit life on an 18-month loan": "policies/credit-life.json",
+            "A pension with a guarantee, a reversion and improvement, and its loss": "pensions/pension.json",
             "A widow's pension, with reserves after the death": "policies/widows-pension.json",
             "Subadra et al.'s contract, with a level premium": "policies/subadra-level.json",
             "Subadra et al.'s contract, with an increasing premium": "policies/subadra-increasing.json",
@@ -40,7 +41,10 @@ router.add_api_route(
     Calculate(
         price_grid,
         Grid,
-        examples={"A rate card: age down, term across": "grids/rate-card.json"},
+        examples={
+            "A rate card: age down, term across": "grids/rate-card.json",
+            "What dependence does to the loss at issue": "grids/loss-by-dependence.json",
+        },
         files=RATE_CARDS,
         file_name="rate-card",
     ),

@@ -142,6 +142,14 @@ class JointLaw:
         noise = 1e-13 * np.minimum(holds[:, :-1], fails[:, 1:]) + np.broadcast_to(error, holds.shape)[:, 1:] + 1e-290
         return mean_discounts(exited_by, self.exits(state, edges), noise, np.array(edges) / 12, curve)
 
+    def at_times(self, status: Status, times: Floats) -> Split:
+        """At any times, in years. In a law of one row they may have any number of rows."""
+        return self._split(status, times)
+
+    def all_alive(self, times: Mapping[int, Floats]) -> Split:
+        """That each of these lives is alive at its own time. Nothing later than issue may be known."""
+        return self._status(Status(tuple(times), len(times)), lambda life: self._cut(life, times[life]))
+
     def known_at(self, months: range, deaths: Mapping[int, int]) -> Knowledge:
         """That those deaths have happened, and that all other lives are alive."""
         dates = np.arange(months.start, months.stop, months.step)

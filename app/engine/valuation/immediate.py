@@ -46,19 +46,36 @@ def mean_discounts(
     """
     result = np.tile(curve.discount(edges[1:]), (len(exits), 1))
     row, period = np.nonzero(exits > noise)
-    tolerance = (_TOLERANCE + noise[row, period] / exits[row, period]) * result[row, period]
-    cell, left, width = np.arange(len(row)), edges[period], np.diff(edges)[period]
+    result[row, period] = discounts_within(
+        lambda cells, times: exited_by(row[cells], period[cells], times),
+        exits[row, period],
+        noise[row, period],
+        (edges[period], edges[period + 1]),
+        curve,
+    )
+    return result
+
+
+def discounts_within(
+    exited_by: Callable[[Ints, Floats], Floats],
+    exits: Floats,
+    noise: Floats,
+    ends: tuple[Floats, Floats],
+    curve: DiscountCurve,
+) -> Floats:
+    """The same for a flat list of cells, each with its own two `ends`, and with `exits` above its `noise`."""
+    (left, right), cell = ends, np.arange(len(exits))
+    result, width = curve.discount(right), right - left
+    tolerance = (_TOLERANCE + noise / exits) * result
     for depth in range(_MAX_DEPTH + 1):
         if not len(cell):
             break
-        rows, periods = row[cell], period[cell]
-        times = np.minimum(left[:, None] + width[:, None] * _POINTS, edges[periods + 1, None])
-        inside = np.minimum(times, edges[periods + 1, None] - 1e-12)  # the force may jump at the year's end
-        share = exited_by(rows, periods, times) / exits[rows, periods, None]
-        values = share * curve.force(inside) * curve.discount(times)
+        times = np.minimum(left[:, None] + width[:, None] * _POINTS, right[cell, None])
+        inside = np.minimum(times, right[cell, None] - 1e-12)  # the force may jump at the year's end
+        values = exited_by(cell, times) / exits[cell, None] * curve.force(inside) * curve.discount(times)
         fine, coarse = values @ _FINE * width, values[:, ::2] @ _COARSE * width
         rough = (np.abs(fine - coarse) > tolerance[cell]) & (depth < _MAX_DEPTH)
-        np.add.at(result, (rows[~rough], periods[~rough]), fine[~rough])
+        np.add.at(result, cell[~rough], fine[~rough])
         cell, width = np.repeat(cell[rough], 4), np.repeat(width[rough] / 4, 4)
         left = np.repeat(left[rough], 4) + width * (np.arange(len(cell)) % 4)
     return result

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from xlsxwriter.utility import xl_col_to_name
 
+from app.engine.models.joint_law import Pension
 from app.engine.valuation.cash_flows import Flow, Unit
 from app.engine.valuation.equivalence import LEVEL, SHAPE, SINGLE, STEP
 from app.engine.valuation.interest import DiscountCurve, Flat
@@ -21,6 +22,7 @@ from app.pricing.product.product import Product
 from app.pricing.quote.quote import Quote
 from app.pricing.states.value import Valued
 from app.schemas.policies.answer import PolicyAnswer
+from app.schemas.policies.loss import LossAnswer
 from app.schemas.product.premium import PremiumTerms
 from app.schemas.states import MultiStateAnswer
 
@@ -89,11 +91,25 @@ def policy_workbook(quote: Quote, answer: PolicyAnswer) -> bytes:
         [[row["time"], row["net"], row["gross"]] for row in answer["reserves"]],
     )
     book = _workbook(quote.statement, quote.policy.product, quote.policy.basis.interest, factors, reserves)
-    values = ("Values", "Rates, survival, the copula, probabilities and reserves are values from the engine.")
-    book.basis_sheet([_INPUTS_NOTE, values], answer["basis"], answer["warnings"])
+    notes = [("Values", "Rates, survival, the copula, probabilities and reserves are values from the engine.")]
+    if any(isinstance(leg.state, Pension) for leg in quote.block.contract.benefits):
+        notes.append(
+            ("Pensions", "With a guarantee or a reversion, the probability is the expected share that is paid.")
+        )
+    book.basis_sheet([_INPUTS_NOTE, *notes], answer["basis"], answer["warnings"])
+    if "loss" in answer:
+        _loss_sheet(book, answer["loss"])
     if "illustration" in answer:
         illustration_sheet(book, answer["illustration"])
     return book.close()
+
+
+def _loss_sheet(book: Workbook, loss: LossAnswer) -> None:
+    page = book.sheet("Loss", ["The gross loss at issue, as priced", "Value"], [44, 28], "#,##0.00####")
+    for name, figure in loss.items():
+        if figure is None or isinstance(figure, float):
+            page.add([name.replace("_", " ").capitalize(), "none" if figure is None else figure])
+    page.extend([f"Percentile at {100 * each['level']:.10g}%", each["value"]] for each in loss["percentiles"])
 
 
 def states_workbook(valued: Valued, answer: MultiStateAnswer) -> bytes:

@@ -34,7 +34,7 @@ def rounded_away(premium: PremiumTerms, prices: Prices) -> list[int]:
 
 
 def request_warnings(
-    policy: ResolvedPolicy, columns: Collection[str] = (), others: Sequence[Basis] = ()
+    policy: ResolvedPolicy, columns: Collection[str] = (), others: Sequence[Basis] = (), gives_loss: bool = False
 ) -> list[Notice]:
     """Those that hold whatever the rows are, which have these columns. `others` are the further bases in use."""
     request, spec = policy.request, policy.request.dependence
@@ -46,6 +46,8 @@ def request_warnings(
     scales = [sources[0].scale for basis in (policy.basis, *others) for sources in basis.mortality if sources[0].scale]
     if request.issue_date or request.age_basis or request.part_month:
         found += _unused_dates(request, columns, bool(scales))
+    if request.loss and not gives_loss:
+        found.append(unused("loss", "only a policy's own price, or a grid of them, gives its distribution"))
     if request.issue_year and not scales:
         found.append(unused("issue_year", "no life has an `improvement`"))
     if scales and (rate := max(scale.typical for scale in scales)) > UNUSUAL_IMPROVEMENT:

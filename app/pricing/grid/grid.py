@@ -5,6 +5,7 @@ from typing import cast
 
 from app.errors import Fault
 from app.pricing.context import Context
+from app.pricing.explain.loss import add_loss, plan_loss
 from app.pricing.explain.summary import summaries
 from app.pricing.explain.warnings import request_warnings
 from app.pricing.policies.model_points import model_points
@@ -27,15 +28,20 @@ class _Quotes:
         values = illustrated_values(policy, context.tables)  # a cell has a single quote's refusals and warnings
         self._others = values.bases if values else []
         self.batch = Batch(policy.product, policy.basis, model_points(policy, rows), rows.faults, spend=spend)
+        self._loss_seconds = plan_loss(self.batch, request.loss) if request.loss else 0.0
 
     @property
     def seconds(self) -> float:
         shown = sum(len(rows) * (len(each.pattern.shape) + len(each.legs)) for each, rows in self.batch.contracts)
-        return self.batch.seconds + shown * _SECONDS_PER_FIGURE
+        return self.batch.seconds + shown * _SECONDS_PER_FIGURE + self._loss_seconds
 
     def answers(self) -> Iterator[tuple[int, PolicyAnswer]]:
-        common = request_warnings(self._policy, others=self._others)
-        return ((row, summary) for block in self.batch.blocks() for row, _, summary in summaries(block, common))
+        common = request_warnings(self._policy, others=self._others, gives_loss=True)
+        for block in self.batch.blocks():
+            for row, statement, summary in summaries(block, common):
+                if loss := self._policy.request.loss:
+                    add_loss(summary, loss, block, statement)
+                yield row, summary
 
     def faults(self, row: int) -> list[Fault]:
         return self.batch.faults.of(row)

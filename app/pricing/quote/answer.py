@@ -109,13 +109,20 @@ def _comparisons(quote: Quote, context: Context) -> Comparisons:
                 Statement.of_one(valuation, product.premium, quote.statement.net.sum_assured)
             )
     if any(life.rating and life.rating.model_dump(exclude_defaults=True) for life in request.lives):
-        lives = [life.model_copy(update={"rating": None}) for life in request.lives]
-        unrated = request.model_copy(update={"lives": lives, "detail": "summary"})
         with suppress(Refusal):
-            found["unrated"] = _headline(quote_policy(unrated, Context(context.tables, math.inf)).statement)
+            found["unrated"] = _without("rating", request, context)
+    if basis.improves:
+        with suppress(Refusal):
+            found["unimproved"] = _without("improvement", request, context)
     if level := quote.statement.level():
         found["level"] = _headline(quote.statement) | {"net_annual": level["net"], "gross_annual": level["gross"]}
     return found
+
+
+def _without(field: str, request: Policy, context: Context) -> Comparison:
+    lives = [life.model_copy(update={field: None}) for life in request.lives]
+    plain = request.model_copy(update={"lives": lives, "loss": None, "detail": "summary"})
+    return _headline(quote_policy(plain, Context(context.tables, math.inf)).statement)
 
 
 def _headline(statement: Statement) -> Comparison:

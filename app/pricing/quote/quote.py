@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from app.pricing.context import Context
+from app.pricing.explain.loss import ADVICE, add_loss, plan_loss
 from app.pricing.explain.statement import Statement
 from app.pricing.explain.summary import summaries
 from app.pricing.explain.warnings import request_warnings
@@ -34,16 +35,24 @@ def quote_policy(request: Policy, context: Context) -> Quote:
     seconds, is_full = batch.seconds + preparing_seconds(basis), request.detail == "full"
     if is_full:
         seconds += workings_seconds(product, basis, batch.contracts[0][0], bool(request.deaths))
+    if request.loss:
+        of_loss = plan_loss(batch, request.loss)
+        rows.faults.refuse_if_any()
+        if of_loss > seconds:
+            context.afford(seconds + of_loss, "/loss", ADVICE)
+        seconds += of_loss
     context.afford(
         seconds,
         "/detail" if is_full else "/benefits",
         "Ask for `detail`: summary, which leaves out the reserves, or use fewer lives, years or payment dates.",
     )
-    common = request_warnings(policy, others=others)
+    common = request_warnings(policy, others=others, gives_loss=True)
     quotes = [
         Quote(policy, block, statement, summary, values)
         for block in batch.blocks()
         for _, statement, summary in summaries(block, common)
     ]
     rows.faults.refuse_if_any()
+    if request.loss:
+        add_loss(quotes[0].summary, request.loss, quotes[0].block, quotes[0].statement)
     return quotes[0]

@@ -3,6 +3,7 @@
 from typing import NotRequired
 
 from app.schemas.base import Answer
+from app.schemas.policies.loss import LossAnswer
 from app.schemas.valuation import CommonValues, DatedTerms, Premiums, Reserve, YearTerms
 from app.schemas.workings import Basis, MadeWith, Notice, Step
 
@@ -65,6 +66,8 @@ class Comparisons(Answer):
     """With independent lives."""
     unrated: NotRequired[Comparison]
     """Without ratings."""
+    unimproved: NotRequired[Comparison]
+    """Without mortality improvement."""
     level: NotRequired[Comparison]
     """With a level premium."""
 
@@ -91,7 +94,7 @@ class IllustrationYear(Answer):
 
 
 class PolicyAnswer(Answer):
-    """A summary has only `premium`, `present_values` and `warnings`."""
+    """A summary has only `premium`, `present_values`, `warnings` and any `loss`."""
 
     premium: Premiums
     """What the policyholder pays."""
@@ -99,8 +102,10 @@ class PolicyAnswer(Answer):
     """Present values at issue."""
     warnings: list[Notice]
     """What to know before relying on the answer."""
+    loss: NotRequired[LossAnswer]
+    """The distribution of the gross loss at issue, if the request has `loss`."""
     comparisons: NotRequired[Comparisons]
-    """What dependence, ratings and the premium's pattern do to the premium."""
+    """What dependence, ratings, improvement and the premium's pattern do to the premium."""
     steps: NotRequired[list[Step]]
     """The calculation in order."""
     schedule: NotRequired[list[PolicyYear]]

@@ -7,6 +7,7 @@ from pydantic import Field, GetPydanticSchema, Strict
 
 from app.schemas.base import WHOLE, Answer, Detail, Request
 from app.schemas.policies.answer import PolicyValues
+from app.schemas.policies.loss import LossAnswer
 from app.schemas.policies.policy import Policy
 from app.schemas.valuation import Premiums
 from app.schemas.workings import Basis, FaultReport, MadeWith, Notice
@@ -73,6 +74,8 @@ class GridRow(Answer):
     premium: NotRequired[Premiums]
     """As in a single quote."""
     present_values: NotRequired[PolicyValues]
+    """As in a single quote."""
+    loss: NotRequired[LossAnswer]
     """As in a single quote."""
     warnings: NotRequired[list[Notice]]
     """As in a single quote."""

@@ -8,6 +8,7 @@ from app.schemas.base import Age, AgeBasis, CalendarYear, Detail, IsoDate, Month
 from app.schemas.basis.dependence import Dependence
 from app.schemas.basis.interest import Interest
 from app.schemas.basis.mortality import FractionalAges, Improvement, Mortality, Rating, Sex
+from app.schemas.policies.loss import LossQuestions
 from app.schemas.product.benefits import MAX_LIVES, Benefit, LifeNumber, Status
 from app.schemas.product.premium import Expenses, PremiumTerms, SumAssured
 from app.schemas.product.rules import CashValues, ReserveRule
@@ -89,4 +90,6 @@ class Policy(Request):
     """The calendar year of issue, for mortality improvement: that of `issue_date` by default."""
     deaths: Annotated[list[Death], Field(max_length=MAX_LIVES)] | None = None
     """Deaths on which the reserves are conditional. They do not change the premium."""
+    loss: LossQuestions | None = None
+    """Asks for the distribution of the gross loss at issue, in a quote or in each cell of a grid."""
     detail: Detail = "full"

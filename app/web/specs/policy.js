@@ -1,7 +1,7 @@
 // The form of a policy: all that its request can say.
 
-import { choice, date, decimal, money, rate, whole } from "../form/fields.js";
-import { asNumber, exactly, group, list, merged, ofType, section, variant, withKey } from "../form/structures.js";
+import { choice, constant, date, decimal, money, numbers, rate, whole } from "../form/fields.js";
+import { asNumber, exactly, group, list, merged, ofType, reshaped, section, variant, withKey } from "../form/structures.js";
 import { dependenceOr } from "./dependence.js";
 import { DEFAULT_TABLE, ageBasis, improvement, mortality, rating, sex } from "./mortality.js";
 import { cashValues, reserveRule } from "./rules.js";
@@ -110,6 +110,26 @@ const ages = group({
 
 const death = group({ life: whole("Life number"), year: whole("Policy year") });
 
+const loss = variant("Its distribution", [
+  exactly("Not shown", undefined),
+  {
+    name: "Shown",
+    fits: () => true,
+    spec: reshaped(
+      group({
+        shown: constant(true), // so that empty fields still ask for it, as {}
+        levels: numbers("Percentiles at", "rate", { blank: "0.5; 0.95; 0.995" }),
+        portfolio: variant("Percentile premium", [
+          exactly("Not shown", undefined),
+          withKey("For a book", { policies: whole("Policies in the book"), level: rate("Chance of no loss") }),
+        ]),
+      }),
+      (given) => given,
+      ({ shown, ...asked }) => asked,
+    ),
+  },
+]);
+
 export const policySpec = group({
   lives: section("Lives", list("Life", life, { least: 1, most: 8, fresh: { mortality: DEFAULT_TABLE } })),
   dependence: section("Dependence", dependenceOr(exactly("Independent", undefined)), { optional: true }),
@@ -119,6 +139,7 @@ export const policySpec = group({
   expenses: expenses({ per_claim: money("Per claim", { blank: "0" }) }),
   cash_values: section("Cash values", cashValues, { optional: true }),
   reserving: section("Reserve rule", reserveRule, { optional: true, hint: "For the illustration." }),
+  loss: section("Loss at issue", loss, { optional: true }),
   ages: merged(section("Dates and ages", ages, { optional: true })),
   deaths: section("Deaths so far", list("Death", death, { most: 8 }), {
     optional: true,

@@ -1,0 +1,83 @@
+"""A claim that is paid at the moment of death: the one part of a loss that varies within an outcome."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.engine.arrays import Floats, Ints
+from app.engine.loss.outcomes import OneStatus, Outcomes
+from app.engine.models.joint_law import JointLaw, Status
+from app.engine.valuation.immediate import discounts_within
+from app.engine.valuation.interest import DiscountCurve, LongRun
+from app.engine.valuation.roots import find_roots
+
+_OUTCOMES_AT_ONCE = 4000
+
+
+@dataclass(frozen=True)
+class _Squared(DiscountCurve):
+    curve: DiscountCurve
+
+    def log_discount(self, time: Floats) -> Floats:
+        return 2 * self.curve.log_discount(time)
+
+    def force(self, time: Floats) -> Floats:
+        return 2 * self.curve.force(time)
+
+    def long_run(self) -> LongRun:
+        after, force = self.curve.long_run()
+        return LongRun(after, 2 * force)
+
+
+def with_turns(edges: Floats, curve: DiscountCurve) -> Floats:
+    """The edges, and the times between them at which interest changes sign, so that v is monotone in each period."""
+    starts, ends = edges[:-1], edges[1:] - 1e-9
+    turning = curve.force(starts) * curve.force(ends) < 0
+    starts, ends = starts[turning], ends[turning]
+    return np.union1d(edges, find_roots(curve.force, (starts, ends), (curve.force(starts), curve.force(ends)), 1e-12))
+
+
+class ClaimAtOnce:
+    """`amounts[period]` times v(T), where T is the time at which `status` fails."""
+
+    def __init__(
+        self, law: JointLaw, outcomes: Outcomes, status: Status, amounts: Floats, curve: DiscountCurve
+    ) -> None:
+        self._outcomes, self._status, self._curve = outcomes, status, curve
+        self._period = np.broadcast_to(outcomes.period(status), outcomes.probability.shape).ravel()
+        self._amounts = amounts[self._period]
+        at_edges = curve.discount(np.append(outcomes.edges, outcomes.edges[-1]))
+        self.least = (amounts * np.minimum(at_edges[:-1], at_edges[1:]))[self._period]
+        self.most = (amounts * np.maximum(at_edges[:-1], at_edges[1:]))[self._period]
+        self.mean = self._amounts * self._mean_discounts(outcomes, self._period, self._amounts, curve)
+        """In each outcome, as are `least` and `most`."""
+        alone = OneStatus(law, status, outcomes.edges)
+        squares = amounts**2 * self._mean_discounts(alone, alone.period(status), amounts, _Squared(curve))
+        spread = alone.probability @ squares - outcomes.probability.ravel() @ self.mean**2
+        self.variance_within = max(float(spread), 0.0) if (self.most > self.least).any() else 0.0
+
+    def chance_at_most(self, outcomes: Ints, values: Floats) -> float:
+        """That one of these outcomes happens with the claim worth at most its value, which lies inside its range."""
+        edges, period, log_discount = self._outcomes.edges, self._period[outcomes], self._curve.log_discount
+        target, ends = np.log(values / self._amounts[outcomes]), (edges[period], edges[period + 1])
+        first, last = (log_discount(end) for end in ends)
+        target = np.clip(target, np.minimum(first, last), np.maximum(first, last))  # rounding apart, it is
+        times = find_roots(lambda time: log_discount(time) - target, ends, (first - target, last - target), 1e-14)
+        earlier = self._outcomes.failed_by(self._status, outcomes, np.where(first == target, ends[0], times)[:, None])
+        later = self._outcomes.probability.flat[outcomes] - earlier[:, 0]
+        return float(np.where(last < first, later, earlier[:, 0]).sum())
+
+    def _mean_discounts(self, outcomes: Outcomes, period: Ints, amounts: Floats, curve: DiscountCurve) -> Floats:
+        edges, chances = outcomes.edges, outcomes.probability.ravel()
+        means, paying = np.zeros(len(chances)), np.flatnonzero(amounts)
+        for start in range(0, len(paying), _OUTCOMES_AT_ONCE):
+            some = paying[start : start + _OUTCOMES_AT_ONCE]
+            means[some] = curve.discount(edges[period[some] + 1])
+            some = some[chances[some] > outcomes.noise(some) + 1e-290]
+
+            def failed_by(cells: Ints, times: Floats, some: Ints = some) -> Floats:
+                return outcomes.failed_by(self._status, some[cells], times)
+
+            ends = edges[period[some]], edges[period[some] + 1]
+            means[some] = discounts_within(failed_by, chances[some], outcomes.noise(some), ends, curve)
+        return means

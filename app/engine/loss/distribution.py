@@ -1,0 +1,129 @@
+"""The loss at issue: what goes out less what comes in, both at their value then."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from app.engine.arrays import Floats, Ints
+from app.engine.loss.at_once import ClaimAtOnce, with_turns
+from app.engine.loss.outcomes import OneStatus, Outcomes, TwoLives, dates_of, statuses_of
+from app.engine.loss.payments import by_period, worth
+from app.engine.models.joint_law import JointLaw, Status
+from app.engine.valuation.cash_flows import Leg, Unit
+from app.engine.valuation.equivalence import SHAPE, Contract
+from app.engine.valuation.interest import DiscountCurve
+from app.engine.valuation.reserves import balance
+
+# A probability this near a level reaches it: on paper the two may be equal.
+_TIE = 1e-13
+_ROUNDING = 1e-12
+HALVINGS = 52
+
+
+def deciding(contract: Contract) -> Status | tuple[int, ...]:
+    """The one status that decides every payment, or else all the lives on which any depends."""
+    uncertain = [leg for leg in contract.legs if leg.timetable.last_month] or [contract.premium]  # not just at issue
+    statuses = {status for leg in uncertain for status in statuses_of(leg.state)}
+    return statuses.pop() if len(statuses) == 1 else tuple(sorted({life for each in statuses for life in each.lives}))
+
+
+class Loss:
+    """For a law of one row, and a contract that one status or two lives decide, with claims at once on one status.
+
+    `money` gives a leg's amounts at the premium that is charged.
+    """
+
+    def __init__(self, contract: Contract, money: Callable[[Leg], Floats], law: JointLaw, curve: DiscountCurve) -> None:
+        at_once = [leg for leg in contract.legs if leg.timetable.at_once]
+        edges, decides = dates_of(contract.legs) / 12, deciding(contract)
+        edges = with_turns(edges, curve) if at_once else edges
+        self._outcomes: Outcomes = (
+            OneStatus(law, decides, edges) if isinstance(decides, Status) else TwoLives(law, decides, edges)
+        )
+        self._contract, self._curve, self._chances = contract, curve, self._outcomes.probability.ravel()
+        outgo = [leg for leg in contract.legs if leg is not contract.premium and not leg.timetable.at_once]
+        self._dated = balance(self._worth(outgo, money), self._worth([contract.premium], money), _ROUNDING)
+        self._claim, expected, within = None, self._dated, 0.0
+        if at_once:
+            amounts = np.sum([by_period(leg, money(leg), edges) for leg in at_once], axis=0)
+            self._claim = ClaimAtOnce(law, self._outcomes, at_once[0].state, amounts, curve)
+            expected, within = expected + self._claim.mean, self._claim.variance_within
+        self.mean = float(self._chances @ expected)
+        self._deviations = expected - self.mean
+        self.variance = max(float(self._chances @ self._deviations**2), 0.0) + within
+        self._within = within
+
+    @property
+    def chance_of_loss(self) -> float:
+        (least, most), chances = self._ranges, self._chances
+        straddling = np.flatnonzero((least < 0) & (most > 0))
+        return min(max(float(chances[most > 0].sum()) - self._part_at_most(straddling, 0.0), 0.0), 1.0)
+
+    def percentile(self, level: float) -> float:
+        """The least l with P(L ≤ l) ≥ level."""
+        bounds = [losses.item(np.argmax(reached >= min(level - _TIE, reached[-1]))) for losses, reached in self._sorted]
+        low, high = bounds[0], bounds[-1]
+        if low >= high:
+            return high
+        # A claim at once spreads each outcome over a range, and the answer lies between those for the ranges' ends.
+        least, most = self._ranges
+        near = np.flatnonzero((most > low) & (least <= high))
+        below, least, most, chances = self._chances[most <= low].sum(), least[near], most[near], self._chances[near]
+
+        def reaches(loss: float) -> bool:
+            part = self._part_at_most(near[(least < loss) & (most > loss)], loss)
+            return bool(below + chances[most <= loss].sum() + part >= level - _TIE)
+
+        if reaches(low):
+            return low
+        for _ in range(HALVINGS):
+            middle = (low + high) / 2
+            low, high = (low, middle) if reaches(middle) else (middle, high)
+        return high
+
+    def premium_change(self, deviations: float) -> float | None:
+        """What must be added to P₁ for the mean to lie so many standard deviations below 0, if anything will do."""
+        premium = self._contract.premium
+        linked = [leg for leg in self._contract.legs if leg.unit is Unit.PREMIUM and leg is not premium]
+        kept = self._worth([premium], _per_premium) - self._worth(linked, _per_premium)
+        margin = float(self._chances @ kept)
+        kept -= margin
+        # From the premium of equivalence, a change d gives the mean −margin·d and a variance that is quadratic in d.
+        to_equivalence = self.mean / margin
+        spread = self._deviations - to_equivalence * kept
+        sd = math.sqrt(max(float(self._chances @ spread**2), 0.0) + self._within)
+        if sd == 0:
+            return to_equivalence
+        slope = deviations * float(self._chances @ (spread / sd * kept)) / margin
+        root = slope * slope + 1 - deviations**2 * float(self._chances @ (kept / margin) ** 2)
+        if root < 0 or math.sqrt(root) + slope <= 0:
+            return None
+        return to_equivalence + deviations * sd / margin / (math.sqrt(root) + slope)
+
+    @cached_property
+    def _ranges(self) -> tuple[Floats, Floats]:
+        """The least and the most that the loss can be in each outcome."""
+        if self._claim is None:
+            return self._dated, self._dated
+        return balance(self._claim.least, -self._dated, _ROUNDING), balance(self._claim.most, -self._dated, _ROUNDING)
+
+    @cached_property
+    def _sorted(self) -> list[tuple[Floats, Floats]]:
+        """For each end of the ranges, where they differ: the losses in order, and the probability up to each."""
+        ends = self._ranges if self._claim else [self._dated]
+        return [(losses[order := np.argsort(losses)], np.cumsum(self._chances[order])) for losses in ends]
+
+    def _part_at_most(self, outcomes: Ints, loss: float) -> float:
+        """For outcomes whose range has the loss inside it."""
+        if self._claim is None or not len(outcomes):
+            return 0.0
+        return self._claim.chance_at_most(outcomes, loss - self._dated[outcomes])
+
+    def _worth(self, legs: list[Leg], money: Callable[[Leg], Floats]) -> Floats:
+        return worth([(leg, money(leg) * self._curve.discount(leg.timetable.times)) for leg in legs], self._outcomes)
+
+
+def _per_premium(leg: Leg) -> Floats:
+    return leg.amounts[SHAPE]

@@ -1,0 +1,123 @@
+"""All that can happen to a policy, as far as its payments can tell.
+
+A contract's dates cut time into periods: period i runs from just after edge i to edge i + 1, and the last has no end.
+An outcome is the period in which one status fails, or the pair of periods in which two lives die.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+
+import numpy as np
+
+from app.engine.arrays import Floats, Ints
+from app.engine.copulas.events import Split
+from app.engine.models.joint_law import JointLaw, Pension, State, Status, Widowed
+from app.engine.valuation.cash_flows import Leg
+
+_CORNERS_AT_ONCE = 30_000
+
+
+def statuses_of(state: State) -> list[Status]:
+    """Those whose times of failure decide what is paid."""
+    return [status for status, _ in state.observed(0)]
+
+
+def dates_of(legs: Iterable[Leg]) -> Ints:
+    """The months at which a death just before and a death just after are paid differently, from 0."""
+    months = {0}
+    for state, dates in {(leg.state, leg.timetable.observed) for leg in legs}:
+        months.update(dates)
+        if isinstance(state, Pension | Widowed) and dates:
+            months.add(state.start)
+        if isinstance(state, Widowed) and dates and state.end < dates[-1]:
+            months.add(int(state.end))
+    return np.array(sorted(months))
+
+
+class Outcomes(ABC):
+    """For a law of one row. `edges` are in years. An outcome's number is its place in the flattened `probability`."""
+
+    edges: Floats
+    probability: Floats
+    """They are differences, so rounding can leave one just below 0. It is kept, since it cancels in every sum."""
+
+    @abstractmethod
+    def period(self, status: Status) -> Ints:
+        """The period in which the status fails. It broadcasts against `probability`."""
+
+    @abstractmethod
+    def failed_by(self, status: Status, outcomes: Ints, times: Floats) -> Floats:
+        """The probability of each outcome with the status failed by each of a row of times within its period."""
+
+    @abstractmethod
+    def noise(self, outcomes: Ints) -> Floats:
+        """Roughly the absolute error of those probabilities."""
+
+
+class OneStatus(Outcomes):
+    def __init__(self, law: JointLaw, status: Status, edges: Floats) -> None:
+        self._law, self.edges = law, edges
+        holds, fails, error = law.at_times(status, edges[None, :])
+        self._holds, self._fails = holds[0], fails[0]
+        self._error = np.broadcast_to(error, holds.shape)[0]
+        exits = np.where(self._holds[:-1] < 0.5, -np.diff(self._holds), np.diff(self._fails))
+        self.probability = np.append(exits, self._holds[-1])
+
+    def period(self, status: Status) -> Ints:
+        return np.arange(len(self.edges))
+
+    def failed_by(self, status: Status, outcomes: Ints, times: Floats) -> Floats:
+        holds, fails, _ = self._law.at_times(status, times)
+        before = self._holds[outcomes, None]
+        return np.where(before < 0.5, before - holds, fails - self._fails[outcomes, None])
+
+    def noise(self, outcomes: Ints) -> Floats:
+        return 1e-13 * np.minimum(self._holds[outcomes], self._fails[outcomes + 1]) + self._error[outcomes + 1]
+
+
+class TwoLives(Outcomes):
+    """The first life's period runs down the rows, and the second's along them."""
+
+    def __init__(self, law: JointLaw, lives: tuple[int, ...], edges: Floats) -> None:
+        self._law, self._lives, self.edges = law, lives, edges
+        first, second = (edges[law.at_times(Status((life,), 1), edges[None, :]).holds[0] > 0] for life in lives)
+        self._holds = holds = np.zeros((len(first) + 1, len(second) + 1))
+        fails, step = np.ones(holds.shape), _CORNERS_AT_ONCE // len(second) + 1
+        for start in range(0, len(first), step):
+            rows = slice(start, min(start + step, len(first)))
+            holds[rows, :-1], fails[rows, :-1], _ = self._both_alive(first[rows, None], second[None, :])
+        # The difference is taken on the side where all four terms are small.
+        self.probability = np.where(holds[1:, 1:] < 0.5, _boxes(holds), -_boxes(fails))
+
+    def period(self, status: Status) -> Ints:
+        rows, columns = self.probability.shape
+        first, second = np.arange(rows)[:, None], np.arange(columns)[None, :]
+        if len(status.lives) == 1:
+            return first if status.lives[0] == self._lives[0] else second
+        return np.minimum(first, second) if status.least == 2 else np.maximum(first, second)
+
+    def failed_by(self, status: Status, outcomes: Ints, times: Floats) -> Floats:
+        periods = np.divmod(outcomes[:, None], self.probability.shape[1])
+        ends = np.append(self.edges[1:], np.inf)
+        lows, highs = [self.edges[period] for period in periods], [ends[period] for period in periods]
+        if status.least == 2:
+            later = [np.maximum(low, times) for low in lows]
+            return self.probability.flat[outcomes][:, None] - self._box(later, highs)
+        pairs = zip(self._lives, highs, strict=True)
+        return self._box(lows, [np.minimum(high, times) if life in status.lives else high for life, high in pairs])
+
+    def noise(self, outcomes: Ints) -> Floats:
+        return 1e-13 * self._holds[np.divmod(outcomes, self.probability.shape[1])]
+
+    def _box(self, lows: list[Floats], highs: list[Floats]) -> Floats:
+        def corner(first: Floats, second: Floats) -> Floats:
+            return self._both_alive(first, second).holds * np.isfinite(first + second)
+
+        return corner(*lows) - corner(lows[0], highs[1]) - (corner(highs[0], lows[1]) - corner(*highs))
+
+    def _both_alive(self, first: Floats, second: Floats) -> Split:
+        return self._law.all_alive(dict(zip(self._lives, (first, second), strict=True)))
+
+
+def _boxes(corners: Floats) -> Floats:
+    return np.diff(np.diff(corners, axis=0), axis=1)
