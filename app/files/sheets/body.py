@@ -11,7 +11,15 @@ from app.errors import Refusal
 from app.files.grids.grid import STORED, Grid, Row, rows_of
 from app.files.grids.ranges import unmerged
 from app.files.sheets.headings import Column, Layout, Vocabulary, squeezed
-from app.files.sheets.notes import LONGER_TOTAL, SIGNATURE_ROW, TOTAL, TOTAL_ROW, Notes, describes_a_person
+from app.files.sheets.notes import (
+    DAY_IN_WORDS,
+    LONGER_TOTAL,
+    SIGNATURE_ROW,
+    TOTAL,
+    TOTAL_ROW,
+    Notes,
+    describes_a_person,
+)
 from app.schemas.fields import Kind
 
 _RULE = r"^[-=_*\s]*$"
@@ -129,8 +137,7 @@ class Body:
         details = list(filter(describes_a_person, figures))
         odd = block.filter(~_any_figure(details or figures))
         if odd.height:
-            cells = [pl.col(str(column.position)) for column in details or figures]
-            valued = pl.any_horizontal(False, *(cell.str.contains(_STARTS_AS_A_FIGURE) for cell in cells))
+            valued = pl.any_horizontal(False, *map(_is_figure, details or figures))
             odd = odd.filter(~valued.fill_null(False))
             block = self._without(block, "repeated headings", self._repeated_headings(odd))
         lines = pl.concat([odd["line"], labels.filter(pl.col("label").str.contains(LONGER_TOTAL))["line"]])
@@ -225,6 +232,12 @@ def _any_figure(columns: list[Column]) -> pl.Expr:
     """A quick look, which misses figures that begin otherwise than with a digit."""
     cells = [pl.col(str(column.position)) for column in columns]
     return pl.any_horizontal(False, *(cell.is_between(pl.lit("0"), pl.lit(":")) for cell in cells)).fill_null(False)
+
+
+def _is_figure(column: Column) -> pl.Expr:
+    cell = pl.col(str(column.position))
+    figure = cell.str.contains(_STARTS_AS_A_FIGURE)
+    return figure if column.field.kind is Kind.DATE else figure & ~cell.str.contains(rf"^\s*{DAY_IN_WORDS}")
 
 
 def _stripped(cell: pl.Expr) -> pl.Expr:

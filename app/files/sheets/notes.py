@@ -30,6 +30,7 @@ _SIGNATURE = re.compile(
     r"|ttd|nip|catatan|keterangan|terbilang|halaman|(?:prepared|approved|checked|signed) by|signature|notes?"
     r"|page \d+)\b|\(.*\)$|[a-z. ]+, *(?:[0-9]{1,2}|[._…]+)[-/ ]+\w+[-/ ]+[0-9]{4}$"
 )
+DAY_IN_WORDS = r"\d{1,2} [A-Za-z]{3,9} \d{4}"
 _NUMBERING = re.compile(rf"(?:{STORED}?[0-9]{{1,2}}|[IVX]{{1,5}}|[A-Za-z])[.)]?")
 _SUMMED = (Kind.MONEY, Kind.WHOLE)
 
@@ -60,6 +61,9 @@ class Notes:
         if _GROUP_HEADING.fullmatch("\t".join(filled[len(filled) > 1 and bool(_NUMBERING.fullmatch(filled[0])) :])):
             return HEADING_ROW
         signs = in_signature or any(map(_SIGNATURE.match, filled if self._keys else filled[:1]))
+        signs |= (
+            len(filled) == 2 and bool(self._keys) and bool(re.fullmatch(DAY_IN_WORDS, filled[1]))
+        )  # split at its comma
         if signs and all(map(_SIGNATURE.match, self._ids(row))):
             return SIGNATURE_ROW
         return HEADING_ROW if self._lacks_an_identity(row, filled) else None
@@ -178,7 +182,7 @@ def _holds_a_value(row: Row, column: Column) -> bool:
         return False
     if kind is Kind.SEX:
         return is_sex(cell)
-    if kind is not Kind.DATE and re.fullmatch(r"\d{1,2} [A-Za-z]{3,9} \d{4}", cell):
+    if kind is not Kind.DATE and re.fullmatch(DAY_IN_WORDS, cell):
         return False
     return bool(re.match(rf"(?i)(?:rp|idr)?[\W_]*\d|[#{STORED}]|[a-z]{{3,9}}\W+\d\d?\w*\W+\d{{4}}$", cell))
 

@@ -75,6 +75,10 @@ def test_a_row_that_may_be_a_person_keeps_its_error(row):
     assert isinstance(read(file)[4], str)
 
 
+def test_a_place_and_date_that_a_comma_splits():
+    assert outcomes("id,age,UP\nA1,40,5\nA2,41,5\nMedan, 15 Januari 2026\nKepala,,Kasir\n") == ["A1", "A2"]
+
+
 def test_a_name_alone_is_a_person_where_people_have_no_numbers():
     assert outcomes("Nama;Usia;UP\nAni;40;5\nBudi;;\nCabang Medan;;\n") == ["2", "empty_cell"]
 
