@@ -1,6 +1,7 @@
 """What all the workbooks that we write share: text that stays text, and a sheet for the basis."""
 
 import json
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -64,10 +65,10 @@ class Workbook:
 
     def basis_sheet(self, notes: Iterable[tuple[str, str]], basis: Basis, warnings: Iterable[Notice]) -> None:
         page = self.sheet("Basis", ["Item", "Value"], [44, 110])
-        page.extend(notes)
-        page.add(["Engine version", basis["version"]])
-        page.extend([f"SHA-256 of {table['id']}", table["sha256"]] for table in basis["tables"])
-        page.extend([f"Warning: {warning['code']}", warning["detail"]] for warning in warnings)
+        rows = [*notes, ("Engine version", basis["version"])]
+        rows += [(f"SHA-256 of {table['id']}", table["sha256"]) for table in basis["tables"]]
+        rows += [(f"Warning: {warning['code']}", warning["detail"]) for warning in warnings]
+        page.extend(_numbered(rows))
         page.extend(_fields(basis["request"], ()))
         self._warnings_page = self._warnings_page or (page, "Warning: ")
 
@@ -123,6 +124,14 @@ def label(value: Any) -> Cell:
     return (
         value if isinstance(value, str) or (type(value) in (int, float) and abs(value) < 1e300) else json.dumps(value)
     )
+
+
+def _numbered(rows: Iterable[tuple[str, str]]) -> Iterator[tuple[str, str]]:
+    """A look-up finds only the first row of a name, so the others get a number."""
+    seen = Counter[str]()
+    for name, value in rows:
+        seen[name] += 1
+        yield name + f" ({seen[name]})" * (seen[name] > 1), value
 
 
 def _fields(document: Any, path: tuple[str | int, ...]) -> Iterator[tuple[Cell, Cell]]:

@@ -116,3 +116,10 @@ def test_no_label_calls_a_single_premium_annual_and_no_worker_gets_kept_text(jiw
     assert not any(text in sent[0] for text in (b"Kartini", b"Polis-77"))
     assert "Total gross_single" in outcome.errors
     assert not any(word in f"{outcome.errors} {book['Totals']}" for word in ("annual", "first year"))
+
+
+def test_the_basis_of_a_file_names_each_row_once():
+    content = download("xlsx", DEATH, "age,term,premium_term,UP\n40,3,2,1000000\n")
+    names = [name for name, _ in openpyxl.load_workbook(io.BytesIO(content))["Basis"].values]
+    assert "Read with term_unit = years (2)" in names
+    assert len(set(names)) == len(names)

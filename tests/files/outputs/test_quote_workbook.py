@@ -110,3 +110,10 @@ def test_the_premium_and_present_values_are_formulas(context):
     book = workbook(ENDOWMENT, context)
     assert book.sheetnames == ["Premium", "Schedule", "Payments", "Reserves", "Basis"]
     assert {cell.data_type for cell in [*book["Premium"]["B"][5:], *book["Payments"]["G"][1:]]} == {"f"}
+
+
+def test_two_warnings_of_one_code_have_names_of_their_own(context):
+    request = ENDOWMENT | {"age_basis": "last_birthday", "part_month": "up"}
+    details = [each["detail"] for each in price(request)["warnings"] if each["code"] == "input_unused"]
+    basis = dict(workbook(request, context)["Basis"].values)
+    assert [basis["Warning: input_unused"], basis["Warning: input_unused (2)"]] == details
