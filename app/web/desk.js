@@ -8,8 +8,9 @@
 // - `compose(entered, policy)`: the request, where that is not simply what was entered.
 
 import { Cancelled, Refusal, ask } from "./api.js";
-import { button, fill, make, sentence } from "./dom.js";
+import { button, fill, make } from "./dom.js";
 import { Form } from "./form/form.js";
+import { productView } from "./jobs/product.js";
 import { Result } from "./results/result.js";
 import { examplesOf } from "./service.js";
 import { startingPoints } from "./starting-points.js";
@@ -38,11 +39,7 @@ export class Desk {
       make(
         "div.sheet",
         make("p.introduction", job.introduction),
-        job.policyAt &&
-          make(
-            "p.introduction",
-            button(`Edit the ${this.policyDesk.job.title.toLowerCase()}`, () => this.policyDesk.bringForward(), ".link"),
-          ),
+        job.policyAt && productView(this.policyDesk),
         job.examples && startingPoints(this),
         this.form.node,
       ),
@@ -91,7 +88,7 @@ export class Desk {
       const route = this.job.route(request);
       const answer = await ask(route, request, signal);
       signal.throwIfAborted();
-      this.result.show({ route, request, answer, policyDesk: this.policyDesk });
+      this.result.show({ route, request, answer, policyDesk: this.policyDesk, reword: (note) => this.reword(note) });
       if (asked) this.result.reveal();
     } catch (error) {
       if (signal.aborted) return;
@@ -112,13 +109,17 @@ export class Desk {
       this.problems,
       make(
         "ul",
-        marked.map(({ title, detail, visit }) =>
-          make("li", title && [button(title, visit, ".link"), ": "], sentence(detail)),
-        ),
+        marked.map(({ title, words, visit }) => make("li", title && [button(title, visit, ".link"), ": "], words)),
         unlisted > 0 && make("li", `And ${unlisted} more.`),
       ),
     );
     if (asked) marked.find((fault) => fault.title && !fault.elsewhere)?.visit();
+  }
+
+  /** A sentence from the service, with the labels of this form and of the policy's for the names in it. */
+  reword(note) {
+    const detail = this.form.reword(note);
+    return this.job.policyAt ? this.policyDesk.form.reword({ detail }) : detail;
   }
 
   mark(fault) {
@@ -129,6 +130,11 @@ export class Desk {
       this.policyDesk.bringForward();
       marked.visit?.();
     };
-    return { ...marked, title: [this.policyDesk.job.title, marked.title].filter(Boolean).join(" › "), visit, elsewhere: true };
+    return {
+      ...marked,
+      title: [this.policyDesk.job.title, marked.title].filter(Boolean).join(" › "),
+      visit,
+      elsewhere: true,
+    };
   }
 }

@@ -1,37 +1,60 @@
 // Fills a form from a worked example, or from a request that was saved earlier.
 
-import { Refusal, ask, hasFile } from "./api.js";
+import { Refusal, ask } from "./api.js";
 import { button, fill, make, newId, sentence } from "./dom.js";
+import { announceEdit } from "./form/form.js";
+
+const OWN = "Your own inputs";
 
 export function startingPoints(desk) {
-  const own = make("option", { value: "", hidden: true, disabled: true }, "Your own inputs");
-  const options = desk.examples.map(({ title }, index) => make("option", { value: index }, title));
+  const { form, examples } = desk;
+  const own = make("option", { value: "", hidden: true, disabled: true }, "As entered below");
+  const options = examples.map(({ title }, index) => make("option", { value: index }, title));
   const chooser = make("select", { id: newId() }, options, own);
   const fault = make("p.fault", { role: "alert" });
   const picker = make("input", { type: "file", accept: ".json", hidden: true, "aria-label": "Saved request" });
-
+  /** The fields that the user had filled in, each under its option, with their files and their faults. */
+  const kept = new Map();
   let edited = false;
-  let ownRequest;
+  let count = 0;
 
-  desk.form.node.addEventListener("input", () => {
+  /** One arrow key chooses an example, so whatever was entered stays within reach. */
+  function replaceFields(control) {
+    const earlier = form.exchange(control);
+    if (edited) {
+      const option = make("option", { value: `own-${++count}` });
+      kept.set(option, earlier);
+      own.before(option);
+    }
+    [...kept.keys()].forEach((option, index) => {
+      option.text = index === kept.size - 1 ? OWN : `Your earlier inputs, ${index + 1}`;
+    });
+    fill(fault);
+  }
+
+  form.node.addEventListener("input", () => {
     edited = true;
     chooser.value = "";
   });
   chooser.onchange = () => {
-    const index = chooser.value;
-    // One arrow key chooses an example, so what the user had entered stays within reach.
-    if (edited) ownRequest = restorable(desk.form) ?? ownRequest;
-    own.hidden = own.disabled = !ownRequest;
-    fill(fault);
-    desk.load(index ? desk.examples[index].request : ownRequest);
+    const [option] = chooser.selectedOptions;
+    const control = kept.get(option);
+    if (kept.delete(option)) option.remove();
+    replaceFields(control);
+    if (control) {
+      announceEdit(form.node);
+      desk.calculate();
+      return;
+    }
+    desk.load(examples[option.value].request);
     edited = false;
-    chooser.value = index;
+    chooser.value = option.value;
   };
   picker.onchange = async () => {
     const [file] = picker.files;
     try {
       const request = await checkedRequest(file, desk.job);
-      fill(fault);
+      replaceFields();
       desk.load(request);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
@@ -50,17 +73,6 @@ export function startingPoints(desk) {
     picker,
     fault,
   );
-}
-
-/** The form's request, if it can be read and put back. A page cannot choose a file for the user. */
-function restorable(form) {
-  try {
-    const request = form.read();
-    return hasFile(request) ? undefined : request;
-  } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
-    return undefined;
-  }
 }
 
 /** The service checks the request first: a field that the form has no place for would otherwise vanish unseen. */

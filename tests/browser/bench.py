@@ -55,6 +55,20 @@ class Bench:
             else:
                 field.fill(value)
 
+    def paste(self, label, text):
+        self.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+        self.page.evaluate("text => navigator.clipboard.writeText(text)", text)
+        self.field(label).press("ControlOrMeta+a")
+        self.field(label).press("ControlOrMeta+v")
+
+    def pick(self, label, path):
+        """Chooses a file through the browser itself, which sends no event if it takes the choice for the same one."""
+        self.field(label).evaluate("node => { window.picked = node }")
+        session = self.page.context.new_cdp_session(self.page)
+        node = session.send("Runtime.evaluate", {"expression": "window.picked"})["result"]["objectId"]
+        session.send("DOM.setFileInputFiles", {"files": [str(path)], "objectId": node})
+        session.detach()
+
     def unfold(self, title):
         self.shown(f'details[data-name="{title}"]:not([open]) > summary').first.click()
 
@@ -74,7 +88,11 @@ class Bench:
         self.settle()
 
     def example(self, index):
-        self.field("Worked example").select_option(index=index)
+        """By its place in the list, or by words of its title."""
+        chooser = self.field("Worked example")
+        if isinstance(index, str):
+            index = chooser.locator("option", has_text=index).evaluate("node => node.index")
+        chooser.select_option(index=index)
         self.settle()
 
     def open(self, name, request):
@@ -83,6 +101,11 @@ class Bench:
             self.button("Open…").click()
         with self.page.expect_response(re.compile("/v1/")):
             chooser.value.set_files(file)
+
+    def load(self, request):
+        self.open("request.json", request)
+        self.page.wait_for_function("() => [...document.querySelectorAll('[type=file][hidden]')].every(n => !n.value)")
+        self.settle()
 
     def download(self, name):
         with self.page.expect_download() as download:

@@ -12,7 +12,7 @@ PRICE = "**/v1/policies/price"
         (None, "Sum assured", "500.000", "two readings"),
         ("Life 1", "Age", "125", "111"),
         ("Life 1", "Age", "", "Fill this in"),
-        ("Life 0", "Sex", "Not given", "sex"),
+        ("Life 0", "Sex", "Not given", "Give “Sex”"),
     ],
 )
 def test_a_fault_shows_at_its_field_and_takes_the_result_away(bench, within, label, typed, words):
@@ -75,3 +75,30 @@ def test_a_service_that_does_not_answer_leaves_no_result(bench):
     assert "did not answer" in bench.shown(".problems").inner_text()
     assert (bench.state(), bench.shown(".headline").count()) == ("refused", 0)
     assert bench.complaints.pop() == "Failed to load resource: net::ERR_FAILED"
+
+
+def test_a_fault_speaks_in_the_forms_labels_and_the_users_figures(bench):
+    bench.enter({"Copula": "Clayton", "Sum assured": ""})
+    bench.press()
+    problems = bench.shown(".problems").inner_text()
+    assert "Add “Applied to”" in problems
+    assert "Add “Sum assured”" in problems
+    assert bench.shown(".problems code").count() == 0
+
+    bench.example(0)
+    bench.enter({"Interest rate": "6"})
+    bench.press()
+    bench.enter({"Figures": "1.234,56"})
+    told = [bench.description("Interest rate"), bench.shown(".problems").inner_text()]
+    bench.enter({"Figures": "1,234.56"})
+    assert all("write 0,06." in each for each in told)
+
+
+def test_the_users_own_text_in_a_fault_keeps_its_figures(visit):
+    say = """async (texts) => {
+      const { said } = await import("./workbench/form/wording.js");
+      return texts.map((text) => said(text).textContent);
+    }"""
+    kept = ['Line 3: "1,234.5" is no amount, as Rp 2.000.000 is.', "Set decimal_mark if 1.500 is 1500.", "Ages 1, 2."]
+    texts = ["The limit is 1,000,000, not 12,345.5.", *kept]
+    assert visit("/#fit", locale="id-ID").page.evaluate(say, texts) == ["The limit is 1.000.000, not 12.345,5.", *kept]

@@ -112,8 +112,8 @@ def test_a_fitted_dependence_goes_into_the_policy_unchanged(bench, client):
     bench.enter({"File of pairs or couples": path})
     bench.press("Fit")
     assert bench.figure("Couples") == "120"
-    assert ["Frank", f"{frank['theta']:.4f}", f"{frank['standard_error']:.4f}"] in [
-        row[:3] for row in bench.rows("Fits, from the lowest AIC")
+    assert ["Frank", "Use in the policy", f"{frank['theta']:.4f}", f"{frank['standard_error']:.4f}"] in [
+        row[:4] for row in bench.rows("Fits, from the lowest AIC")
     ]
     assert "Both lives died" in bench.shown(".warnings").inner_text()
     bench.press("Use in the policy: Frank")
@@ -129,6 +129,20 @@ def test_pasted_pairs_that_some_families_cannot_express(bench):
     assert bench.button("Use in the policy: Gumbel").count() == 0
     assert bench.button("Use in the policy: Frank").count() == 1
     bench.enter({"Data from": "A file", "Method, for pairs": "Pseudo-likelihood"})
+
+
+def test_a_fit_to_pairs_asks_what_they_are_and_can_be_used_on_a_phone(visit):
+    bench = visit("/#fit", viewport={"width": 360, "height": 740})
+    bench.enter({"Data from": "Pasted pairs"})
+    bench.enter({"First of each pair": "71; 84; 66; 90; 78", "Second of each pair": "80; 83; 77; 95; 88"})
+    bench.press("Fit")
+    box = bench.button("Use in the policy: Frank").bounding_box()
+    assert box["x"] + box["width"] <= 360
+    bench.press("Use in the policy: Frank")
+    assert "Say what the pairs are" in bench.description("The pairs are")
+    bench.enter({"The pairs are": "Ages at death: apply from birth"})
+    bench.press("Use in the policy: Frank")
+    assert bench.request()["dependence"]["measured_from"] == "birth"
 
 
 def test_a_rate_card_follows_the_policy(bench):
@@ -160,3 +174,34 @@ def test_a_portfolio_with_a_bad_row(bench):
     first = next(csv.DictReader(io.StringIO(bench.download("Download CSV").decode("utf-8-sig"))))
     assert float(first["net_annual"]) == pytest.approx(2_674_136.38)
     assert (first["line"], first["age_2"], first["No Polis"]) == ("2", "60", "007")
+
+
+def test_a_rate_card_says_what_it_holds(bench):
+    bench.example("Credit life")
+    bench.tab("Rate card")
+    bench.press("Make the card")
+    subject = bench.shown(".subject").inner_text()
+    assert all(words in subject for words in ("one man ·", "sum assured: 100\u00a0000\u00a0000", "single premium"))
+    assert "term:" not in subject
+    assert bench.shown("thead th[scope]").first.inner_text() == "Age \\ Term in years"
+    assert len(bench.rows("Gross single premium per mille")) == 8
+    assert "annual" not in bench.shown(".result").inner_text().lower()
+
+
+def test_a_file_of_single_lives_shows_the_couple_that_would_price_it(bench):
+    bench.tab("Portfolio")
+    product = bench.shown(".product").inner_text()
+    assert all(
+        words in product for words in ("2 lives", "Life 1", "Sex: Female", "Theta: 3.367", "Interest rate: 0.06")
+    )
+    bench.enter({"File of policies": {"name": "a.csv", "mimeType": "text/csv", "buffer": b"id,age,sex\n1,40,male\n"}})
+    bench.enter({"Columns to keep": ""})
+    bench.press("Price the file")
+    warning, totals = bench.shown(".result .warnings"), bench.shown(".headline")
+    assert "Taken from product" in warning.inner_text()
+    assert warning.bounding_box()["y"] < totals.bounding_box()["y"]
+
+    bench.press("Edit the policy")
+    bench.button("Remove life 1").click()
+    bench.tab("Portfolio")
+    assert "one life" in bench.shown(".product").inner_text()

@@ -26,7 +26,7 @@ def test_it_opens_on_the_worked_example_with_its_workings(bench):
 
 
 def test_a_policy_typed_the_indonesian_way(bench):
-    bench.example(2)
+    bench.example("Credit life")
     bench.enter({"Age given as": "Age", "Age": "60", "Mortality": "tmi-2011"})
     bench.button("Add a life").click()
     bench.enter({"Age": "60", "Sex": "Female", "Mortality": "tmi-2011"}, "Life 1")
@@ -115,3 +115,23 @@ def test_choosing_an_example_keeps_the_users_inputs_within_reach(bench):
     bench.enter({"Worked example": "Your own inputs"})
     bench.settle()
     assert bench.request() == COUPLE | {"term": 7}
+
+
+def test_the_level_and_the_independent_premium_stand_beside_the_premium(bench, client):
+    rising = COUPLE | {"premium": {"pattern": {"type": "geometric", "rate": 0.05}}}
+    bench.load(rising)
+    alone = client.post(PRICE, json=rising | {"dependence": None}).json()["premium"]["net_annual"]
+    assert bench.figure("With a level premium") == NET_ANNUAL
+    assert bench.figure("With independent lives") == f"{alone:,.2f}"
+
+
+@pytest.mark.parametrize("changes", [{"premium": {"term": 1}}, {"term": 1}], ids=["single", "one year"])
+def test_no_label_calls_a_single_premium_annual(bench, changes):
+    bench.load(COUPLE | changes)
+    assert bench.figure("Net single premium") == bench.figure("Gross single premium")
+    assert "annual" not in bench.shown(".result").inner_text().lower()
+    if "premium" in changes:
+        bench.tab("Plots")
+        assert "Net single premium, in millions" in bench.shown(".charts").inner_text()
+        assert "annual" not in bench.shown(".result").inner_text().lower()
+        bench.tab("Values")

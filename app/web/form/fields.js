@@ -1,7 +1,8 @@
 // The specs of single fields. A field is required unless it has `blank`, which says what leaving it empty means.
 
 import { make, newId } from "../dom.js";
-import { Place } from "./form.js";
+import { Place, Reading, announceEdit } from "./form.js";
+import { listen } from "./news.js";
 import { Unreadable, readNumber, readNumbers, writeNumber, writeNumbers } from "./numbers.js";
 
 /** An input with its label, its hint, a line that says how it was read, and its fault. */
@@ -25,8 +26,21 @@ export function labelled(label, input, { hint, wide } = {}) {
   return { node, place, echo };
 }
 
+/** Marks a spec as that of one field, so that a message can call it by its label. */
+export const called = (label, spec) => Object.assign(spec, { label });
+
+/** A browser turns pasted line ends into spaces, which would join 100 and 200 into one amount. Tabs keep them apart. */
+function keepCellsApart(event) {
+  const pasted = event.clipboardData.getData("text").trim();
+  if (!pasted.includes("\n")) return;
+  event.preventDefault();
+  const input = event.target;
+  input.setRangeText(pasted.replace(/\r?\n/g, "\t"), input.selectionStart, input.selectionEnd, "end");
+  announceEdit(input);
+}
+
 function typedField(label, options, { parse, print, explain = () => "", tag = "input" }) {
-  return () => {
+  return called(label, () => {
     const input = make(tag, { spellcheck: false, placeholder: options.blank ?? "" });
     const { node, place, echo } = labelled(label, input, options);
 
@@ -48,8 +62,11 @@ function typedField(label, options, { parse, print, explain = () => "", tag = "i
     }
 
     input.addEventListener("input", showReading);
+    if (tag === "input") input.addEventListener("paste", keepCellsApart);
     return {
       node,
+      input,
+      place,
       read(reading, pointer) {
         const { value, fault } = interpret();
         reading.places.set(pointer, place);
@@ -61,7 +78,7 @@ function typedField(label, options, { parse, print, explain = () => "", tag = "i
         showReading();
       },
     };
-  };
+  });
 }
 
 const numberField =
@@ -77,6 +94,32 @@ export const money = numberField("money");
 export const whole = numberField("whole");
 export const rate = numberField("rate");
 export const decimal = numberField("decimal");
+
+/** Names a life by its number, and stays with that person when another is removed. */
+export const lifeNumber = (label) =>
+  called(label, () => {
+    const control = whole(label)();
+    const { node, input, place } = control;
+    const lost = "The life that this named was removed. Give another.";
+    let orphaned = false;
+    input.addEventListener("input", () => (orphaned = false));
+    listen(node, ({ removed, index }) => {
+      const life = control.read(new Reading(), "");
+      if (removed !== "lives" || !(life >= index)) return;
+      orphaned = life === index;
+      control.write(orphaned ? undefined : life - 1);
+      if (orphaned) place.show(lost);
+    });
+    return {
+      ...control,
+      read(reading, pointer) {
+        if (!orphaned || input.value) return control.read(reading, pointer);
+        reading.places.set(pointer, place);
+        reading.faults.push({ pointer, detail: lost });
+        return undefined;
+      },
+    };
+  });
 
 const counted = (count, one, many) => `${count} ${count === 1 ? one : many}`;
 
@@ -144,6 +187,9 @@ export const date = (label, options = {}) =>
     explain: (day) => new Date(day).toLocaleDateString("en-GB", { dateStyle: "long", timeZone: "UTC" }),
   });
 
+/** A `silent` option adds nothing to an outline of the form. */
+export const option = (name, silent) => make("option", { "data-silent": silent ? "yes" : undefined }, name);
+
 /**
  * `choices` is an object of names by value, or a list of [value, name]. With `blank`, a first choice of that name leaves
  * the field out. Without it, the first choice is the service's own default, and is left out too, unless `always`.
@@ -153,16 +199,17 @@ export function choice(label, choices, { blank, always, ...options } = {}) {
     ...(blank ? [[undefined, blank]] : []),
     ...(Array.isArray(choices) ? choices : Object.entries(choices)),
   ];
-  return () => {
+  return called(label, () => {
     const select = make(
       "select",
-      pairs.map(([, name]) => make("option", name)),
+      pairs.map(([, name], index) => option(name, !index && !always)),
     );
     const { node, place } = labelled(label, select, options);
     return {
       node,
       read(reading, pointer) {
         reading.places.set(pointer, place);
+        for (const [value, name] of pairs) reading.choices.set(value, name);
         return select.selectedIndex || always ? pairs[select.selectedIndex][0] : undefined;
       },
       write(value) {
@@ -172,26 +219,39 @@ export function choice(label, choices, { blank, always, ...options } = {}) {
         );
       },
     };
-  };
+  });
 }
 
-export const file =
-  (label, options = {}) =>
-  () => {
+/**
+ * A browser reports no change when the same file is chosen again, though its content may be new. So the field holds a
+ * stand-in that has no path, from which any choice differs. Cancelling the dialog keeps the earlier file.
+ */
+export const file = (label, options = {}) =>
+  called(label, () => {
     const input = make("input", { type: "file" });
     const { node, place } = labelled(label, input, { wide: true, ...options });
+    let held;
+
+    function hold(chosen) {
+      const files = new DataTransfer();
+      held = chosen && new File([chosen], chosen.name, { type: chosen.type });
+      if (held) files.items.add(held);
+      input.files = files.files;
+    }
+
+    for (const kind of ["input", "change"]) {
+      input.addEventListener(kind, () => (input.files[0] && input.files[0] === held) || hold(input.files[0] ?? held));
+    }
     return {
       node,
       read(reading, pointer) {
         reading.places.set(pointer, place);
-        if (!input.files.length) reading.faults.push({ pointer, detail: "Choose a file." });
-        return input.files[0];
+        if (!held) reading.faults.push({ pointer, detail: "Choose a file." });
+        return held;
       },
-      write() {
-        input.value = "";
-      },
+      write: (value) => hold(value instanceof File ? value : undefined),
     };
-  };
+  });
 
 /** A part of the request that the user does not see. */
 export const constant = (value) => () => ({ node: null, read: () => value, write() {} });

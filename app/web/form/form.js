@@ -1,18 +1,28 @@
 // A form built from a spec. It reads and writes a request, and shows each fault at the field of its JSON Pointer.
 //
 // A spec is a function that makes a control: `{node, read(reading, pointer), write(value)}`. `read` gives the value,
-// or undefined for a field that is left out, and tells `reading` where each pointer is on the page.
+// or undefined for a field that is left out, and tells `reading` where each pointer is on the page. A spec of one
+// field has that field's `label`.
 
 import { Refusal } from "../api.js";
 import { fill, make, newId, sentence } from "../dom.js";
+import { tell } from "./news.js";
+import { said, withLabels } from "./wording.js";
 
 export class Reading {
   places = new Map();
   faults = [];
+  /** The form's words for each pointer, and for the values of its choices. */
+  labels = new Map();
+  choices = new Map();
+  /** Each is given the whole request once it has been read, and may add faults. */
+  checks = [];
 }
 
 /** Where a fault is shown: `slot` holds the message, and `target` takes the focus. */
 export class Place {
+  shown = new Set();
+
   constructor(target) {
     this.target = target;
     this.slot = make("p.fault", { id: newId() });
@@ -20,14 +30,16 @@ export class Place {
     target.setAttribute("aria-describedby", described.filter(Boolean).join(" "));
   }
 
-  show(detail) {
-    if (this.slot.textContent.includes(detail.replaceAll("`", ""))) return;
-    this.slot.append(make("span", sentence(detail), " "));
+  show(detail, words = sentence(detail)) {
+    if (this.shown.has(detail)) return;
+    this.shown.add(detail);
+    this.slot.append(make("span", words, " "));
     this.target.setAttribute("aria-invalid", "true");
     for (const section of this.ancestors()) if (section.tagName === "DETAILS") section.open = true;
   }
 
   clear() {
+    this.shown.clear();
     fill(this.slot);
     this.target.removeAttribute("aria-invalid");
   }
@@ -57,9 +69,20 @@ export class Form {
   reading = new Reading();
 
   constructor(spec, value) {
+    this.spec = spec;
     this.control = spec();
     this.node = make("div.fields", this.control.node);
+    this.node.addEventListener("formnews", (event) => tell(this.node, event.detail));
     this.control.write(value);
+  }
+
+  /** Gives the fields as they stand, readable or not, and puts others in their place: empty ones, or an earlier set. */
+  exchange(control = this.spec()) {
+    const earlier = this.control;
+    this.clearMarks();
+    this.control = control;
+    fill(this.node, control.node);
+    return earlier;
   }
 
   write(value) {
@@ -79,6 +102,7 @@ export class Form {
     this.clearMarks();
     this.reading = new Reading();
     const value = this.control.read(this.reading, "");
+    if (!this.reading.faults.length) for (const check of this.reading.checks) check(value);
     if (this.reading.faults.length) throw new Refusal(this.reading.faults);
     return value ?? {};
   }
@@ -87,8 +111,18 @@ export class Form {
     for (const place of this.reading.places.values()) place.clear();
   }
 
-  /** Shows a fault at its field, or else at the nearest thing around it. Gives its `title`, `detail` and `visit`. */
-  mark({ pointer, detail }) {
+  /** A fault's or a warning's sentence, with the form's labels for the names in it. */
+  reword({ pointer, detail }) {
+    return withLabels(detail, pointer, this.reading);
+  }
+
+  /**
+   * Shows a fault at its field, or else at the nearest thing around it. Gives its `title`, `detail` and `visit`, and
+   * `words`, which is the detail as elements. Only the service's faults have a `code`.
+   */
+  mark({ pointer, detail, code }) {
+    const words = () => (code ? said(detail) : sentence(detail));
+    detail = this.reword({ pointer, detail });
     const parts = (pointer ?? "").split("/");
     for (let length = parts.length; length > 1; length--) {
       const place = this.reading.places.get(parts.slice(0, length).join("/"));
@@ -97,9 +131,9 @@ export class Form {
       if (positions.length && positions.every((part) => /^\d+$/.test(part))) {
         detail = `Entry ${positions.map((part) => Number(part) + 1).join(", ")}: ${detail}`;
       }
-      place.show(detail);
-      return { title: place.title(), detail, visit: () => place.visit() };
+      place.show(detail, words());
+      return { title: place.title(), detail, words: words(), visit: () => place.visit() };
     }
-    return { detail };
+    return { detail, words: words() };
   }
 }

@@ -8,11 +8,13 @@ export class Unreadable extends Error {}
 const PLAIN = /^(\d+|\d*[.,]\d+)(?:e([+-]?\d+))?$/i;
 const GROUPED = /^([1-9]\d{0,2}([., ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?$/;
 const TWO_READINGS = /^[1-9]\d{0,2}[.,]\d{3}$/;
+const LAST_GROUP_IN_DOUBT = /^[1-9].*[.,](\d{3}|\d*000)$/;
 const POWERS = { "%": -2, "‰": -3 };
 
 const groupsThousands = (kind) => kind === "money" || kind === "whole";
 
 export function readNumber(typed, kind) {
+  if (/[\t\n]/.test(typed.trim())) throw new Unreadable("This is several cells. Give one number.");
   const text = typed.trim().replace(/\s/g, " ").replace("−", "-");
   const [, sign, rupiah, digits, unit] = /^([+-]?) ?(Rp\.? ?)?(.*?) ?(%|‰|,-)?$/i.exec(text);
   const inRupiah = Boolean(rupiah) || unit === ",-";
@@ -32,6 +34,14 @@ function magnitude(digits, kind, inRupiah, power) {
     );
   }
   const grouped = groupsThousands(kind) && GROUPED.exec(digits);
+  const onlyGroups = grouped && !grouped[3];
+  if (
+    groupsThousands(kind) &&
+    !onlyGroups &&
+    (LAST_GROUP_IN_DOUBT.test(digits) || (inRupiah && /[.,]\d{3,}$/.test(digits)))
+  ) {
+    throw new Unreadable(`The end of ${digits} may be thousands or decimals. Group all the thousands, or none.`);
+  }
   if (grouped) return Number(`${grouped[1].replaceAll(grouped[2], "")}.${grouped[3] ?? 0}`);
   const plain = PLAIN.exec(digits);
   // The power goes into the text, so that 5.5% is the very same number as 0.055.
@@ -40,8 +50,17 @@ function magnitude(digits, kind, inRupiah, power) {
   throw new Unreadable(`This is not a number. Write it like ${example[kind]}.`);
 }
 
+/** The columns of a block: text with several lines, and several entries in a line. Otherwise 0. */
+export function columnsOf(typed) {
+  const lines = typed.trim().split("\n");
+  const widest = lines.reduce((most, line) => Math.max(most, line.trim().replace(/;$/, "").split(/[;\t]/).length), 0);
+  return lines.length > 1 && widest > 1 ? widest : 0;
+}
+
 /** Entries stand between semicolons, or come from a spreadsheet's row or column. A comma never separates them. */
 export function readNumbers(typed, kind) {
+  const columns = columnsOf(typed);
+  if (columns) throw new Unreadable(`This has ${columns} columns. Give one column, or one row.`);
   const onlyCommas = /^\d+(,\d+)+$/.test(typed.trim());
   if (onlyCommas && (groupsThousands(kind) || !typed.trim().startsWith("0,"))) {
     throw new Unreadable("This could be one entry or several. Put semicolons between entries, or after a single one.");

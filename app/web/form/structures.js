@@ -1,8 +1,9 @@
 // The specs that put fields together: objects, sections, alternatives and lists.
 
 import { button, fill, make } from "../dom.js";
-import { constant, labelled } from "./fields.js";
+import { called, constant, labelled, option } from "./fields.js";
 import { Place, Reading, announceEdit } from "./form.js";
+import { listen, tell, tellForm } from "./news.js";
 
 const below = (pointer, key) => `${pointer}/${String(key).replaceAll("~", "~0").replaceAll("/", "~1")}`;
 
@@ -22,6 +23,7 @@ export const group = (specs) => () => {
       const known = reading.places.size;
       const value = {};
       for (const [key, control] of controls) {
+        if (specs[key].label) reading.labels.set(below(pointer, key), specs[key].label);
         const part = control.read(reading, control.merged ? pointer : below(pointer, key));
         if (control.merged) Object.assign(value, part);
         else if (part !== undefined) value[key] = part;
@@ -38,22 +40,22 @@ export const group = (specs) => () => {
 };
 
 /** A spec whose value has another shape in the request than on the page. */
-export const reshaped = (spec, toPage, toRequest) => () => {
-  const control = spec();
-  return {
-    node: control.node,
-    read(reading, pointer) {
-      const value = control.read(reading, pointer);
-      return value === undefined ? undefined : toRequest(value);
-    },
-    write: (value) => control.write(value === undefined ? undefined : toPage(value)),
-  };
-};
+export const reshaped = (spec, toPage, toRequest) =>
+  called(spec.label, () => {
+    const control = spec();
+    return {
+      node: control.node,
+      read(reading, pointer) {
+        const value = control.read(reading, pointer);
+        return value === undefined ? undefined : toRequest(value);
+      },
+      write: (value) => control.write(value === undefined ? undefined : toPage(value)),
+    };
+  });
 
 /** A titled part that folds. An `optional` one starts folded unless it holds something, and says when it does. */
-export const section =
-  (title, spec, { optional = false, minor = false, hint } = {}) =>
-  () => {
+export const section = (title, spec, { optional = false, minor = false, hint } = {}) =>
+  called(title, () => {
     const control = spec();
     const badge = make("span.badge");
     const summary = make("summary", title, badge);
@@ -75,53 +77,67 @@ export const section =
         showUse();
       },
     };
-  };
+  });
 
 /**
  * One of several forms of a value. Each alternative is `{name, spec, fits(value)}`, and the first is taken when none
  * fits. What was typed in an alternative is still there when the user comes back to it.
  */
-export const variant = (label, alternatives, options) => () => {
-  const select = make(
-    "select",
-    alternatives.map(({ name }) => make("option", name)),
-  );
-  const { node, place } = labelled(label, select, options);
-  const holder = make("div.together");
-  let controls = [];
+export const variant = (label, alternatives, options) =>
+  called(label, () => {
+    // "Age given as: Age" says nothing that the next field does not.
+    const onlyLeadsOn = ({ key }) => key && / given (as|in)$/.test(label);
+    const select = make(
+      "select",
+      alternatives.map((each) => option(each.name, each.silent || onlyLeadsOn(each))),
+    );
+    const { node, place } = labelled(label, select, options);
+    const holder = make("div.together");
+    let controls = [];
 
-  function chosen() {
-    const index = select.selectedIndex;
-    if (!controls[index]) {
-      controls[index] = alternatives[index].spec();
-      controls[index].write(alternatives[index].start);
+    function chosen() {
+      const index = select.selectedIndex;
+      if (!controls[index]) {
+        controls[index] = alternatives[index].spec();
+        controls[index].write(alternatives[index].start);
+      }
+      return controls[index];
     }
-    return controls[index];
-  }
 
-  select.addEventListener("input", () => fill(holder, chosen().node));
-  return {
-    node: make("div.together", node, holder),
-    read(reading, pointer) {
-      // A fault at the key of an alternative that was not chosen belongs to the choice.
-      const keys = this.merged
-        ? alternatives.filter(({ key }) => key).map(({ key }) => below(pointer, key))
-        : [pointer];
-      for (const key of keys) reading.places.set(key, place);
-      return chosen().read(reading, pointer);
-    },
-    write(value) {
-      const fitting = value === undefined ? -1 : alternatives.findIndex(({ fits }) => fits?.(value));
-      controls = [];
-      select.selectedIndex = Math.max(0, fitting);
-      if (value !== undefined) chosen().write(value);
-      fill(holder, chosen().node);
-    },
-  };
-};
+    select.addEventListener("input", () => fill(holder, chosen().node));
+    listen(holder, (news) => {
+      for (const control of controls) if (control?.node && control !== chosen()) tell(control.node, news);
+    });
+    return {
+      node: make("div.together", node, holder),
+      read(reading, pointer) {
+        // A fault at the key of an alternative that was not chosen belongs to the choice.
+        const keys = this.merged
+          ? alternatives.filter(({ key }) => key).map(({ key }) => below(pointer, key))
+          : [pointer];
+        for (const key of keys) reading.places.set(key, place);
+        for (const { key, keyLabel } of alternatives) if (keyLabel) reading.labels.set(below(pointer, key), keyLabel);
+        const { label: own } = alternatives[select.selectedIndex].spec;
+        if (own && alternatives[select.selectedIndex].silent) reading.labels.set(pointer, own);
+        return chosen().read(reading, pointer);
+      },
+      write(value) {
+        const fitting = value === undefined ? -1 : alternatives.findIndex(({ fits }) => fits?.(value));
+        controls = [];
+        select.selectedIndex = Math.max(0, fitting);
+        if (value !== undefined) chosen().write(value);
+        fill(holder, chosen().node);
+      },
+    };
+  });
 
 /** The alternative that is exactly this value. Undefined leaves the field out. */
-export const exactly = (name, value) => ({ name, spec: constant(value), fits: (given) => given === value });
+export const exactly = (name, value) => ({
+  name,
+  silent: value === undefined,
+  spec: constant(value),
+  fits: (given) => given === value,
+});
 
 /** The alternative that is an object of this `type`. */
 export const ofType = (name, type, specs = {}) => ({
@@ -133,15 +149,18 @@ export const ofType = (name, type, specs = {}) => ({
 /** The alternative that is an object with the first of these keys. */
 export function withKey(name, specs) {
   const [key] = Object.keys(specs);
-  return { name, key, spec: group(specs), fits: (given) => given[key] !== undefined };
+  return { name, key, keyLabel: specs[key].label, spec: group(specs), fits: (given) => given[key] !== undefined };
 }
 
-export const asNumber = (name, spec) => ({ name, spec, fits: (given) => typeof given === "number" });
+export const asNumber = (name, spec) => ({ name, spec, silent: true, fits: (given) => typeof given === "number" });
 export const asList = (name, spec) => ({ name, spec, fits: Array.isArray });
 
-/** Items that the user adds and removes, numbered from 0 as the service numbers them. `fresh` is a new item's value. */
+/**
+ * Items that the user adds and removes, numbered from 0 as the service numbers them. `fresh` is a new item's value.
+ * A list that `is` "lives" tells the form of a removal, and one that has an item `forEach` of them drops that item.
+ */
 export const list =
-  (noun, spec, { least = 0, most = Infinity, fresh } = {}) =>
+  (noun, spec, { least = 0, most = Infinity, fresh, is, forEach } = {}) =>
   () => {
     const holder = make("div.items");
     const adder = button(`Add a ${noun.toLowerCase()}`, () => {
@@ -165,10 +184,15 @@ export const list =
       return item;
     }
 
-    function remove(item) {
-      items = items.filter((other) => other !== item);
-      item.node.remove();
+    function drop(index) {
+      items.splice(index, 1)[0]?.node.remove();
       renumber();
+    }
+
+    function remove(item) {
+      const index = items.indexOf(item);
+      drop(index);
+      if (is) tellForm(holder, { removed: is, index });
       announceEdit(holder);
       adder.focus();
     }
@@ -182,6 +206,7 @@ export const list =
       adder.hidden = items.length >= most;
     }
 
+    if (forEach) listen(holder, ({ removed, index }) => removed === forEach && drop(index));
     return {
       node: make("div.list.wide", holder, adder),
       read(reading, pointer) {

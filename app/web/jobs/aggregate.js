@@ -28,8 +28,8 @@ function figureTables(answer) {
       table(
         "Stop-loss covers",
         [
-          { title: "Retention", value: (row) => row.retention, format: plain },
-          { title: "Limit", value: (row) => row.limit ?? "None", format: plain },
+          { title: "Retention", value: (row) => row.retention, format: money },
+          { title: "Limit", value: (row) => row.limit ?? "None", format: money },
           { title: "Chance of a claim", value: (row) => row.exceedance, format: factor },
           { group: "Net premium", title: "As entered", value: (row) => row.premium, format: money },
           compared("Net premium", (figures, index) => figures.stop_loss[index].premium),

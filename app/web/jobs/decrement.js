@@ -98,7 +98,7 @@ function present(call) {
     views: {
       Plots: () => charts(exitCharts(answer), premium && premiumAndReserveCharts(answer)),
       Table: () => decrementTables(answer),
-      Values: premium && (() => valueTables(answer, benefits)),
+      Values: premium && (() => valueTables(answer, benefits, call.request.premium)),
       Schedule: answer.schedule && (() => flowTables(answer, benefits)),
       Reserves: answer.reserves && (() => reservesTable(answer, "for one who is still in force")),
     },

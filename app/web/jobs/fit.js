@@ -1,8 +1,10 @@
 // Fits copulas to the user's data, and carries the chosen one to the policy.
 
-import { button, make, sentence } from "../dom.js";
+import { button, make } from "../dom.js";
 import { choice, constant, file, numbers } from "../form/fields.js";
+import { Form } from "../form/form.js";
 import { group, merged, section, variant, withKey } from "../form/structures.js";
+import { said } from "../form/wording.js";
 import { factor, fixed, inWords, plain } from "../results/format.js";
 import { table } from "../results/table.js";
 import { readingOptions } from "../specs/files.js";
@@ -29,9 +31,31 @@ const spec = section(
   }),
 );
 
-function useButton({ family, dependence }, policyDesk) {
+const measuredFrom = group({
+  measured_from: choice(
+    "The pairs are",
+    { birth: "Ages at death: apply from birth", issue: "Years lived from entry: apply from issue" },
+    { blank: "Choose, to use a fit…", wide: true },
+  ),
+});
+
+/** Ranks do not show whether pairs are ages or durations, and the prices differ. A book of couples is by age. */
+function originQuestion() {
+  const form = new Form(measuredFrom);
+  function answer() {
+    const { measured_from } = form.read();
+    const detail = "Say what the pairs are. The copula is applied as it was fitted, and the price depends on it.";
+    if (!measured_from) form.mark({ pointer: "/measured_from", detail }).visit();
+    return measured_from;
+  }
+  return { node: make("div.steering", form.node), answer };
+}
+
+function useButton({ family, dependence }, policyDesk, origin) {
   const node = button("Use in the policy", () => {
-    policyDesk.form.writePart("dependence", dependence);
+    const measured_from = dependence.measured_from ?? (family === "independence" ? "issue" : origin.answer());
+    if (!measured_from) return;
+    policyDesk.form.writePart("dependence", { ...dependence, measured_from });
     policyDesk.bringForward();
     policyDesk.calculate();
     policyDesk.form.reading.places.get("/dependence").visit();
@@ -57,20 +81,23 @@ function fitTables({ answer, policyDesk }) {
       format,
     }));
   const family = { title: "Family", value: (fit) => inWords(fit.family) };
+  const origin = !answer.deaths && originQuestion();
   return [
+    origin?.node,
     table(
       "Fits, from the lowest AIC",
       [
         family,
+        {
+          title: "Dependence",
+          value: (fit) =>
+            fit.problem ? make("span.note", said(fit.problem.detail)) : useButton(fit, policyDesk, origin),
+        },
         column("Theta", "theta", 4),
         answer.deaths && column("Standard error", "standard_error", 4),
         column("Kendall's tau", "tau", 4),
         column("Log-likelihood", "log_likelihood", 2),
         column("AIC", "aic", 2),
-        {
-          title: "Dependence",
-          value: (fit) => (fit.problem ? make("span.note", sentence(fit.problem.detail)) : useButton(fit, policyDesk)),
-        },
       ],
       ranked,
     ),

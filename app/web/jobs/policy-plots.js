@@ -6,8 +6,9 @@ import { group } from "../form/structures.js";
 import { COLOURS, REFERENCE, chart, charts, moneyFigure, yearAxis } from "../results/chart.js";
 import { percent, plain } from "../results/format.js";
 import { steered } from "../results/parts.js";
-import { premiumAndReserveCharts } from "../results/valuation.js";
+import { paidOnce, premiumAndReserveCharts } from "../results/valuation.js";
 import { FAMILIES } from "../specs/dependence.js";
+import { asProduct } from "./product.js";
 
 /** The strength at which copulas are compared when the policy's own lives are independent. */
 const TRIAL_TAU = 0.3;
@@ -43,12 +44,17 @@ async function strengthOf({ request, askMore }) {
   return askMore("/v1/copulas/convert", { family, theta, tau, alpha, detail: "summary" });
 }
 
+const LIVES_AND_DATES = [
+  ...["lives", "fractional_ages", "age_basis", "issue_date", "issue_year"],
+  ...["term", "term_months", "end_date", "part_month"],
+];
+
 /** The lives' joint survival and first death, from a cover of 1 on them. */
 async function firstDeaths({ request, askMore }, dependence) {
-  const { lives, term, term_months, fractional_ages, issue_date, age_basis } = request;
-  const cover = { lives, term, term_months, fractional_ages, issue_date, age_basis, dependence };
+  const cover = Object.fromEntries(LIVES_AND_DATES.map((key) => [key, request[key]]));
   const { schedule } = await askMore("/v1/policies/price", {
     ...cover,
+    dependence,
     interest: 0,
     benefits: [{ type: "death", amount: 1 }],
   });
@@ -60,7 +66,7 @@ async function survivalCurves(call, tau) {
   const curves = [
     { name: alone ? "Life 0" : "Independence", line: alone ? {} : REFERENCE, schedule: await firstDeaths(call) },
   ];
-  const notes = call.request.term_months % 12 ? ["The last policy year is a part year."] : [];
+  const notes = curves[0].schedule.at(-1).time % 1 ? ["The last policy year is a part year."] : [];
   if (alone) return { curves, note: notes[0] };
   notes.push(`Each copula has Kendall's tau ${plain(Number(tau.toPrecision(4)))}.`, framingNote(call.request));
   for (const [family, name] of Object.entries(FAMILIES)) {
@@ -105,9 +111,9 @@ function survivalCharts(call, tau) {
   ];
 }
 
-/** The net annual premium at each value of one field, null where the service gives none, and a note of why. */
+/** The first year's net premium at each value of one field, null where the service gives none, and a note of why. */
 async function sweep({ request, askMore }, path, values) {
-  const policy = { ...request, deaths: undefined };
+  const policy = asProduct(request);
   const { rows } = await askMore("/v1/policies/grid", { policy, axes: [{ path, values }], detail: "summary" });
   const failed = rows.filter((row) => row.errors);
   return {
@@ -129,8 +135,12 @@ const ownPoint = ({ answer }, x) =>
         },
       ];
 
-const premiumFigure = (traces, x, ...notes) =>
-  moneyFigure("Net annual premium", { traces, x, note: notes.filter(Boolean).join(" ") });
+const premiumFigure = ({ request, answer }, traces, x, ...notes) =>
+  moneyFigure(`Net ${paidOnce(answer.premium, request.premium) ? "single" : "annual"} premium`, {
+    traces,
+    x,
+    note: notes.filter(Boolean).join(" "),
+  });
 
 async function againstInterest(call) {
   const flat = typeof call.request.interest === "number" ? call.request.interest : undefined;
@@ -150,6 +160,7 @@ async function againstInterest(call) {
     traces.unshift({ name: "Independence", x: rates, y: premiums, line: REFERENCE });
   }
   return premiumFigure(
+    call,
     [...traces, ...ownPoint(call, flat)],
     { title: "Flat interest rate", tickformat: ".1~%", hoverformat: ".3~%" },
     flat === undefined &&
@@ -168,6 +179,7 @@ async function againstTheta(call, strength) {
   );
   const trace = { name: FAMILIES[family], x: thetas, y: premiums, line: { color: colourOf(family) } };
   return premiumFigure(
+    call,
     [trace, ...ownPoint(call, theta)],
     { title: "Theta" },
     "One theta means a different strength in each family.",
@@ -189,6 +201,7 @@ async function againstTau(call, strength) {
   }));
   const axis = { title: "Kendall's tau", hoverformat: ".4~f" };
   return premiumFigure(
+    call,
     [...traces, ...ownPoint(call, tau)],
     axis,
     "A tau of 0 is independence.",

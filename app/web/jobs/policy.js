@@ -42,7 +42,7 @@ function present(call) {
     figures: premiumFigures(call),
     views: {
       Plots: () => policyPlots(call),
-      Values: () => valueTables(answer, benefits),
+      Values: () => valueTables(answer, benefits, request.premium),
       Schedule: () => [factorsTable(answer), flowTables(answer, benefits)],
       Reserves: () => reservesTable(answer, condition),
     },

@@ -1,12 +1,12 @@
 // The policy as a product, priced for each row of a file.
 
-import { sentence } from "../dom.js";
 import { choice, file, lines } from "../form/fields.js";
 import { group, section } from "../form/structures.js";
+import { said } from "../form/wording.js";
 import { money, numberStyle, plain } from "../results/format.js";
 import { table } from "../results/table.js";
 import { FROM_FILE, PEOPLE_OPTIONS, readingOptions } from "../specs/files.js";
-import { describeProduct } from "./product.js";
+import { asProduct, describeProduct } from "./product.js";
 
 const COLUMNS =
   "CSV or xlsx, one row per policy, with English or Indonesian headings: " +
@@ -29,27 +29,28 @@ const spec = section(
   }),
 );
 
-const ANNUAL = {
-  net_annual: "Net annual",
-  gross_annual: "Gross annual",
+/** A list may mix single premiums with yearly ones, so neither is called annual. */
+const FIRST_YEAR = {
+  net_annual: "Net first-year",
+  gross_annual: "Gross first-year",
   net_single: "Net single",
   instalment: "Instalment",
 };
 const SINGLE = { net_single: "Net single", gross_annual: "Gross single", instalment: "Bill" };
 
-function present({ request, answer: { totals, rows, file: report } }) {
+function present({ request, answer: { totals, rows, file: report }, reword }) {
   const { term, frequency = 1 } = request.product.premium ?? {};
-  const titles = term === 1 && frequency === 1 && !report.columns.premium_term ? SINGLE : ANNUAL;
+  const titles = term === 1 && frequency === 1 && !report.columns.premium_term ? SINGLE : FIRST_YEAR;
   const keys = ["net_single", "net_annual", "gross_annual", "instalment"].filter((key) => key in titles);
   const id = { title: "Id", value: (row) => row.id };
   const figure = (key) => ({ title: titles[key], value: (row) => row[key] ?? "No price", format: money });
   const faults = [
-    { title: "Field", value: (row) => row.error.field },
-    { title: "Why", value: (row) => sentence(row.error.detail) },
+    { title: "Field", value: ({ error }) => report.columns[error.field] ?? error.field },
+    { title: "Why", value: (row) => said(reword(row.error)) },
   ];
-  const source = `From the file: ${Object.keys(report.columns).join(", ")}. All else is as on the Policy tab.`;
+  const source = `From the file: ${Object.values(report.columns).join(", ")}. All else is as on the Policy tab.`;
   return {
-    subject: describeProduct(request.product),
+    subject: describeProduct(request.product, Object.keys(report.columns)),
     figures: [
       [
         "Policies priced",
@@ -84,7 +85,7 @@ export const portfolioJob = {
   action: "Price the file",
   spec,
   policyAt: "/product",
-  compose: (entered, product) => ({ product: { ...product, deaths: undefined }, ...entered }),
+  compose: (entered, product) => ({ product: asProduct(product), ...entered }),
   route: () => "/v1/portfolios/price",
   forFile: (request, format) => ({
     ...request,

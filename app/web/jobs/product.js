@@ -1,20 +1,70 @@
-// Names the policy on which a rate card or a portfolio rests, because its form is then out of sight.
+// Shows the policy on which a rate card or a portfolio rests, because its form is then out of sight.
 
-import { percent } from "../results/format.js";
+import { button, fill, make } from "../dom.js";
+import { outline } from "../form/outline.js";
+import { percent, plain } from "../results/format.js";
 import { FAMILIES } from "../specs/dependence.js";
 
-const distinct = (names) => [...new Set(names)].join(", ").replaceAll("_", " ");
+/** All that the policy's form holds, kept up to date, for the user to check before anything is priced on it. */
+export function productView(policyDesk) {
+  const { form } = policyDesk;
+  const node = make("section.product", { "aria-label": "The product" });
+  const title = make("h3");
+  const edit = button(`Edit the ${policyDesk.job.title.toLowerCase()}`, () => policyDesk.bringForward(), ".link");
+  const header = make("header", title, edit);
 
-export function describeProduct({ lives, benefits, dependence, interest, expenses }) {
+  function show() {
+    const lives = form.node.querySelectorAll('[data-name="Lives"] .item').length;
+    title.textContent = `The product: ${lives === 1 ? "one life" : `${lives} lives`}`;
+    fill(node, header, outline(form, ["Deaths so far", "Loss at issue"]));
+  }
+
+  form.node.addEventListener("input", show);
+  show();
+  return node;
+}
+
+/** What only a single quote shows is no part of a product. */
+export const asProduct = (policy) => ({ ...policy, deaths: undefined, loss: undefined });
+
+const distinct = (names) => [...new Set(names)].join(", ").replaceAll("_", " ");
+const years = (count) => `${count} ${count === 1 ? "year" : "years"}`;
+const SEXES = { male: "man", female: "woman" };
+
+function termOf({ term, term_months, end_date }) {
+  if (term) return years(term);
+  return term_months ? `${term_months} months` : end_date ? `until ${end_date}` : "whole life";
+}
+
+function premiumsOf({ premium: { term, frequency = 1 } = {} }) {
+  return term === 1 && frequency === 1 ? "single premium" : `premiums for ${term ? years(term) : "the term"}`;
+}
+
+/** One line on a product. `varied` names the fields that an axis or a file's column replaces. */
+export function describeProduct(policy, varied = []) {
+  const { lives, benefits, dependence, interest, expenses, sum_assured } = policy;
+  const fixed = (...names) => !varied.some((name) => names.includes(name.replace(/_\d+$/, "")));
   const tables = lives.map(({ mortality }) => mortality.id ?? mortality.type ?? mortality);
+  const person = ({ sex, age, date_of_birth }) =>
+    [
+      (fixed("sex") && SEXES[sex]) || "life",
+      fixed("age", "date_of_birth") && (age === undefined ? `born ${date_of_birth}` : `aged ${age}`),
+    ]
+      .filter(Boolean)
+      .join(" ");
+  const copula = FAMILIES[dependence?.family];
   const parts = [
-    lives.length === 1
-      ? "one life"
-      : `${lives.length} lives, ${dependence ? `${FAMILIES[dependence.family]} copula` : "independent"}`,
+    `${lives.length === 1 ? "one" : `${lives.length} lives:`} ${lives.map(person).join(" and ")}`,
+    lives.length > 1 && (copula ? `${copula} copula` : "independent"),
     `benefits: ${distinct(benefits.map(({ type }) => type))}`,
+    fixed("sum_assured") && sum_assured && `sum assured: ${plain(sum_assured)}`,
+    fixed("term", "term_months", "end_date") && `term: ${termOf(policy)}`,
+    fixed("premium_term") && premiumsOf(policy),
     `mortality: ${distinct(tables)}`,
-    `interest: ${typeof interest === "number" ? percent(interest) : distinct([interest.type])}`,
+    lives.some((life) => life.rating) && "rated",
+    lives.some((life) => life.improvement) && "improving",
+    fixed("interest") && `interest: ${typeof interest === "number" ? percent(interest) : distinct([interest.type])}`,
     expenses ? "with expenses" : "no expenses",
   ];
-  return `Product: ${parts.join(" · ")}`;
+  return `Product: ${parts.filter(Boolean).join(" · ")}`;
 }

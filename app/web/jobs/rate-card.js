@@ -1,15 +1,19 @@
 // The policy, priced along two axes.
 
 import { Refusal } from "../api.js";
-import { sentence } from "../dom.js";
 import { constant, money, numbers, rate, whole } from "../form/fields.js";
 import { group, merged, section, variant, withKey } from "../form/structures.js";
+import { said } from "../form/wording.js";
 import { fixed, money as asMoney, percent, plain } from "../results/format.js";
 import { table } from "../results/table.js";
-import { describeProduct } from "./product.js";
+import { paidOnce } from "../results/valuation.js";
+import { asProduct, describeProduct } from "./product.js";
 
 const MOST_VALUES = 1000;
 const FIELDS = { whole, rate, money };
+const NO_END_DATE = { end_date: undefined, part_month: undefined };
+
+const hasImprovement = (policy) => JSON.stringify(policy).includes('"improvement":');
 
 /** Each gives the axis for some values, and makes room for it in the policy. */
 const AXES = {
@@ -32,7 +36,8 @@ const AXES = {
         };
       }
       policy.lives = [{ ...first, age: ages[0], date_of_birth: undefined }];
-      policy.issue_date = policy.age_basis = undefined;
+      policy.age_basis = undefined;
+      if (!policy.end_date && !hasImprovement(policy)) policy.issue_date = undefined;
       return { path: "/lives/0/age", values: ages };
     },
   },
@@ -40,13 +45,13 @@ const AXES = {
     name: "Term in years",
     kind: "whole",
     start: { from: 5, to: 20, step: 5 },
-    axis: along("/term", { term_months: undefined }),
+    axis: along("/term", { term_months: undefined, ...NO_END_DATE }),
   },
   term_months: {
     name: "Term in months",
     kind: "whole",
     start: { from: 12, to: 60, step: 12 },
-    axis: along("/term_months", { term: undefined }),
+    axis: along("/term_months", { term: undefined, ...NO_END_DATE }),
   },
   premium_term: {
     name: "Years of premiums",
@@ -107,16 +112,16 @@ function valuesOf({ values, from, to, step }, pointer) {
   return Array.from({ length }, (_, index) => Number((from + index * step).toPrecision(14)));
 }
 
-function compose({ axes }, policy) {
+function compose({ axes }, entered) {
   const [down, across] = Object.values(axes);
   if (down.field === across.field || [down, across].every(({ field }) => field.startsWith("term"))) {
     throw Refusal.at("/axes/1", "Choose another field than the one that runs down.");
   }
-  policy.deaths = undefined;
+  const policy = asProduct(entered);
   return {
     policy,
-    axes: [down, across].map((entered, index) =>
-      AXES[entered.field].axis(policy, valuesOf(entered, `/axes/${index}`), `/axes/${index}`),
+    axes: [down, across].map((axis, index) =>
+      AXES[axis.field].axis(policy, valuesOf(axis, `/axes/${index}`), `/axes/${index}`),
     ),
   };
 }
@@ -131,6 +136,8 @@ const AXIS_NAMES = {
   "/sum_assured": "Sum assured",
 };
 
+const AXIS_FIELDS = { "/lives": "age", "/lives/0/age": "age", "/premium/term": "premium_term" };
+
 function heading(path, value) {
   if (path === "/lives") return value.map((life) => life.age).join(" & ");
   return path === "/interest" ? percent(value) : plain(value);
@@ -144,7 +151,10 @@ function cardTables({ request: { policy, axes }, answer }, key, name) {
     table(
       title,
       [
-        { title: AXIS_NAMES[down.path], value: (value) => heading(down.path, value) },
+        {
+          title: `${AXIS_NAMES[down.path]} \\ ${AXIS_NAMES[across.path]}`,
+          value: (value) => heading(down.path, value),
+        },
         across.values.map((value, column) => ({
           group: AXIS_NAMES[across.path],
           title: heading(across.path, value),
@@ -182,20 +192,28 @@ function present(call) {
           title: AXIS_NAMES[path],
           value: (row) => heading(path, row.values[index]),
         })),
-        { title: "Why", value: (row) => sentence(row.errors.map(({ detail }) => detail).join(" ")) },
+        { title: "Why", value: (row) => said(row.errors.map(call.reword).join(" ")) },
       ],
       failed,
     );
+  const { policy, axes } = call.request;
+  const priced = rows.filter((row) => !row.errors);
+  const singles = priced.filter((row) => paidOnce(row.premium, policy.premium)).length;
+  const kind = singles === 0 ? "annual" : singles === priced.length ? "single" : "first-year";
+  const view = (key, name) => ({ [name]: () => cardTables(call, key, `${name} premium`) });
   return {
-    subject: describeProduct(call.request.policy),
+    subject: describeProduct(
+      policy,
+      axes.map(({ path }) => AXIS_FIELDS[path] ?? path.slice(1)),
+    ),
     figures: [
       ["Cells priced", plain(rows.length - failed.length)],
       ["Cells without a price", plain(failed.length)],
     ],
     views: {
-      "Gross annual": () => cardTables(call, "gross_annual", "Gross annual premium"),
-      "Net annual": () => cardTables(call, "net_annual", "Net annual premium"),
-      "Net single": () => cardTables(call, "net_single", "Net single premium"),
+      ...view("gross_annual", `Gross ${kind}`),
+      ...(kind !== "single" && view("net_annual", `Net ${kind}`)),
+      ...view("net_single", "Net single"),
       Errors: failed.length > 0 && faults,
     },
   };

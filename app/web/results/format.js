@@ -20,7 +20,16 @@ export const numberStyle = () => style;
 export function setNumberStyle(chosen) {
   style = chosen;
   withStorage((storage) => storage.setItem(STORED, chosen));
+  document.dispatchEvent(new Event("numberstyle"));
 }
+
+const ENGLISH_FIGURE = /(?<![\w.,])(?:[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?|\d+\.\d+)(?![.,]?\d)/g;
+
+/** A text of the service's, which writes its figures the English way. */
+export const inStyle = (text) =>
+  style === "en-GB"
+    ? text
+    : text.replace(ENGLISH_FIGURE, (figure) => figure.replace(/[.,]/g, (mark) => (mark === "." ? "," : ".")));
 
 const formatters = new Map();
 

@@ -3,6 +3,7 @@
 import { Refusal } from "../api.js";
 import { fill, make, sentence } from "../dom.js";
 import { Form } from "../form/form.js";
+import { said } from "../form/wording.js";
 import { general, inWords } from "./format.js";
 import { facts, table } from "./table.js";
 
@@ -17,12 +18,13 @@ export const headline = (figures) =>
       ),
   );
 
-export const notices = (warnings) =>
+/** `reword(warning)` gives its sentence in a form's words. */
+export const notices = (warnings, reword = ({ detail }) => detail) =>
   warnings.length > 0 &&
   make(
     "ul.warnings",
     { "aria-label": "Warnings" },
-    warnings.map(({ code, detail }) => make("li.notice", make("strong", `${inWords(code)}. `), sentence(detail))),
+    warnings.map((each) => make("li.notice", make("strong", `${inWords(each.code)}. `), said(reword(each)))),
   );
 
 export const stepsTable = (steps) =>

@@ -54,7 +54,7 @@ export class Result {
     this.enter("refused", "No result. The form says what went wrong.");
   }
 
-  /** `call` is `{route, request, answer}`. */
+  /** `call` is `{route, request, answer, reword}`. */
   show(call) {
     this.call = call;
     this.redraw();
@@ -92,8 +92,8 @@ export class Result {
     fill(
       this.content,
       subject && make("p.subject", subject),
+      notices(answer.warnings, call.reword),
       headline(figures),
-      notices(answer.warnings),
       make("div.toolbar", details.bar, make("div.buttons", downloads)),
       fault,
       details.panels,

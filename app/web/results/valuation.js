@@ -8,30 +8,54 @@ const BILLING = { 1: "yearly", 2: "half-yearly", 4: "quarterly", 12: "monthly" }
 const COMPARISONS = {
   independent: "With independent lives",
   unrated: "Without ratings",
+  unimproved: "Without improvement",
   level: "With a level premium",
 };
 
 const hasExpenses = (answer) => Boolean(answer.present_values.expenses);
 
+/** Whether one bill is all that is ever sent. `premium` is an answer's, and `terms` the request's. */
+export const paidOnce = (premium, terms) =>
+  (terms?.frequency ?? 1) === 1 && premium.by_year.length === 1 && Boolean(premium.total);
+
 export function premiumFigures({ request, answer }) {
-  const { premium, comparisons } = answer;
-  const independent = comparisons?.independent?.net_annual;
-  const remarks = [
-    premium.level && "In the first year",
-    independent > 0 && `${change(premium.net_annual / independent - 1)} against independent lives`,
+  const { premium, comparisons = {} } = answer;
+  const once = paidOnce(premium, request.premium);
+  const kind = once ? "single" : "annual";
+  const compared = ([key, other]) => [
+    COMPARISONS[key],
+    money(other.net_annual),
+    [
+      `Net ${kind}`,
+      hasExpenses(answer) && `gross ${money(other.gross_annual)}`,
+      key !== "level" && other.net_annual > 0 && `as entered ${change(premium.net_annual / other.net_annual - 1)}`,
+    ]
+      .filter(Boolean)
+      .join("; "),
   ];
-  const billed =
-    request.premium?.term === 1 && !request.premium.frequency ? "once" : BILLING[request.premium?.frequency ?? 1];
+  const level = premium.level && { level: { net_annual: premium.level.net, gross_annual: premium.level.gross } };
+  const required = premium.required_gross_annual;
+  const loading = hasExpenses(answer) ? "With expenses" : "No expenses given";
   return [
-    ["Net annual premium", money(premium.net_annual), remarks.filter(Boolean).join("; ")],
-    ["Gross annual premium", money(premium.gross_annual), hasExpenses(answer) ? "With expenses" : "No expenses given"],
-    ["First instalment", money(premium.instalment), `Billed ${billed}`],
-    ["Net single premium", money(premium.net_single)],
+    [`Net ${kind} premium`, money(premium.net_annual), premium.level && !once && "In the first year"],
+    [
+      `Gross ${kind} premium`,
+      money(premium.gross_annual),
+      required === undefined ? loading : `As charged. Equivalence asks for ${money(required)}`,
+    ],
+    once
+      ? ["Bill", money(premium.instalment), "Billed once"]
+      : ["First instalment", money(premium.instalment), `Billed ${BILLING[request.premium?.frequency ?? 1]}`],
+    !once && ["Net single premium", money(premium.net_single)],
+    ...Object.entries({ ...comparisons, ...level }).map(compared),
   ];
 }
 
-/** `benefits` is a list of `{name, value}`. */
-export function valueTables(answer, benefits) {
+/** `benefits` is a list of `{name, value}`, and `terms` is the request's `premium`. */
+export function valueTables(answer, benefits, terms) {
+  const titles = paidOnce(answer.premium, terms)
+    ? { net_annual: "Net single", gross_annual: "Gross single" }
+    : { net_single: "Net single", net_annual: "Net annual", gross_annual: "Gross annual" };
   const { present_values: values, premium, comparisons = {} } = answer;
   const scale = values.premiums.gross;
   const expenses = Object.keys(values.expenses ?? {}).filter((kind) => kind === "total" || values.expenses[kind]);
@@ -66,8 +90,8 @@ export function valueTables(answer, benefits) {
         "Comparisons",
         [
           { title: "Policy", value: ([name]) => name },
-          ...["net_single", "net_annual", "gross_annual"].map((key) => ({
-            title: inWords(key),
+          ...Object.entries(titles).map(([key, title]) => ({
+            title,
             value: ([, other]) => other[key],
             format: money,
           })),

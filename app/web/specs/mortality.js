@@ -1,13 +1,23 @@
 // Where a life's death rates come from, and how they are rated.
 
-import { choice, decimal, numberRows, numbers, rate, text, whole } from "../form/fields.js";
+import { called, choice, decimal, numberRows, numbers, rate, text, whole } from "../form/fields.js";
+import { Reading } from "../form/form.js";
+import { tell } from "../form/news.js";
 import { exactly, group, merged, ofType, section, variant, withKey } from "../form/structures.js";
 import { service } from "../service.js";
 import { ownTable } from "./own-table.js";
 
 export const DEFAULT_TABLE = "tmi-2019";
 
-export const sex = choice("Sex", { male: "Male", female: "Female" }, { blank: "Not given" });
+/** It tells the fields beside it of a change, so that an uploaded table can turn to the other column. */
+export const sex = called("Sex", () => {
+  const control = choice("Sex", { male: "Male", female: "Female" }, { blank: "Not given" })();
+  control.node.addEventListener("input", () => {
+    const among = control.node.closest(".fields");
+    tell(among, { sex: control.read(new Reading(), ""), among });
+  });
+  return control;
+});
 
 export const ageBasis = choice(
   "Age basis",
@@ -30,10 +40,10 @@ const OTHER_SOURCES = [
 ];
 
 /** `first` goes before the catalogue, which is known only once the page has asked for it. */
-export const mortalityWith =
-  (label, ...first) =>
-  () =>
-    variant(label, [...first, ...service.tables.map(({ id }) => exactly(id, id)), ...OTHER_SOURCES])();
+export const mortalityWith = (label, ...first) =>
+  called(label, () =>
+    variant(label, [...first, ...service.tables.map(({ id }) => exactly(id, id)), ...OTHER_SOURCES])(),
+  );
 
 export const mortality = mortalityWith("Mortality");
 

@@ -1,17 +1,16 @@
 // The user's own mortality table: typed, pasted, or read from a file by the service.
 
-import { Refusal, ask } from "../api.js";
-import { button, fill, make, sentence } from "../dom.js";
-import { choice, constant, file, labelled, numberRows, numbers, text, whole } from "../form/fields.js";
-import { Form, announceEdit } from "../form/form.js";
+import { choice, constant, file, numberRows, numbers, text, whole } from "../form/fields.js";
 import { group, section } from "../form/structures.js";
-import { notices } from "../results/parts.js";
 import { FROM_FILE, readingOptions } from "./files.js";
+import { fromFile } from "./from-file.js";
 
 const figures = group({
   type: constant("table"),
   first_age: whole("First age"),
-  qx: numbers("Rates by age", "rate", { hint: "Paste a column from a spreadsheet, or put semicolons between rates." }),
+  qx: numbers("Rates by age", "rate", {
+    hint: "Paste one column, or a whole table with its headings and ages. Or put semicolons between rates.",
+  }),
   select: section(
     "Select rates",
     group({
@@ -37,61 +36,18 @@ const upload = group({
   }),
 });
 
-export function ownTable() {
-  const table = figures();
-  const form = new Form(upload);
-  const report = make("div.wide.report", { "aria-live": "polite" });
-  let running;
-
-  function use(parsed) {
-    table.write(parsed?.mortality);
-    announceEdit(table.node);
-  }
-
-  async function read() {
-    running?.abort();
-    const { signal } = (running = new AbortController());
-    use(undefined); // the rates of an earlier file must not outlive a failure
-    fill(report, make("p.hint", "Reading the file…"));
-    try {
-      fill(report, fileReport(await ask("/v1/tables/parse", form.read(), signal), use));
-    } catch (error) {
-      if (signal.aborted) return;
-      if (!(error instanceof Refusal)) throw error;
-      const unplaced = error.faults.map((fault) => form.mark(fault)).filter(({ title }) => !title);
-      fill(
-        report,
-        unplaced.map(({ detail }) => make("p.fault", sentence(detail))),
-        button("Read the file again", read),
-      );
-    }
-  }
-
-  form.node.classList.add("wide");
-  form.node.addEventListener("change", () => form.node.querySelector("[type=file]").files.length && read());
-  return { ...table, node: make("div.together", form.node, report, table.node) };
-}
-
-/** Where a file has several tables, none is taken until the user chooses: they are usually the two sexes. */
-function fileReport({ tables, conventions, warnings }, use) {
-  const names = tables.map(({ name, first_age, last_age }) => `${name}, ages ${first_age} to ${last_age}`);
-  const select = make(
-    "select",
-    ["Choose…", ...names].map((name) => make("option", name)),
-  );
-  const { node, echo } = labelled("Table in the file", select);
-  select.onchange = () => {
-    const parsed = tables[select.selectedIndex - 1];
-    echo.textContent = parsed?.nearest ? likeness(parsed.nearest) : "";
-    use(parsed);
-  };
-  if (tables.length === 1) {
-    select.selectedIndex = 1;
-    select.onchange();
-  }
-  const choices = conventions.map(({ name, value }) => `${name.replaceAll("_", " ")}: ${value}`);
-  return [node, choices.length > 0 && make("p.hint", `Read with ${choices.join("; ")}.`), notices(warnings)];
-}
+export const ownTable = fromFile({
+  figures,
+  upload,
+  chooser: "Table in the file",
+  found: ({ tables }) =>
+    tables.map(({ name, sex, first_age, last_age, mortality, nearest }) => ({
+      name: `${name}, ages ${first_age} to ${last_age}`,
+      sex,
+      value: mortality,
+      remark: nearest && likeness(nearest),
+    })),
+});
 
 function likeness({ id, column, ages_compared, differences }) {
   const ages = differences.map(({ age }) => age);

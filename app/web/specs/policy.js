@@ -1,7 +1,18 @@
 // The form of a policy: all that its request can say.
 
-import { choice, constant, date, decimal, money, numbers, rate, whole } from "../form/fields.js";
-import { asNumber, exactly, group, list, merged, ofType, reshaped, section, variant, withKey } from "../form/structures.js";
+import { choice, constant, date, decimal, lifeNumber, money, numbers, rate, whole } from "../form/fields.js";
+import {
+  asNumber,
+  exactly,
+  group,
+  list,
+  merged,
+  ofType,
+  reshaped,
+  section,
+  variant,
+  withKey,
+} from "../form/structures.js";
 import { dependenceOr } from "./dependence.js";
 import { DEFAULT_TABLE, ageBasis, improvement, mortality, rating, sex } from "./mortality.js";
 import { cashValues, reserveRule } from "./rules.js";
@@ -26,7 +37,7 @@ const status = (label, blank) =>
     exactly("Joint life", "joint_life"),
     exactly("Last survivor", "last_survivor"),
     withKey("At least k alive", { at_least: whole("Lives needed") }),
-    withKey("One life", { life: whole("Life number") }),
+    withKey("One life", { life: lifeNumber("Life number") }),
   ]);
 const ownStatus = status("Status", "The policy's");
 
@@ -65,15 +76,19 @@ const benefit = variant("Pays", [
     reversion: variant("After a death", [
       exactly("Nothing goes on", undefined),
       withKey("A share goes on", {
-        life: whole("To life number"),
+        life: lifeNumber("To life number"),
         share: rate("Share that goes on"),
-        deaths_from: choice("For a death after", { issue: "Issue", start: "The annuity's start" }, { blank: "Not given" }),
+        deaths_from: choice(
+          "For a death after",
+          { issue: "Issue", start: "The annuity's start" },
+          { blank: "Not given" },
+        ),
       }),
     ]),
     more: moreOptions({ status: ownStatus, start, end: end("The term's end") }),
   }),
   ofType("A survivor's annuity", "survivor_annuity", {
-    life: whole("To life number"),
+    life: lifeNumber("To life number"),
     size: size("annual_amount", money("Yearly amount"), share),
     frequency: frequency("Payments"),
     starts: choice("First payment", { after_death: "After the death", end_of_term: "Not before term's end" }),
@@ -108,7 +123,7 @@ const ages = group({
   fractional_ages: choice("Within a year of age", { udd: "Uniform deaths", constant_force: "Constant force" }),
 });
 
-const death = group({ life: whole("Life number"), year: whole("Policy year") });
+const death = group({ life: lifeNumber("Life number"), year: whole("Policy year") });
 
 const loss = variant("Its distribution", [
   exactly("Not shown", undefined),
@@ -131,7 +146,7 @@ const loss = variant("Its distribution", [
 ]);
 
 export const policySpec = group({
-  lives: section("Lives", list("Life", life, { least: 1, most: 8, fresh: { mortality: DEFAULT_TABLE } })),
+  lives: section("Lives", list("Life", life, { least: 1, most: 8, is: "lives", fresh: { mortality: DEFAULT_TABLE } })),
   dependence: section("Dependence", dependenceOr(exactly("Independent", undefined)), { optional: true }),
   contract: merged(section("Term and interest", contract)),
   benefits: section("Benefits", list("Benefit", benefit, { least: 1, most: 50 })),

@@ -14,15 +14,19 @@ export const assumptions = (more = {}) =>
     mortality: mortalityWith("Mortality", own, {
       name: "One for each life",
       fits: Array.isArray,
-      spec: list("Life", mortality, { least: 1, most: 8 }),
+      spec: list("Life", mortality, { least: 1, most: 8, forEach: "lives" }),
     }),
     improvement: improvementWith(own, {
       name: "One for each life",
       fits: Array.isArray,
-      spec: list("Life", improvementWith(), { least: 1, most: 8 }),
+      spec: list("Life", improvementWith(), { least: 1, most: 8, forEach: "lives" }),
     }),
     mortality_factor: numbers("Mortality factor by year", "rate", { blank: "1" }),
-    dependence: dependenceOr(own, { name: "Independent", spec: group({ family: choice("Copula", { independence: "None" }, { always: true }) }), fits: (given) => given.family === "independence" }),
+    dependence: dependenceOr(own, {
+      name: "Independent",
+      spec: group({ family: choice("Copula", { independence: "None" }, { always: true }) }),
+      fits: (given) => given.family === "independence",
+    }),
     interest: interestOr(own),
     fractional_ages: choice(
       "Within a year of age",

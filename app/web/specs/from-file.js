@@ -1,0 +1,154 @@
+// Figures by age that are typed, pasted, or read from a file by the service.
+
+import { Refusal, ask } from "../api.js";
+import { button, fill, make } from "../dom.js";
+import { labelled, option } from "../form/fields.js";
+import { Form, announceEdit } from "../form/form.js";
+import { listen } from "../form/news.js";
+import { columnsOf } from "../form/numbers.js";
+import { notices } from "../results/parts.js";
+
+const WHOSE = { male: "men's", female: "women's" };
+
+/** The sexes of those whom the figures at `pointer` serve: one life's, or those of all who share them. */
+function sexesServed(request, pointer) {
+  const keys = pointer.split("/").slice(1);
+  const around = keys.map((_, depth) => keys.slice(0, depth).reduce((part, key) => part?.[key], request));
+  for (const [depth, part] of [...around.entries()].reverse()) {
+    if (part?.sex || ["lives", "members"].includes(keys[depth - 2])) return [part?.sex];
+    const lives = part?.lives ?? part?.policy?.lives ?? part?.members?.filter((each) => !each.mortality);
+    if (lives) return (/^\d+$/.test(keys.at(-1)) ? [lives[keys.at(-1)]] : lives).map((life) => life?.sex);
+  }
+  return [];
+}
+
+/** A block from a spreadsheet whose first line has words, and so can be read as a file is. */
+const hasHeadings = (typed) => columnsOf(typed) > 0 && /\p{L}{2}|\bx\b/u.test(typed.trim().split("\n")[0]);
+
+/**
+ * `figures` is the spec of the typed fields, and `upload` that of the file and its options. `found(answer)` lists what
+ * the file holds, each as `{name, sex, value, remark}`. Where there are several, none is taken until the user chooses.
+ */
+export const fromFile =
+  ({ figures, upload, chooser, found, besides = {} }) =>
+  () => {
+    const typed = figures();
+    const form = new Form(upload);
+    const report = make("div.wide.report", { "aria-live": "polite" });
+    const select = make("select");
+    const choice = labelled(chooser, select);
+    const node = make("div.together", form.node, report, typed.node);
+    let parts = [];
+    let running;
+    /** Why a file has given no figures, while the user has typed none. */
+    let unread;
+
+    const chosen = () => parts[select.selectedIndex - 1];
+
+    function use() {
+      choice.place.clear();
+      choice.echo.textContent = chosen()?.remark ?? "";
+      typed.write(chosen()?.value);
+      announceEdit(report);
+    }
+
+    function offer(answer) {
+      parts = found(answer);
+      fill(
+        select,
+        option("Choose…", true),
+        parts.map(({ name }) => option(name)),
+      );
+      select.selectedIndex = parts.length === 1 ? 1 : 0;
+      unread = undefined;
+      const choices = answer.conventions.map(({ name, value }) => `${name.replaceAll("_", " ")}: ${value}`);
+      const warnings = notices(answer.warnings, (warning) => form.reword(warning));
+      fill(report, choice.node, choices.length > 0 && make("p.hint", `Read with ${choices.join("; ")}.`), warnings);
+      use();
+    }
+
+    /** The figures of an earlier file must not outlive a failure. A pasted block stays where it was pasted. */
+    async function read({ pasted = false } = {}) {
+      running?.abort();
+      const { signal } = (running = new AbortController());
+      [parts, unread] = [[], "The file is still being read. Try again."];
+      if (!pasted) use();
+      fill(report, make("p.hint", { "aria-busy": "true" }, "Reading the file…"));
+      try {
+        const answer = await ask("/v1/tables/parse", { ...form.read(), ...besides }, signal);
+        signal.throwIfAborted();
+        offer(answer);
+      } catch (error) {
+        if (signal.aborted) return;
+        if (!(error instanceof Refusal)) throw error;
+        const marked = error.faults.map((fault) => form.mark(fault));
+        const unplaced = marked.filter(({ title }) => !title);
+        unread = marked[0].detail;
+        fill(
+          report,
+          unplaced.map(({ words }) => make("p.fault", words)),
+          button("Read the file again", () => read()),
+        );
+      }
+    }
+
+    /** From here on the figures are the user's own, and nothing speaks of the file. */
+    function forgetFile() {
+      running?.abort();
+      [parts, unread] = [[], undefined];
+      form.clearMarks();
+      form.control.parts.file.write(undefined);
+      fill(report);
+    }
+
+    function readPasted({ target }) {
+      if (target.tagName !== "TEXTAREA" || unread || !hasHeadings(target.value)) return;
+      form.control.parts.file.write(new File([target.value], "pasted.txt"));
+      read({ pasted: true });
+    }
+
+    function checkSex(reading, pointer, request) {
+      const { sex } = chosen();
+      if (!(sex in WHOSE) || !sexesServed(request, pointer).some((served) => served && served !== sex)) return;
+      const other = sex === "male" ? "woman" : "man";
+      const detail = `These are ${WHOSE[sex]} figures, and would serve a ${other}. Choose others, or set Sex to Not given.`;
+      reading.faults.push({ pointer: `${pointer}/~choice`, detail });
+    }
+
+    select.addEventListener("change", use);
+    form.node.classList.add("wide");
+    form.node.addEventListener("change", () => form.node.querySelector("[type=file]").files.length && read());
+    typed.node.addEventListener("input", (event) => {
+      forgetFile();
+      if (event.inputType?.startsWith("insertFrom")) readPasted(event);
+    });
+    typed.node.addEventListener("change", readPasted);
+    listen(node, ({ sex, among }) => {
+      const fitting = parts.filter((part) => part.sex === sex);
+      if (among !== node.closest(".fields") || fitting.length !== 1 || !(chosen()?.sex in WHOSE)) return;
+      select.selectedIndex = parts.indexOf(fitting[0]) + 1;
+      use();
+    });
+
+    return {
+      node,
+      read(reading, pointer) {
+        const fault = (place, detail) => {
+          reading.places.set(`${pointer}/~choice`, place);
+          reading.faults.push({ pointer: `${pointer}/~choice`, detail });
+          return {};
+        };
+        if (unread) return fault(form.reading.places.get("/file"), unread);
+        if (parts.length && !chosen()) return fault(choice.place, `The file has ${parts.length}. Choose one.`);
+        if (chosen()) {
+          reading.places.set(`${pointer}/~choice`, choice.place);
+          reading.checks.push((request) => checkSex(reading, pointer, request));
+        }
+        return typed.read(reading, pointer);
+      },
+      write(value) {
+        forgetFile();
+        typed.write(value);
+      },
+    };
+  };

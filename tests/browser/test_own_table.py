@@ -1,0 +1,103 @@
+"""A user's own table prices the right life on the right rates, however it reaches the form."""
+
+import pytest
+
+MAN, WOMAN = "321,635.89", "205,152.46"
+POLICY = {
+    "lives": [{"age": 35, "sex": "male", "mortality": "tmi-2019"}],
+    "interest": 0.05,
+    "term": 20,
+    "sum_assured": 100_000_000,
+    "benefits": [{"type": "death"}],
+}
+CHOOSER = "Table in the file"
+
+
+@pytest.fixture(scope="module")
+def rates(client):
+    columns = client.get("/v1/tables/tmi-2019").json()["rates"]
+    return {age: [columns[sex]["qx"][age] for sex in ("male", "female")] for age in range(20, 81)}
+
+
+def lines(rates, factor=1.2, between=";"):
+    rows = [[str(age), *(f"{factor * q:.8f}".replace(".", ",") for q in pair)] for age, pair in rates.items()]
+    return "\n".join(between.join(row) for row in [["Usia", "Pria", "Wanita"], *rows])
+
+
+@pytest.fixture
+def own(bench):
+    bench.load(POLICY)
+    bench.enter({"Mortality": "Your own table"})
+    return bench
+
+
+@pytest.fixture
+def path(tmp_path, rates):
+    (tmp_path / "own.csv").write_text(lines(rates))
+    return tmp_path / "own.csv"
+
+
+def choose(bench, column, within=None):
+    bench.settle()
+    bench.enter({CHOOSER: f"{column}, ages 20 to 80"}, within)
+
+
+def premium(bench):
+    bench.press()
+    return bench.figure("Net annual premium")
+
+
+def test_two_pasted_columns_are_refused_and_a_pasted_table_is_read(own, rates):
+    table = lines(rates, between="\t")
+    own.enter({"First age": "20"})
+    own.paste("Rates by age", "\n".join(line.partition("\t")[2] for line in table.splitlines()[1:]))
+    own.press()
+    assert "has 2 columns" in own.description("Rates by age")
+
+    own.paste("Rates by age", table.replace("\n21\t", "\n12\t"))
+    own.button("Read the file again").wait_for()
+    assert own.field("Rates by age").input_value().startswith("Usia")
+
+    own.paste("Rates by age", table)
+    choose(own, "Pria")
+    assert premium(own) == MAN
+
+
+def test_a_file_that_is_chosen_again_is_read_again(own, rates, path):
+    path.write_text(lines(rates, factor=1))
+    own.pick("Table file", path)
+    choose(own, "Pria")
+    assert premium(own) != MAN
+    path.write_text(lines(rates))
+    own.pick("Table file", path)
+    own.shown("[data-state=outdated]").wait_for(timeout=20_000)
+    choose(own, "Pria")
+    assert premium(own) == MAN
+
+
+def test_the_column_must_be_chosen_and_then_follows_the_sex(own, path):
+    own.enter({"Table file": path})
+    own.settle()
+    own.press()
+    assert "Choose one" in own.description(CHOOSER)
+    assert own.shown("[aria-invalid]").count() == 1
+
+    choose(own, "Pria")
+    own.enter({"Sex": "Female"})
+    assert premium(own) == WOMAN
+
+    choose(own, "Pria")
+    own.press()
+    assert "would serve a woman" in own.description(CHOOSER)
+    own.enter({"Sex": "Not given"})
+    assert premium(own) == MAN
+
+
+def test_a_table_for_one_sex_does_not_serve_a_couples_reserves(bench, path):
+    bench.unfold("Reserve rule")
+    bench.enter({"Rule": "Net premium"})
+    bench.unfold("Its own basis")
+    bench.enter({"Mortality": "Your own table", "Table file": path}, "Reserve rule")
+    choose(bench, "Wanita")
+    bench.press()
+    assert "would serve a man" in bench.description(CHOOSER)
