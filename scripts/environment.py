@@ -5,6 +5,7 @@ The environment is `.venv`, or the folder that VENV names. Nothing but Python is
 
 import hashlib
 import os
+import signal
 import subprocess
 import sys
 import venv
@@ -39,6 +40,8 @@ def run_module(*arguments: str) -> None:
     """Become the environment's Python, so that signals reach it. Windows cannot, and waits for it instead."""
     command = [str(PYTHON), "-P", "-m", *arguments]
     if os.name == "nt":
+        # The child gets the console's Ctrl-C too. Were this process to act on it, it would kill the child.
+        signal.signal(signal.SIGINT, lambda number, frame: None)
         sys.exit(subprocess.call(command))
     os.execv(PYTHON, command)
 

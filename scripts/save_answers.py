@@ -16,6 +16,7 @@ from app.examples import EXAMPLES
 from app.jobs.output import write_output
 from app.settings import Settings
 from tests.compatibility.figures import NOT_PROMISED, SAVED, promised
+from tests.compatibility.names import SAVED_NAMES, names_in, saved_names
 from tests.examples import POSTS
 
 Case = dict[str, Any]
@@ -44,7 +45,11 @@ def main() -> None:
     parser.add_argument("files", nargs="*", type=Path, help="lists of {name, path, request}; default: the examples")
     parser.add_argument("--without", nargs="+", default=[], metavar="FIELD", help="bulky fields to leave out")
     parser.add_argument("--replace", nargs="+", default=[], metavar="NAME", help="saved cases to answer again")
+    parser.add_argument("--names", action="store_true", help="at a release: save the specification's names instead")
     arguments = parser.parse_args()
+    if arguments.names:
+        names = saved_names() | names_in(create_app(Settings()).openapi())
+        return write_output(SAVED_NAMES, "".join(f"{name}\n" for name in sorted(names)).encode())
     groups = {file.stem: [] for file in SAVED.glob("*.jsonl")}
     groups |= {file.stem: json.loads(file.read_bytes()) for file in arguments.files} or {"examples": example_cases()}
     with TestClient(create_app(Settings(log_level="error"))) as client:

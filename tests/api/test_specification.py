@@ -80,11 +80,6 @@ def test_each_example_is_answered(client, call):
     assert response.status_code == 200, response.text
 
 
-def test_operations_keep_the_names_that_generated_clients_call(specification):
-    names = {entry["operationId"] for methods in specification["paths"].values() for entry in methods.values()}
-    assert names >= {"post_policies_price", "post_multiple_decrement_table", "get_tables_id", "get_health"}
-
-
 def test_schemas_have_no_form_that_breaks_a_client_generator(specification):
     """`.ci/check_clients.py` runs the generators themselves."""
     schemas = specification["components"]["schemas"]

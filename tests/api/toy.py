@@ -20,7 +20,7 @@ from app.settings import load_settings
 class Sum(Request):
     numbers: list[Number] = []  # noqa: RUF012
     cost: Number = 0
-    then: Literal["crash", "die", "print"] | None = None
+    then: Literal["crash", "die", "print", "examine_input"] | None = None
     note: str = ""
     gate: str | None = None
     """The calculation writes its process's id to this file, and goes on when the file is removed."""
@@ -53,6 +53,8 @@ def add(request: Sum, context: Context) -> Total:
         os._exit(9)
     if request.then == "print":
         print("stray", flush=True)
+    if request.then == "examine_input":
+        assert os.path.samestat(os.fstat(0), os.stat(os.devnull))
     return {"total": sum(request.numbers), "process": os.getpid(), "note": request.note}
 
 

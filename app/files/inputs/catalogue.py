@@ -19,7 +19,7 @@ from app.engine.lives.mortality import RateTable
 from app.errors import Fault, Refusal, moving_faults
 from app.pricing.basis.catalogue import Catalogue, Table
 from app.pricing.tables.describe import digest
-from app.schemas.parsing import validate
+from app.schemas.parsing import as_utf8, validate
 from app.schemas.tables import Provenance
 from app.schemas.workings import Notice
 
@@ -80,7 +80,7 @@ def _new_id(path: Path, tables: Catalogue) -> str:
 
 def _read_listing(file: Traversable) -> dict[str, Provenance]:
     try:
-        sections = tomllib.loads(file.read_text("utf-8-sig"))
+        sections = tomllib.loads(as_utf8(file.read_bytes()).decode())
     except (OSError, ValueError) as error:
         raise Refusal.at("", "invalid_listing", f"This cannot be read as TOML in UTF-8: {error}.") from None
     return validate(RootModel[dict[str, Provenance]], sections).root

@@ -22,6 +22,8 @@ _SECONDS_WORTH_PROCESSES = 8
 _CONNECT_SECONDS = 20
 _REPLACEMENT_SECONDS = 60  # for a cluster that has lost all its workers to start another
 _CHECK_SECONDS = 1.0
+_WINDOWS = os.name == "nt"
+_MOST_ON_WINDOWS = 61  # `ProcessPoolExecutor` refuses more there
 
 Tag = TypeVar("Tag")
 Result = TypeVar("Result")
@@ -64,6 +66,7 @@ def usable_cores() -> int:
 @contextmanager
 def local_workers(count: int, seconds: float) -> Iterator[Workers]:
     """`seconds` is the estimate for all the work."""
+    count = min(count, _MOST_ON_WINDOWS) if _WINDOWS else count
     executor: Executor = ThreadPoolExecutor(count)
     if count > 1 and seconds > _SECONDS_WORTH_PROCESSES:
         # A fork would copy polars' locks without its threads.

@@ -10,7 +10,7 @@ import sys
 import threading
 from contextlib import suppress
 from queue import SimpleQueue
-from typing import Any
+from typing import Any, BinaryIO
 
 from app.errors import Refusal
 from app.jobs.workers.failures import JobCrashed, trace
@@ -19,10 +19,9 @@ from app.jobs.workers.memory import collect_less
 
 def main(niceness: int) -> None:
     _step_aside(niceness)
-    outcomes = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # a stray print must not land among the outcomes
+    jobs, outcomes = _take_pipes()
     inbox: SimpleQueue[Any] = SimpleQueue()
-    threading.Thread(target=_listen, args=[inbox], daemon=True).start()
+    threading.Thread(target=_listen, args=[jobs, inbox], daemon=True).start()
     context = inbox.get()
     collect_less()
     with suppress(BrokenPipeError):
@@ -42,11 +41,24 @@ def _step_aside(niceness: int) -> None:
         score.write("1000")
 
 
-def _listen(inbox: SimpleQueue[Any]) -> None:
+def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
+    """They stop being the standard input and output.
+
+    A stray print must not land among the outcomes. And on Windows, scipy's libraries examine standard input as they
+    load, which waits for as long as another thread is reading it.
+    """
+    pipes = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    os.dup2(2, 1)
+    return pipes
+
+
+def _listen(jobs: BinaryIO, inbox: SimpleQueue[Any]) -> None:
     """The pipe closes when the server ends, however it ends. Then so does this process, even within a job."""
     try:
         while True:
-            inbox.put(pickle.load(sys.stdin.buffer))
+            inbox.put(pickle.load(jobs))
     except EOFError:
         os._exit(0)
     finally:
