@@ -222,7 +222,14 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; default: all")
     parser.add_argument("--seconds", type=int, default=3, help="the length of one round of load")
+    parser.add_argument(
+        "--request", nargs=2, action="append", metavar=("ROUTE", "FILE"), help="for awkward, in place of its own"
+    )
     arguments = parser.parse_args()
+    if arguments.request:
+        AWKWARD.clear()
+        for route, file in arguments.request:
+            AWKWARD[Path(file).name] = route, lambda _, file=file: Path(file).read_bytes()
     if unknown := set(arguments.parts) - set(PARTS):
         parser.error(f"there is no part {unknown.pop()}")
     machine = f"{platform.machine()}, {os.cpu_count()} cores, load {os.getloadavg()[0]:.1f} at the start"

@@ -37,7 +37,7 @@ class Mutator:
     def changed(self, request: Any, most_bytes: int) -> Any:
         root = {"": copy.deepcopy(request)}
         changes = [self.set_field] * 8 + [self.repeat] * 6 + [self.scale] * 4 + [self.sweep] * 2
-        changes += [self.spoil, self.misspell, self.nest, self.remove]
+        changes += [self.spoil, self.misspell, self.garble, self.garble, self.nest, self.remove]
         for change in self.dice.choices(changes, k=self.dice.randint(1, 3)):
             holder, key, _ = self.dice.choice(list(places(root)))
             self.room = max(0, most_bytes - len(as_bytes(root)))
@@ -77,6 +77,13 @@ class Mutator:
                 letters = self.dice.sample(name, len(name)) if self.dice.random() < 0.5 else [name, "s"]
                 holder[(key if ending == _TWICE else "".join(letters)) + ending] = 0
 
+    def garble(self, holder: Any, key: Any) -> None:
+        """Names that are much alike and never equal cost the most to tell apart."""
+        letters, length = self.dice.choice(["ab", "tmi-201"]), self.dice.choice([8, 30, 95])
+        for inner, at, _ in [(holder, key, ()), *places(holder[key])]:
+            if isinstance(inner[at], str) and at != "type":
+                inner[at] = "".join(self.dice.choices(letters, k=length))
+
     def nest(self, holder: Any, key: Any) -> None:
         holder[key] = self.variants(holder[key])
         for _ in range(self.dice.choice([0, 0, 90])):
@@ -87,7 +94,7 @@ class Mutator:
 
     def sweep(self, holder: Any, key: Any) -> None:
         """Adds an axis to a grid."""
-        if key == "axes" and isinstance(holder[key], list) and (found := list(places(holder.get("policy")))):
+        if key == "axes" and isinstance(holder[key], list) and (found := list(places(_swept(holder)))):
             inner, at, path = self.dice.choice(found)
             axis = {"path": json_pointer(path), "values": self.variants(inner[at])}
             holder[key] = [*holder[key][: self.dice.randint(0, 2)], axis]
@@ -123,6 +130,11 @@ class Mutator:
             case "boolean":
                 return dice.random() < 0.5
         return "1980-06-15" if schema.get("format") == "date" else "tmi-2019"
+
+
+def _swept(grid: dict[str, Any]) -> Any:
+    """The request that a grid's axes point into, under whatever name."""
+    return next((value for value in grid.values() if isinstance(value, dict)), None)
 
 
 def _nudged(value: Any, step: int, kinds: tuple[type, ...]) -> Any:

@@ -18,6 +18,8 @@ AGGREGATE = "/v1/aggregate-claims/distribution"
 GRID = "/v1/policies/grid"
 PORTFOLIO = "/v1/portfolios/price"
 FIT = "/v1/copulas/fit"
+PROFIT = "/v1/profit-tests/run"
+STATES = "/v1/multi-state/price"
 
 Body = dict[str, Any]  # keyword arguments for httpx's `post`
 
@@ -198,6 +200,14 @@ def _law(number: int) -> dict[str, Any]:
     return {"type": "makeham", "a": 1e-4, "b": (2000 + number) / 1e8, "c": 1.09}
 
 
+def _misspelt_states(seed: int) -> dict[str, Any]:
+    generator = random.Random(seed)
+    names = ["".join(generator.choices("ab", k=100)) for _ in range(130)]
+    moves = [{"from": names[at], "to": names[at + 1], "rates": [0]} for at in range(30, 130, 2)]
+    benefits = [{"type": "transition", "to": names[1:2]}]
+    return {"states": names[:30], "transitions": moves, "benefits": benefits, "term": 1, "interest": 0.06}
+
+
 # Small requests that cost much for their size. Each is a path, and its body for the nth call.
 AWKWARD: dict[str, tuple[str, Callable[[int], Any]]] = {
     "a grid whose policy has 100 unknown fields": (
@@ -227,6 +237,18 @@ AWKWARD: dict[str, tuple[str, Callable[[int], Any]]] = {
     "a table beside a law": (
         PRICE,
         lambda call: _ONE_LIFE | {"lives": [*_ONE_LIFE["lives"], {"age": 0, "mortality": _law(call)}], "term": None},
+    ),
+    "100 misspelt states, with names of 100 letters": (STATES, _misspelt_states),
+    "a profit test with 50 sensitivities": (
+        PROFIT,
+        lambda call: {
+            "policy": _ONE_LIFE,
+            "experience": {"mortality": _law(call), "expenses": {"per_policy": [1000]}},
+            "step": "month",
+            "reserving": {"type": "net"},
+            "risk_discount_rate": 0.1,
+            "sensitivities": [{"name": str(n), "expense_factor": 1 + n / 100} for n in range(50)],
+        },
     ),
     "a tiny benefit": (AGGREGATE, lambda _: {"members": [{"q": 0.1, "benefit": 1e-300}, {"q": 0.2, "benefit": 1}]}),
     "eight lives all but tied together, for life": (

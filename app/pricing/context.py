@@ -32,6 +32,10 @@ class Context:
                 "too_costly",
                 f"This would take about {seconds:,.3g} seconds, and the limit is {self.max_seconds:g}. {advice}",
             )
+        self.leave_if_long(seconds)
+
+    def leave_if_long(self, seconds: float) -> None:
+        """For a first part of the work, where making the whole estimate is long itself. It refuses nothing."""
         if seconds > self.inline_seconds:
             raise NeedsWorker(seconds)
 

@@ -10,6 +10,7 @@ from app.api.service import INLINE_SECONDS
 from app.errors import Refusal
 from app.jobs.job import Job
 from app.pricing.context import Context, NeedsWorker
+from app.pricing.states import graph
 from app.pricing.valuing import batch
 from app.schemas.parsing import encode
 from tests.examples import POSTS
@@ -18,6 +19,17 @@ AGGREGATE, PORTFOLIO = "/v1/aggregate-claims/distribution", "/v1/portfolios/pric
 GRID, PRICE = "/v1/policies/grid", "/v1/policies/price"
 LIFE = {"age": 35, "sex": "male", "mortality": "tmi-2019"}
 POLICY = {"lives": [LIFE], "interest": 0.05, "sum_assured": 1, "benefits": [{"type": "death"}], "detail": "summary"}
+
+PROFIT, STATES = "/v1/profit-tests/run", "/v1/multi-state/price"
+EXPERIENCE = {"expenses": {}, "lapses": [0.1]}
+OTHER_LAW = EXPERIENCE | {"mortality": {"type": "gompertz", "b": 1e-5, "c": 1.1}}
+TEST = {
+    "experience": EXPERIENCE,
+    "step": "year",
+    "reserving": {"type": "net"},
+    "risk_discount_rate": 0.1,
+    "detail": "summary",
+}
 
 
 def run(path, request, context):
@@ -34,7 +46,37 @@ def terms(number):
     return [{"term_months": months} for months in range(1, number + 1)]
 
 
+def chain(states, moves, benefits=1):
+    """Each move is two positions among the states, and any further fields."""
+    transitions = [{"from": states[a], "to": states[b], "rates": {"force": 0.01}, **more} for a, b, more in moves]
+    paid = [{"type": "transition", "to": [states[1]]}] * benefits
+    terms = {"term": 1, "age": 40, "sex": "male", "interest": 0.05, "sum_assured": 1, "detail": "summary"}
+    return terms | {"states": states, "transitions": transitions, "benefits": paid}
+
+
+def numbered(count):
+    return [f"state {number}" for number in range(count)]
+
+
+def parts(number):
+    """Up to six parts of each move to state 1."""
+    part = {"part_of": "state 1", "rates": {"force": 1e-4}}
+    moves = [(a, b, part) for a in (0, *range(2, 12)) for b in range(2, 8) if a != b][:number]
+    return chain(numbered(12), [*((a, 1, {}) for a in sorted({a for a, *_ in moves})), *moves], benefits=5)
+
+
 GROWING = {
+    "parts of transitions": (STATES, 60, parts),
+    "states never reached": (STATES, 18, lambda n: chain(numbered(n + 1), [(0, 1, {})]) | {"term": 30}),
+    "sensitivities": (
+        PROFIT,
+        12,
+        lambda n: (
+            TEST
+            | {"policy": POLICY | {"term": 5}}
+            | {"sensitivities": [{"name": str(k), "lapse_factor": 2} for k in range(n)]}
+        ),
+    ),
     "members with laws": (AGGREGATE, 100, lambda n: {"members": with_laws(n, benefit=1)}),
     "retentions": (AGGREGATE, 500, lambda n: {"members": [{"q": 0.1, "benefit": 1}], "retentions": [*range(n)]}),
     "lives with laws": (PRICE, 8, lambda n: POLICY | {"lives": with_laws(n), "term": 5}),
@@ -76,6 +118,39 @@ def test_contracts_are_costed_before_any_is_drawn_up(tables, monkeypatch, path, 
     monkeypatch.setattr(batch, "contract_for", lambda *_: pytest.fail("a contract was drawn up"))
     with pytest.raises(Refusal, match="the limit is"):
         run(path, request_, Context(tables, max_seconds=0.1))
+
+
+@pytest.mark.parametrize(
+    ("path", "request_", "planner"),
+    [
+        (PRICE, POLICY | {"lives": with_laws(8)}, "quote.quote.Batch"),
+        (
+            PROFIT,
+            TEST | {"policy": POLICY | {"lives": with_laws(8)}, "experience": OTHER_LAW},
+            "profit_test.summary.Batch",
+        ),
+        (STATES, parts(60) | {"benefits": parts(1)["benefits"] * 10}, "states.answer.resolve_cover"),
+    ],
+)
+def test_a_request_whose_planning_is_long_leaves_the_server_before_it(tables, monkeypatch, path, request_, planner):
+    monkeypatch.setattr(f"app.pricing.{planner}", lambda *_: pytest.fail("it was planned"))
+    with pytest.raises(NeedsWorker):
+        run(path, request_, Context(tables, inline_seconds=INLINE_SECONDS))
+
+
+@pytest.mark.parametrize("length", [10, 100])
+def test_the_search_for_misspelt_states_is_bounded(context, monkeypatch, length):
+    """Comparing two names takes time for each pair of their letters."""
+    pairs = []
+    monkeypatch.setattr(
+        graph, "get_close_matches", lambda name, names, n: pairs.append(len(name) * len("".join(names)))
+    )
+    names = [name.ljust(length, "a") for name in numbered(130)]
+    request = chain(names, [(a, a + 1, {}) for a in range(30, 130, 2)]) | {"states": names[:30]}
+    with pytest.raises(Refusal) as refusal:
+        run(STATES, request, context)
+    assert [fault.code for fault in refusal.value.faults] == ["unknown_state"] * 100
+    assert sum(pairs) <= 15_000
 
 
 def test_a_member_with_a_law_of_its_own_takes_little_memory(context):

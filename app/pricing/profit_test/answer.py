@@ -13,7 +13,6 @@ from app.pricing.explain.illustration import illustration
 from app.pricing.explain.workings import made_with, record, step
 from app.pricing.policies.rows import Rows
 from app.pricing.profit_test.summary import ProfitTests, Tested
-from app.pricing.valuing.cost import frailty_seconds, table_seconds
 from app.schemas.profit_tests import ProfitAnswer, ProfitTest, ProjectedStep
 from app.schemas.workings import Step
 
@@ -35,8 +34,7 @@ def _tables(tested: Tested) -> list[Table | None]:
 def run_test(request: ProfitTest, context: Context) -> Tested:
     tests = ProfitTests(request, Rows(1), context)
     batch = tests.batch
-    own_bases = {(basis.mortality, basis.dependence): basis for basis in batch.bases}.values()
-    seconds = tests.seconds + sum(table_seconds(basis) + frailty_seconds(basis) for basis in own_bases)
+    seconds = tests.seconds + tests.preparing_seconds
     if request.detail == "full":
         seconds += sum(12 * contract.years for contract, _ in batch.contracts) * _SECONDS_PER_STEP_SHOWN
     context.afford(seconds, "/step", "Use yearly steps, or fewer sensitivities, lives or payment dates.")

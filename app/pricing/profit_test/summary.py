@@ -20,7 +20,7 @@ from app.pricing.profit_test.warnings import irr_warnings, lapse_warnings, limit
 from app.pricing.projecting.timeline import projecting_seconds
 from app.pricing.valuing.batch import Batch, Block
 from app.pricing.valuing.billing import bill, first_bill
-from app.pricing.valuing.cost import Spend
+from app.pricing.valuing.cost import Spend, contract_seconds, frailty_seconds, table_seconds
 from app.schemas.profit_tests import Measures, ProfitSummary, ProfitTest
 
 _SECONDS_PER_MEASURES = 2e-5
@@ -42,6 +42,10 @@ class ProfitTests:
     def __init__(self, request: ProfitTest, rows: Rows, context: Context, spend: Spend | None = None) -> None:
         self.test = test = resolve_test(request, context.tables)
         _, product, basis = test.policy
+        distinct = {(each.mortality, each.dependence): each for each in (basis, *test.bases)}.values()
+        self.preparing_seconds = sum(table_seconds(each) + frailty_seconds(each) for each in distinct)
+        """Planning does some of that work. A grid shares it between its parts, so `seconds` leaves it out."""
+        context.leave_if_long(self.preparing_seconds)
         self.batch = Batch(product, basis, model_points(test.policy, rows, test.bases), rows.faults, test.bases, spend)
         self._length = STEP_MONTHS[request.step]
 
@@ -50,7 +54,10 @@ class ProfitTests:
         scenarios = 1 + len(self.test.sensitivities)
         passes = _PASSES_FOR_MEASURES * scenarios + USUAL_TRIALS * bool(self.test.request.solve)
         shown = len(self.batch.points) * scenarios * _SECONDS_PER_MEASURES
-        return self.batch.seconds + projecting_seconds(self.batch, self._length, passes) + shown
+        batch = self.batch
+        redrawn = len({basis.expenses for basis in batch.bases}) - 1  # other expenses make another contract
+        contracts = redrawn * len(batch.contracts) * contract_seconds(batch.product)
+        return batch.seconds + contracts + projecting_seconds(batch, self._length, passes) + shown
 
     def faults(self, row: int) -> list[Fault]:
         return list(map(in_request, self.batch.faults.of(row)))

@@ -30,9 +30,10 @@ def quote_policy(request: Policy, context: Context) -> Quote:
     _, product, basis = policy
     values = illustrated_values(policy, context.tables)
     others = values.bases if values else ()
+    context.leave_if_long(preparing := preparing_seconds(basis))
     batch = Batch(product, basis, model_points(policy, rows, others), rows.faults)
     rows.faults.refuse_if_any()
-    seconds, is_full = batch.seconds + preparing_seconds(basis), request.detail == "full"
+    seconds, is_full = batch.seconds + preparing, request.detail == "full"
     if is_full:
         seconds += workings_seconds(product, basis, batch.contracts[0][0], bool(request.deaths))
     if request.loss:

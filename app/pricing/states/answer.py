@@ -8,12 +8,12 @@ import numpy as np
 from app.engine.models.markov import Staying
 from app.engine.models.markov_reserves import SeenInStates
 from app.errors import Faults
-from app.pricing.context import Context
+from app.pricing.context import Context, Meter
 from app.pricing.explain.schedule import date_rows, year_rows
 from app.pricing.explain.statement import negative_reserves
 from app.pricing.explain.steps import premium_steps
 from app.pricing.explain.workings import made_with, record, step
-from app.pricing.states.cost import value_seconds, workings_seconds
+from app.pricing.states.cost import planning_seconds, value_seconds, workings_seconds
 from app.pricing.states.cover import ResolvedCover, resolve_cover
 from app.pricing.states.doubts import cover_doubts
 from app.pricing.states.value import Valued, contract_of, value_cover
@@ -28,6 +28,8 @@ def price_states(request: MultiState, context: Context) -> MultiStateAnswer:
 
 def value_request(request: MultiState, context: Context) -> Valued:
     faults = Faults()
+    meter = Meter(context, "/benefits", "Use fewer states, benefits or years, or ask for `detail`: summary.")
+    meter.spend(planning_seconds(request))
     if request.term and request.term_months:
         faults.add("/term_months", "contradiction", "Give `term` or `term_months`, not both.")
     if not (request.term or request.term_months):
@@ -40,7 +42,7 @@ def value_request(request: MultiState, context: Context) -> Valued:
     faults.refuse_if_any()
     contract = contract_of(cover, request.term_months or 12 * (request.term or 0))
     seconds = value_seconds(cover, contract) + (workings_seconds(cover, contract) if request.detail == "full" else 0)
-    context.afford(seconds, "/benefits", "Use fewer states, benefits or years, or ask for `detail`: summary.")
+    meter.spend(seconds)
     return value_cover(cover, contract, request.age, request.sex, request.sum_assured or 0.0, context.tables)
 
 

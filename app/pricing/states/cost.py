@@ -1,18 +1,28 @@
 """Estimates the work of a cover on several states, in seconds on one ordinary core, before any of it is done."""
 
-from app.engine.models.markov import Staying
+from app.engine.models.markov import Moving, Staying
 from app.pricing.states.cover import ResolvedCover
 from app.pricing.valuing.contract import PolicyContract
-from app.schemas.states import TransitionMortality
+from app.schemas.states import StateCover, TransitionMortality
+
+
+def planning_seconds(request: StateCover) -> float:
+    """Resolving the names and drawing up the contract, which the other estimates need done."""
+    parts = sum(each.part_of is not None for each in request.transitions)
+    return (
+        len(request.transitions) * 1e-5 + parts * (3e-5 + len(request.benefits) * 2e-6) + len(request.benefits) * 5e-5
+    )
 
 
 def value_seconds(cover: ResolvedCover, contract: PolicyContract) -> float:
-    """With room for the squarings that the greatest forces need."""
+    """With room for the squarings that the greatest forces need, and for finding which states are never reached."""
     states = len(cover.graph.names)
     tables = [each.rates.mortality for each in cover.transitions if isinstance(each.rates, TransitionMortality)]
     laid_out = sum(not isinstance(mortality, str) for mortality in tables)
+    named = len({mortality for mortality in tables if isinstance(mortality, str)})  # each may be misspelt
     matrices = contract.years * (2 * states + 45) * (5e-8 + states**2 * 4e-9)
-    return 4e-5 * len(tables) + 4e-4 * laid_out + matrices + _legs_seconds(states, contract)
+    reaching = (states - 2) * _state_seconds(Moving(()), states, contract.years)
+    return 4e-5 * len(tables) + 4e-4 * laid_out + 1e-4 * named + matrices + reaching + _legs_seconds(states, contract)
 
 
 def workings_seconds(cover: ResolvedCover, contract: PolicyContract) -> float:
@@ -24,11 +34,11 @@ def workings_seconds(cover: ResolvedCover, contract: PolicyContract) -> float:
 
 
 def _legs_seconds(states: int, contract: PolicyContract) -> float:
-    seconds = 0.0
-    for leg in contract.legs:
-        if isinstance(leg.state, Staying):
-            yearly = 12 * len(leg.state.states) * (1 + leg.state.months) * 3e-10
-        else:
-            yearly = (states + 15) * states**2 * 2e-10 + leg.timetable.at_once * 1e-5
-        seconds += 6e-5 + contract.years * yearly
-    return seconds
+    years = contract.years
+    return sum(_state_seconds(leg.state, states, years) + years * leg.timetable.at_once * 1e-5 for leg in contract.legs)
+
+
+def _state_seconds(state: Staying | Moving, states: int, years: int) -> float:
+    if isinstance(state, Staying):
+        return 6e-5 + years * 12 * len(state.states) * (1 + state.months) * 3e-10
+    return 6e-5 + years * (states + 15) * states**2 * 6e-10

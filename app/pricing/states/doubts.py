@@ -1,6 +1,7 @@
 """Warnings for covers on several states that look right and are not."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 
@@ -90,16 +91,20 @@ def _moves_paid(index: int, spec: TransitionBenefit, paid: Moving, names: list[s
 def _parts_paid(valued: Valued) -> Iterator[Notice]:
     graph, legs = valued.cover.graph, valued.contract.benefits
 
-    def paying(transition: int) -> list[int]:
+    @cache
+    def paying(transition: int) -> tuple[int, ...]:
         move = graph.moves[transition]
-        return [index for index, leg in enumerate(legs) if leg.timetable.on_exit and move in leg.state.moves]
+        return tuple(index for index, leg in enumerate(legs) if leg.timetable.on_exit and move in leg.state.moves)
 
-    def by_month(benefits: list[int]) -> Floats:
-        amounts = np.zeros(12 * valued.contract.years)
-        for leg in (legs[index] for index in benefits):
-            edges = leg.timetable.observed
-            amounts[edges.start : edges[-1]] += np.repeat(valued.statement.net.amounts(leg), edges.step)
+    @cache
+    def of_one(benefit: int) -> Floats:
+        amounts, edges = np.zeros(12 * valued.contract.years), legs[benefit].timetable.observed
+        amounts[edges.start : edges[-1]] = np.repeat(valued.statement.net.amounts(legs[benefit]), edges.step)
         return amounts
+
+    @cache
+    def by_month(benefits: tuple[int, ...]) -> Floats:
+        return sum(map(of_one, benefits), np.zeros(12 * valued.contract.years))
 
     for part, whole in enumerate(graph.wholes):
         if whole is None or set(paying(whole)) <= set(paying(part)):

@@ -7,12 +7,17 @@ from app.engine.models.markov import Moving, Staying
 from app.errors import Faults
 from app.schemas.states import Transition
 
+# The pairs of letters that one request may have compared, in looking for the names that it meant: about 2 ms.
+_LETTER_PAIRS = 15_000
+
 
 class Graph:
     """States and the ways between them, without any rates. Raises a refusal if they do not fit together."""
 
     def __init__(self, names: Sequence[str], transitions: Sequence[Transition]) -> None:
         faults, self.names = Faults(), names
+        self._nearest: dict[str, list[str]] = {}
+        self._pairs_left = _LETTER_PAIRS
         for index, name in enumerate(names):
             if name in names[:index]:
                 faults.add(f"/states/{index}", "duplicate_name", "An earlier state has this name. Give each its own.")
@@ -52,7 +57,10 @@ class Graph:
     def _position(self, name: str, pointer: str, faults: Faults) -> int:
         if name in self.names:
             return self.names.index(name)
-        close = get_close_matches(name, self.names, n=1)
+        if name not in self._nearest:
+            self._pairs_left -= max(len(name), 10) * sum(max(len(each), 10) for each in self.names)
+            self._nearest[name] = get_close_matches(name, self.names, n=1) if self._pairs_left >= 0 else []
+        close = self._nearest[name]
         advice = f"Did you mean `{close[0]}`?" if close else "Give one of those names exactly, or add this one there."
         faults.add(pointer, "unknown_state", f"`states` has no state of this name. {advice}")
         return -1
