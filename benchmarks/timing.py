@@ -3,12 +3,12 @@
 import time
 
 
-def best_times(runs, rounds):
-    """The least wall-clock seconds of each function."""
+def best_times(runs, rounds, clock=time.perf_counter):
+    """The least seconds of each function, by default on the wall clock."""
     best = [float("inf")] * len(runs)
     for _ in range(rounds):
         for index, run in enumerate(runs):
-            start = time.perf_counter()
+            start = clock()
             run()
-            best[index] = min(best[index], time.perf_counter() - start)
+            best[index] = min(best[index], clock() - start)
     return best

@@ -10,6 +10,7 @@ from app.files.grids import csv_grid, grid, source, xlsx_grid, xlsx_package, xls
 from app.files.inputs.tables import in_columns
 from app.files.inputs.tables.reading import MAX_TABLE_BYTES
 from app.files.inputs.tables.soa_formats import MAX_EXPORT_ROWS
+from app.files.outputs import renewal_workbook
 from app.jobs.forms import MAX_PARTS
 from app.schemas import base, decrements, parsing, states
 from app.schemas.aggregate import request as aggregate
@@ -51,6 +52,7 @@ LIMITS = {
         aggregate.MAX_FIGURES,
         aggregate.MAX_SHOWN_POINTS,
     ],
+    "Renewal's workbook": [renewal_workbook.MAX_LISTED_MEMBERS, renewal_workbook.MAX_UNDERWRITTEN],
     "Lattice of aggregate claims": [MAX_POINTS],
     "Copula fit": [copula_fits.MAX_ROWS],
     "Mortality table file": [

@@ -1,11 +1,20 @@
-"""`jiwa aggregate`: the distribution of a portfolio's total claims."""
+"""`jiwa aggregate`: the distribution of a portfolio's total claims, and a group scheme's premium."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from app.commands.calculation import add_calculation, context_of, read_input, read_upload, write_answer
+from app.commands.calculation import (
+    add_calculation,
+    context_of,
+    read_input,
+    read_upload,
+    wanted_format,
+    write_answer,
+    write_file,
+)
 from app.commands.file_options import add_file_options, file_options
 from app.errors import Refusal
+from app.jobs.downloads import renewal_xlsx
 from app.jobs.uploads.members import aggregate_upload
 from app.pricing.aggregate.claims import aggregate_claims
 from app.schemas.aggregate.request import MemberFileTerms, MemberUpload
@@ -14,7 +23,7 @@ from app.schemas.parsing import parse_json, validate
 
 
 def configure(parser: ArgumentParser) -> None:
-    add_calculation(parser, aggregate_claims)
+    add_calculation(parser, aggregate_claims, {"xlsx": renewal_xlsx})
     parser.add_argument("--members", type=Path, metavar="FILE", help="CSV or xlsx, in place of the request's members")
     add_file_options(parser, ReadOptions)
     answer_json = parser.get_default("run")
@@ -24,8 +33,10 @@ def configure(parser: ArgumentParser) -> None:
             if file_options(arguments, ReadOptions).model_fields_set:
                 parser.error("the options for reading a file need --members")
             answer_json(arguments)
-        elif arguments.output and arguments.output.suffix.lower() in {".csv", ".xlsx"}:
-            parser.error("this command writes only json")
+        elif wanted_format(arguments) == "csv":
+            parser.error("this command does not write csv: use json or xlsx")
+        elif wanted_format(arguments) == "xlsx":
+            write_file(arguments.output, renewal_xlsx(_upload(arguments), context_of(arguments)))
         else:
             write_answer(arguments.output, aggregate_upload(_upload(arguments), context_of(arguments)))
 

@@ -35,7 +35,7 @@ def add_calculation(
     own = calculate, files or {}
 
     def run(arguments: Namespace) -> None:
-        wanted = arguments.format or (arguments.output.suffix[1:].lower() if arguments.output else "json")
+        wanted = wanted_format(arguments)
         content = read_input(arguments.request)
         is_grid = with_axes and isinstance(document := parse_json(content), dict) and "axes" in document
         calculate, makers = with_axes if with_axes and is_grid else own
@@ -44,10 +44,7 @@ def add_calculation(
         job, context = Job(makers.get(wanted, calculate), request_model(calculate), [content]), context_of(arguments)
         if wanted not in makers:
             return write_answer(arguments.output, calculate(job.request(), context))
-        file = job.run(context)
-        write_output(arguments.output, file)
-        for warning in file.warnings if isinstance(file, WarnedFile) else ():
-            print(printable(f"Warning: {warning['detail']} [{warning['code']}]"), file=sys.stderr)
+        write_file(arguments.output, job.run(context))
 
     parser.add_argument("request", type=Path, metavar="REQUEST.json", help="the request; - reads standard input")
     add_output_option(parser)
@@ -61,6 +58,16 @@ def destination(name: str) -> Path:
     """The type of an option that names a file to write. One that cannot be written stops the command at once."""
     check_destination(Path(name))
     return Path(name)
+
+
+def wanted_format(arguments: Namespace) -> str:
+    return arguments.format or (arguments.output.suffix[1:].lower() if arguments.output else "json")
+
+
+def write_file(path: Path | None, file: bytes) -> None:
+    write_output(path, file)
+    for warning in file.warnings if isinstance(file, WarnedFile) else ():
+        print(printable(f"Warning: {warning['detail']} [{warning['code']}]"), file=sys.stderr)
 
 
 def add_output_option(parser: ArgumentParser) -> None:

@@ -1,7 +1,9 @@
 """The workbooks that routes and commands offer. Each imports its writer when it runs, so that a quote never does."""
 
 from app.errors import Fault, Refusal
+from app.jobs.uploads.members import rate_upload
 from app.jobs.warned_file import WarnedFile
+from app.pricing.aggregate.claims import rate_members
 from app.pricing.context import Context
 from app.pricing.grid.grid import price_cells
 from app.pricing.profit_test.answer import full_answer as profit_test_answer
@@ -11,6 +13,7 @@ from app.pricing.quote.answer import full_answer
 from app.pricing.quote.quote import quote_policy
 from app.pricing.states.answer import states_answer, value_request
 from app.pricing.sweeps.cells import Swept
+from app.schemas.aggregate.request import AggregateRequest, MemberUpload
 from app.schemas.policies.grid import Grid
 from app.schemas.policies.policy import Policy
 from app.schemas.profit_tests import ProfitGrid, ProfitTest
@@ -43,6 +46,25 @@ def profit_xlsx(request: ProfitTest, context: Context) -> bytes:
     tested = run_test(request.model_copy(update={"detail": "full"}), context)
     context.afford(workbook_seconds(tested), "/step", "Use yearly steps, or fewer benefits, in a workbook.")
     return profit_workbook(tested, profit_test_answer(tested))
+
+
+def renewal_xlsx(request: AggregateRequest | MemberUpload, context: Context) -> bytes:
+    from app.files.outputs.renewal_workbook import MAX_UNDERWRITTEN, renewal_workbook, workbook_seconds
+
+    if request.premium is None:
+        raise Refusal.at("/premium", "missing", "The workbook shows a premium. Add `premium`, as {} for no loadings.")
+    request, notes = request.model_copy(update={"detail": "summary"}), []
+    if isinstance(request, AggregateRequest):
+        rated = rate_members(request, context)
+    else:
+        rated = rate_upload(request, context)
+        notes = [(f"Column read as {name}", heading) for name, heading in rated.answer["file"]["columns"].items()]
+        notes += [("Ages at", f"{request.ages_at}, {request.age_basis}")] if request.ages_at else []
+    pointer, advice = "/cover/free_cover_limit", "Raise the limit, or read `above_free_cover` in the JSON answer."
+    if len(rated.answer.get("above_free_cover", ())) > MAX_UNDERWRITTEN:
+        raise Refusal.at(pointer, "too_many", f"A sheet cannot list all the members above this limit. {advice}")
+    context.afford(workbook_seconds(rated), pointer, advice)
+    return WarnedFile(*renewal_workbook(request, rated, notes))
 
 
 def rate_card_xlsx(request: Grid | ProfitGrid, context: Context) -> bytes:

@@ -316,6 +316,21 @@ POLICY_COUNT = replace(
     hints=(),
 )
 CLASS = RowField("class", Kind.TEXT, (), ("kelas",), optional=True, holds=Name)
+SALARY = RowField(
+    "salary",
+    Kind.MONEY,
+    (
+        *(f"{kind} salary" for kind in ("monthly", "annual", "yearly", "basic", "base", "gross", "insured")),
+        *("basic monthly salary", "monthly basic salary", "annual basic salary", "salary per month", "wage", "wages"),
+    ),
+    tuple(
+        f"{pay} {period}".strip()
+        for pay in ("gaji", "gaji pokok", "gapok", "upah", "upah pokok", "penghasilan")
+        for period in ("", "bulanan", "per bulan", "sebulan", "tahunan", "setahun")
+    ),
+    other_units=("months", "years", "yearly"),
+    holds=Money,
+)
 
 RATINGS = (MULTIPLIER, PER_MILLE, AGE_SHIFT, EXTRA_MORTALITY)
 _OF_POLICY = (
@@ -345,4 +360,6 @@ SPOUSE_FIELDS: dict[Field, tuple[RowField, Sex]] = {
     for sex, english, indonesian in _SPOUSES
 }
 """Columns that name a life by its sex, and not by its number."""
-MEMBER_FIELDS = {each.name: each for each in (DEATH_RATE, AGE, DATE_OF_BIRTH, SEX, BENEFIT, COUNT, CLASS, *RATINGS)}
+MEMBER_FIELDS = {
+    each.name: each for each in (DEATH_RATE, AGE, DATE_OF_BIRTH, SEX, BENEFIT, SALARY, COUNT, CLASS, *RATINGS)
+}

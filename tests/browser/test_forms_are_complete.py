@@ -136,6 +136,18 @@ PORTFOLIOS = [
         "unit": 0.5,
         "max_points": 100,
     },
+    *(
+        {
+            "members": [{"id": "A-1", "q": 0.01, "salary": 5000}],
+            "cover": {"salary_multiple": 2.5, "max": 9000, "free_cover_limit": 0},
+            "mortality_factor": 0.8,
+            "claims_history": {"deaths": 0, "expected_deaths": 5.5, "credibility": credibility},
+            "retentions": [{"share_of_mean": 1.25}, {"share_of_mean": 2, "limit": 10}],
+            "premium": {"standard_deviations": 0.1, "per_scheme": 5, "per_member": 2, "premium_share": 0.15}
+            | {"profit_share": {"share": 0.5, "of_premium": 0.75}},
+        }
+        for credibility in ({"type": "buhlmann", "k": 12}, {"type": "limited_fluctuation", "full": 1082})
+    ),
 ]
 
 

@@ -20,10 +20,10 @@ def faults(members):
     "bad",
     [
         *(MEMBER | {"q": q} for q in (True, "0.1", 1.5, -0.1, float("inf"))),
-        *(MEMBER | {"benefit": benefit} for benefit in (None, -1, 10**400, [3])),
+        *(MEMBER | {"benefit": benefit} for benefit in ("3", -1, 10**400, [3])),
         *(MEMBER | {"count": count} for count in (0, 1.5, True)),
         MEMBER | {"benefits": 3},
-        {"q": 0.01, "count": 2, "age": 40},
+        {"q": 0.01, "count": 2, "salary": -1},
         [],
     ],
 )

@@ -70,6 +70,13 @@ class Distribution:
         partly = (self.probabilities[inside] * np.minimum(self.amounts[inside] - retention, limit)).sum()
         return float(partly + limit * self.more_than(retention + limit))
 
+    def shortfall(self, amount: float) -> float:
+        """E[(amount − S)₊]: the area under the cumulative curve to its left."""
+        last = self._reached(amount) - 1
+        if last < 0:
+            return 0.0
+        return float(self._shortfalls[last] + max(amount - self.amounts[last], 0) * self.cumulative[last])
+
     def quantile(self, level: float) -> Quantile:
         """The least amount s with P(S ≤ s) ≥ level, where rounding must not hide a tie or invent one."""
         if level > 0.5:
@@ -103,6 +110,13 @@ class Distribution:
     def merged_probabilities(self, positions: Ints) -> Floats:
         """The probability of the amounts after each position's predecessor, up to its own."""
         return np.add.reduceat(self.probabilities, np.append(0, positions[:-1] + 1))
+
+    @cached_property
+    def _shortfalls(self) -> Floats:
+        areas = np.zeros(len(self.amounts))
+        np.subtract(self.amounts[1:], self.amounts[:-1], out=areas[1:])
+        areas[1:] *= self.cumulative[:-1]
+        return np.cumsum(areas, out=areas)
 
     @cached_property
     def _negated_exceedance(self) -> Floats:

@@ -102,6 +102,11 @@ class Portfolio:
             for block, amounts in zip(self.members, possible, strict=True)
         )
 
+    @property
+    def expected_deaths(self) -> float:
+        members = self.independent().members if self.has_shocks else self.members
+        return sum(float((block.count * block.rate).sum()) for block in members)
+
     def without_shocks(self) -> "Portfolio":
         return Portfolio(self.members, class_shocks=(NO_SHOCK,) * len(self.class_shocks))
 

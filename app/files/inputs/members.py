@@ -13,21 +13,47 @@ from app.errors import MAX_LISTED_FAULTS, Fault, Faults, Refusal
 from app.files.grids.grid import quoted
 from app.files.grids.source import too_large
 from app.files.sheets.columns import not_read
-from app.files.sheets.headings import Column, squeezed
-from app.files.sheets.reader import Chunk, open_sheet
+from app.files.sheets.headings import Column, Vocabulary, squeezed, words_of
+from app.files.sheets.reader import Chunk, Sheet, open_sheet
 from app.pricing.aggregate.member_list import MemberList
 from app.pricing.context import Context
 from app.pricing.policies.rows import Rows
 from app.schemas.aggregate.request import MAX_MEMBER_ROWS, MemberUpload
 from app.schemas.base import MAX_NAME
-from app.schemas.fields import day_number
+from app.schemas.fields import Field, Kind, day_number
 from app.schemas.files import FileReport
-from app.schemas.rows import ID, MEMBER_FIELDS, RATINGS
+from app.schemas.rows import BENEFIT, CLASS, ID, MEMBER_FIELDS, RATINGS, SALARY
 from app.schemas.workings import Notice
 
 SECONDS_PER_ROW = 4e-6
 
 _ID = replace(ID, optional=True)
+_EMPLOYEE_ID = replace(
+    _ID,
+    loose=("certificate number", "employee id", "employee no", "employee number", "staff id", "staff no"),
+    loose_indonesian=(
+        *("nip", "npk", "nrp", "no induk"),
+        *(
+            f"{word} {who}"
+            for word in ("no", "nomor", "id", "nik")
+            for who in ("karyawan", "pegawai", "anggota", "sertifikat")
+        ),
+    ),
+)
+_NAME = Field(
+    "name",
+    Kind.TEXT,
+    loose=("name", "full name", "employee name", "member name"),
+    loose_indonesian=("nama", "nama lengkap", "nama karyawan", "nama pegawai", "nama peserta"),
+    optional=True,
+)
+_CLASS_OR_SITE = replace(
+    CLASS,
+    loose=("site", "location", "work location", "branch", "office", "plant"),
+    loose_indonesian=("lokasi", "lokasi kerja", "cabang", "kantor", "kantor cabang", "penempatan", "unit kerja"),
+)
+_MONTHLY = {"months", "month", "monthly", "bulan", "bulanan", "sebulan"}
+_YEARLY = {"years", "yearly", "annual", "tahunan", "setahun"}
 _AGE_AT_ENTRY = ("entry", "issue", "masuk")
 
 
@@ -37,12 +63,20 @@ class MemberFile:
     lines: Ints
     report: FileReport
     warnings: list[Notice]
+    sites: list[str]
+    """The headings of the columns that were left alone, and could give the class."""
 
     def in_file(self, fault: Fault) -> Fault:
         """A fault in the request's members as a fault of the file, at its line."""
         if member := re.fullmatch(r"/members/(\d+)(?:.*/(\w+))?", fault.pointer):
             field = f", `{member[2]}`" if member[2] else ""
-            return Fault("/file", fault.code, f"Line {self.lines[int(member[1])]}{field}: {fault.detail}")
+            detail = fault.detail
+            if member[2] == "salary" and fault.code == "contradiction":
+                stated = quoted(self.report["columns"]["benefit"] + "=")
+                detail += f" To price on the salaries alone, set `columns` to {stated}."
+            return Fault("/file", fault.code, f"Line {self.lines[int(member[1])]}{field}: {detail}")
+        if fault.code == "empty_class" and self.sites:
+            return fault._replace(detail=f"{fault.detail} {_offer(self.sites, self.report)}")
         return fault._replace(pointer="/file") if fault.pointer == "/members" else fault
 
 
@@ -51,7 +85,7 @@ def read_members(upload: MemberUpload, context: Context) -> MemberFile:
     unread: list[Notice] = []
     sheet = open_sheet(
         upload.file.content,
-        (_ID, *MEMBER_FIELDS.values()),
+        _fields(upload),
         upload,
         arrange=lambda columns: _needed(columns, upload, unread),
     )
@@ -68,7 +102,38 @@ def read_members(upload: MemberUpload, context: Context) -> MemberFile:
         rows.texts["class"] = rows.texts["class"].str.normalize("NFC").replace(named)
         _check_spellings(rows, upload)
     warnings = [*unread, *sheet.warnings, *_doubts(rows, sheet.columns)]
-    return MemberFile(_members(rows, upload), rows.lines, sheet.report, warnings)
+    sites = _sites(sheet, upload)
+    if sites and "class" not in sheet.columns:
+        detail = f"Members at one site can die in one accident. {_offer(sites, sheet.report)} Then give its shocks."
+        warnings.append({"code": "class_offered", "detail": detail})
+    if "salary" in sheet.columns and upload.cover and upload.cover.salary_multiple:
+        warnings += _period_doubts(sheet.columns["salary"], upload.cover.salary_multiple)
+    return MemberFile(_members(rows, upload), rows.lines, sheet.report, warnings, sites)
+
+
+def _fields(upload: MemberUpload) -> list[Field]:
+    """Salaries, names and sites are looked for only where the request has a use for them."""
+    fields: dict[str, Field] = {"id": _ID, **MEMBER_FIELDS}
+    if upload.cover or upload.premium:
+        fields |= {"id": _EMPLOYEE_ID, "name": _NAME}
+    if upload.shocks and upload.shocks.classes:
+        fields["class"] = _CLASS_OR_SITE
+    if not (upload.cover and upload.cover.salary_multiple):
+        del fields["salary"]
+    return list(fields.values())
+
+
+def _sites(sheet: Sheet, upload: MemberUpload) -> list[str]:
+    known, chosen = Vocabulary([_CLASS_OR_SITE]), {squeezed(choice.rpartition("=")[0]) for choice in upload.columns}
+    return [each for each in sheet.report["other_columns"] if known.match(each) and squeezed(each) not in chosen]
+
+
+def _offer(sites: list[str], report: FileReport) -> str:
+    choices = [f"{sites[0]}=class", *([f"{report['columns']['class']}="] if "class" in report["columns"] else [])]
+    return (
+        f"The column {' or '.join(map(quoted, sites[:5]))} could be the class of a shock: "
+        f"set `columns` to {' and '.join(map(quoted, choices))}."
+    )
 
 
 def _check_options(upload: MemberUpload) -> None:
@@ -98,8 +163,12 @@ def _needed(columns: list[Column], upload: MemberUpload, unread: list[Notice]) -
         faults.add("/ages_at", "missing", "The file has dates of birth and no ages. Add `ages_at` and `age_basis`.")
     elif source not in found:
         faults.add("/columns", "missing_column", f"No column gives `{source}`. Add one, or name yours with `columns`.")
-    if "benefit" not in found:
-        faults.add("/columns", "missing_column", "No column gives `benefit`. Add one, or name yours with `columns`.")
+    if upload.cover and upload.cover.salary_multiple:
+        if "salary" not in found:
+            faults.add("/columns", "missing_column", "No column gives `salary`. Add one, or name yours with `columns`.")
+    elif "benefit" not in found:
+        detail = "Add one, or name yours with `columns`. For benefits from salaries, add `cover.salary_multiple`."
+        faults.add("/columns", "missing_column", f"No column gives `benefit`. {detail}")
     if "q" in found:
         rivals = [rating.name for rating in RATINGS if rating.name in found] if source == "q" else ["q"]
         for column in (found[name] for name in rivals):
@@ -107,6 +176,11 @@ def _needed(columns: list[Column], upload: MemberUpload, unread: list[Notice]) -
             advice = f'Remove it, or leave it alone by setting `columns` to "{column.heading}=".'
             faults.add("/columns", "contradiction", f"{column.label} would not be used: {reason}. {advice}")
     faults.refuse_if_any()
+    if found.keys() >= {"benefit", "salary"}:  # each row fills one of them
+        columns = [
+            replace(column, field=replace(column.field, optional=True)) if column.field in (BENEFIT, SALARY) else column
+            for column in columns
+        ]
     unused = {"age", "date_of_birth"} - {source} | ({"sex"} if source == "q" else set())
     return [column for column in columns if column.field.name not in unused]
 
@@ -140,21 +214,35 @@ def _members(rows: Chunk, upload: MemberUpload) -> MemberList:
         words = "a multiplier of 0 would remove all mortality. For no rating, write 1 or leave the cell empty."
         _refuse_lines(immortal, "out_of_range", words)
     checked = Rows(len(rows.lines), columns).checked(MEMBER_FIELDS)
-    classes = rows.texts["class"].to_list() if "class" in rows.texts else None
-    if classes:
-        too_long = (rows.texts["class"].str.len_chars() > MAX_NAME).fill_null(False).to_numpy()
-        checked.faults.reject(too_long, "class", "invalid_text", f"Give at most {MAX_NAME} characters.")
+    texts = {name: cells for name, cells in rows.texts.items() if name == "class" or upload.cover or upload.premium}
+    for name in (name for name in ("class", "id") if name in texts):
+        too_long = (texts[name].str.len_chars() > MAX_NAME).fill_null(False).to_numpy()
+        checked.faults.reject(too_long, name, "invalid_text", f"Give at most {MAX_NAME} characters.")
     if found := checked.faults.first:
         listed = ((rows.lines[row], *found[row]) for row in sorted(found)[:MAX_LISTED_FAULTS])
         raise Refusal(
             (Fault("/file", code, f"Line {line}, `{name}`: {detail}") for line, name, code, detail in listed),
             len(found),
         )
-    return MemberList(checked, columns["benefit"], classes)
+    classes, ids, names = (texts[name].to_list() if name in texts else None for name in ("class", "id", "name"))
+    benefits = columns["benefit"] if "benefit" in columns else np.full(checked.count, np.nan)
+    return MemberList(checked, benefits, classes, ids=ids, names=names, lines=rows.lines)
 
 
 def _refuse_lines(lines: Ints, code: str, words: str) -> None:
     raise Refusal((Fault("/file", code, f"Line {line}: {words}") for line in lines[:MAX_LISTED_FAULTS]), len(lines))
+
+
+def _period_doubts(salary: Column, multiple: float) -> Iterator[Notice]:
+    """Cover is commonly one to five years' pay, so a multiple for the other period is out by a factor of 12."""
+    said = {*words_of(salary.alias), *salary.units}
+    if (said & _MONTHLY and multiple <= 5) or (said & _YEARLY and multiple >= 12):
+        period, other = ("monthly", 12 * multiple) if said & _MONTHLY else ("yearly", multiple / 12)
+        yield {
+            "code": "salary_period",
+            "detail": f"{salary.label} is a {period} salary, and the benefit is {multiple:g} times it. "
+            f"If the multiple is of the {'yearly' if said & _MONTHLY else 'monthly'} salary, give {other:g}.",
+        }
 
 
 def _doubts(rows: Chunk, columns: dict[str, Column]) -> Iterator[Notice]:

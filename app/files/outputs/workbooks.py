@@ -58,6 +58,10 @@ class Workbook:
         page.add(headings, self._heading)
         return page
 
+    def style(self, number_format: str, *, bold: bool = False) -> Any:
+        """For a row whose format is not its column's."""
+        return self._book.add_format({"num_format": number_format, "bold": bold})
+
     def warnings_sheet(self, warnings: Iterable[Notice]) -> None:
         page = self.sheet("Warnings", ["Code", "Warning"], [26, 160])
         page.extend([warning["code"], warning["detail"]] for warning in warnings)

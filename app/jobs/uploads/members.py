@@ -1,19 +1,22 @@
 """The calculation behind an upload of members and `jiwa aggregate --members`."""
 
 from app.errors import moving_faults
-from app.pricing.aggregate.claims import claims_of, metered
+from app.pricing.aggregate.claims import Rated, claims_of, metered
 from app.pricing.context import Context
 from app.schemas.aggregate.answer import AggregateAnswer
-from app.schemas.aggregate.request import AggregateTerms, MemberUpload
+from app.schemas.aggregate.request import MemberUpload
 
 
 def aggregate_upload(request: MemberUpload, context: Context) -> AggregateAnswer:
+    return rate_upload(request, context).answer
+
+
+def rate_upload(request: MemberUpload, context: Context) -> Rated:
     from app.files.inputs.members import read_members
 
-    file = read_members(request, context)
-    terms = AggregateTerms.model_construct(**{name: getattr(request, name) for name in AggregateTerms.model_fields})
+    file, terms = read_members(request, context), request.terms()
     with moving_faults(file.in_file):
-        answer = claims_of(terms, file.members, metered(terms, len(file.lines), context))
-    answer["warnings"] += file.warnings
-    answer["file"] = file.report
-    return answer
+        rated = claims_of(terms, file.members, metered(terms, file.members.rows.count, context))
+    rated.answer["warnings"] += file.warnings
+    rated.answer["file"] = file.report
+    return rated

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from app.engine.arrays import Floats, Mask
+from app.engine.arrays import Floats, Ints, Mask
 from app.errors import MAX_LISTED_FAULTS, Faults, Refusal
 from app.pricing.basis.catalogue import Table
 from app.pricing.basis.mortality import UNRATED, Insured, find_table, look_up, resolve_mortality
@@ -27,9 +27,14 @@ _SECONDS_PER_UNKNOWN_TABLE = 3e-4  # to look for the nearest id
 class MemberList:
     rows: Rows
     """Columns of `MEMBER_FIELDS`, in range."""
-    benefits: Floats | list[float | RandomBenefit]
+    benefits: Floats | list[float | RandomBenefit | None]
+    """NaN or None where a member gives none."""
     classes: list[str | None] | None = None
     mortality: list[Mortality | None] | None = None
+    ids: list[str | int | None] | None = None
+    names: list[str | None] | None = None
+    lines: Ints | None = None
+    """Each member's line, if they come from a file."""
 
     @classmethod
     def of(cls, members: Sequence[Member]) -> Self:
@@ -38,31 +43,43 @@ class MemberList:
         def each(key: str) -> list[Any]:
             return [member.get(key) for member in members] if key in given else []
 
-        columns = {name: each(name) for name in ("q", "age", "count")}
+        columns = {name: each(name) for name in ("q", "age", "count", "salary")}
         columns["sex"], ratings = list(map(SEX_CODES.get, each("sex"))), each("rating")
         columns |= {field.name: [own and getattr(own, field.name) for own in ratings] for field in RATINGS}
         rows = Rows(len(members), {name: np.array(cells, np.float64) for name, cells in columns.items() if cells})
-        return cls(
-            rows, [member["benefit"] for member in members], each("class_name") or None, each("mortality") or None
-        )
+        benefits = [member.get("benefit") for member in members]
+        return cls(rows, benefits, each("class_name") or None, each("mortality") or None, each("id") or None)
 
     def as_json(self) -> list[dict[str, Any]]:
         """A file's members, as a request would give them."""
         columns = self.rows.columns
-        cells: dict[str, list[Any]] = {name: columns[name].tolist() for name in ("q", "benefit") if name in columns}
+        cells: dict[str, list[Any]] = {
+            name: columns[name].tolist() for name in ("q", "benefit", "salary") if name in columns
+        }
         cells |= {name: columns[name].astype(np.int64).tolist() for name in ("age", "count") if name in columns}
         cells["sex"] = [_SEXES[sex] for sex in columns.get("sex", np.zeros(0)).tolist()]
-        cells["class"] = self.classes or []
+        cells["class"], cells["id"] = self.classes or [], self.ids or []
         members: list[dict[str, Any]] = [{} for _ in range(self.rows.count)]
         for name, column in cells.items():
             for member, cell in zip(members, column, strict=False):
-                if cell is not None:
+                if cell is not None and cell == cell:  # NaN is an empty cell
                     member[name] = cell
         for name in (field.name for field in RATINGS if field.name in columns):
             kind = type(getattr(UNRATED, name))
             for row in np.flatnonzero(self.has(name)).tolist():
                 members[row].setdefault("rating", dict(UNRATED))[name] = kind(columns[name].item(row))
         return members
+
+    def labels(self, positions: Ints) -> list[str | int]:
+        """Each one's id, or else its position."""
+        ids = self.ids
+        return [row if not ids or (own := ids[row]) is None else own for row in positions.tolist()]
+
+    def some(self, marks: Mask) -> str:
+        """The marked members, in a warning's words."""
+        first, others = int(marks.argmax()), int(marks.sum()) - 1
+        place = f"at position {first}" if self.lines is None else f"on line {self.lines[first]}"
+        return f"the member {place}" + (f" and {others:,} more" if others else "")
 
     def has(self, name: str) -> Mask:
         return ~np.isnan(self.rows.columns[name]) if name in self.rows.columns else np.zeros(self.rows.count, bool)
@@ -105,7 +122,7 @@ def member_rates(
 def _by_table(members: MemberList, default: Mortality | None) -> dict[tuple[Mortality | None, float], list[int]]:
     """The members who are looked up in each table and sex. Those who give too much or too little are rejected."""
     rows, own = members.rows, members.mortality
-    if not own and rows.columns.keys() <= {"q", "count", "benefit"} and members.has("q").all():
+    if not own and rows.columns.keys() <= {"q", "count", "benefit", "salary"} and members.has("q").all():
         return {}
     has_q, has_age = members.has("q"), members.has("age")
     has_own = np.array([each is not None for each in own]) if own else np.zeros(rows.count, bool)

@@ -9,9 +9,12 @@ from itertools import islice
 import numpy as np
 
 from app.engine.aggregate.portfolio import Members, Portfolio, Shock, either
-from app.engine.arrays import Floats, Ints
+from app.engine.arrays import Floats
 from app.errors import MAX_LISTED_FAULTS, Faults, Refusal, json_pointer
+from app.pricing.aggregate.cover import Benefits, apply_cover
+from app.pricing.aggregate.experience import factor_doubts, scheme_rates
 from app.pricing.aggregate.member_list import MemberList, member_rates
+from app.pricing.aggregate.premium import check_loadings
 from app.pricing.basis.catalogue import Table
 from app.pricing.context import Meter
 from app.schemas.aggregate.request import (
@@ -22,6 +25,7 @@ from app.schemas.aggregate.request import (
     RandomBenefit,
     Shocks,
 )
+from app.schemas.aggregate.scheme import SchemeCover
 from app.schemas.workings import Notice
 
 SUM_TOLERANCE = 1e-9
@@ -33,6 +37,8 @@ class Resolved:
     class_names: list[str | None]
     tables: list[Table]
     warnings: list[Notice]
+    counts: Floats
+    benefits: list[Benefits]
 
 
 def resolve_portfolio(request: AggregateTerms, members: MemberList, meter: Meter) -> Resolved:
@@ -53,18 +59,24 @@ def resolve_portfolio(request: AggregateTerms, members: MemberList, meter: Meter
         faults.refuse_if_any()
     global_shock, class_shocks = _shocks(request, numbers, faults)
     benefits = _benefits(members.benefits, faults)
+    warnings = apply_cover(benefits, members, request.cover or SchemeCover(), faults)
+    if request.premium:
+        check_loadings(request.premium, faults)
     faults.refuse_if_any()
 
+    rate = scheme_rates(rate, request)
     spared = 1 - rate
     if request.q_includes_shocks:
         from_shocks = either(global_shock.rate, np.array([shock.rate for shock in class_shocks]))[classes]
         rate, spared = _own_rates(rate, from_shocks)
-    blocks = [Members(rate[at], spared[at], count[at], classes[at], *columns) for at, *columns in benefits]
+    blocks = [
+        Members(rate[at], spared[at], count[at], classes[at], amounts, weights) for at, amounts, weights in benefits
+    ]
     if len(numbers) > 1:
         blocks = [block.take(np.argsort(block.classes, kind="stable")) for block in blocks]
-    return Resolved(
-        Portfolio(tuple(blocks), global_shock, class_shocks), list(numbers), used, _similar_classes(numbers)
-    )
+    warnings += [*_similar_classes(numbers), *factor_doubts(request)]
+    portfolio = Portfolio(tuple(blocks), global_shock, class_shocks)
+    return Resolved(portfolio, list(numbers), used, warnings, count, benefits)
 
 
 def _shocks(request: AggregateTerms, classes: dict[str | None, int], faults: Faults) -> tuple[Shock, tuple[Shock, ...]]:
@@ -116,25 +128,23 @@ def _own_rates(total: Floats, from_shocks: Floats) -> tuple[Floats, Floats]:
     return (total - from_shocks) / left, np.where(from_shocks < 1, (1 - total) / left, 1.0)
 
 
-def _benefits(
-    benefits: Floats | list[float | RandomBenefit], faults: Faults
-) -> list[tuple[Ints | slice, Floats, Floats]]:
-    """For each block of members with about as many amounts: their positions, amounts and probabilities."""
+def _benefits(benefits: Floats | list[float | RandomBenefit | None], faults: Faults) -> list[Benefits]:
+    """One block for the members with about as many amounts."""
     if isinstance(benefits, np.ndarray) or RandomBenefit not in set(map(type, benefits)):
-        return [(slice(None), np.array([benefits], np.float64), np.ones((1, len(benefits))))]
+        return [Benefits(slice(None), np.array([benefits], np.float64), np.ones((1, len(benefits))))]
     blocks: dict[int, list[tuple[int, list[float], list[float]]]] = defaultdict(list)
     for index, benefit in enumerate(benefits):
         if not isinstance(benefit, RandomBenefit):
-            blocks[1].append((index, [benefit], [1.0]))
+            blocks[1].append((index, [math.nan if benefit is None else benefit], [1.0]))
         elif len(faults.found) <= MAX_LISTED_FAULTS and _is_distribution(benefit, index, faults):
             size = len(benefit.amounts)
             padding = [0.0] * (0 if size <= 4 else (1 << (size - 1).bit_length()) - size)
             blocks[size + len(padding)].append((index, benefit.amounts + padding, benefit.probabilities + padding))
-    found: list[tuple[Ints | slice, Floats, Floats]] = []
+    found = []
     for rows in blocks.values():
         positions, amounts, weights = (np.array(column).T.copy() for column in zip(*rows, strict=True))
         amounts[weights == 0] = 0  # what cannot be paid must not set the lattice
-        found.append((positions, amounts, weights / weights.sum(axis=0)))
+        found.append(Benefits(positions, amounts.astype(np.float64), weights / weights.sum(axis=0)))
     return found
 
 

@@ -2,6 +2,7 @@
 
 from typing import Literal, NotRequired
 
+from app.schemas.aggregate.scheme import Credibility, SchemePremium
 from app.schemas.base import Answer
 from app.schemas.files import FileReport
 from app.schemas.workings import Basis, MadeWith, Notice, Step
@@ -134,6 +135,14 @@ class AggregateComparisons(Answer):
 class AggregateAnswer(Figures):
     """The distribution of a portfolio's total claims S in one year. A summary has no workings."""
 
+    expected_deaths: float
+    """The expected number of members who claim this year, after any factors, and with the shocks."""
+    claims_history: NotRequired[Credibility]
+    """Given with the request's `claims_history`."""
+    premium: NotRequired[SchemePremium]
+    """Given with the request's `premium`."""
+    above_free_cover: NotRequired[list[str | int]]
+    """With a free cover limit, the members who need underwriting: each one's `id`, or else its position from 0."""
     warnings: list[Notice]
     """What to know before relying on the figures."""
     distribution: NotRequired[DistributionColumns]

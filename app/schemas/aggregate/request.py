@@ -16,6 +16,7 @@ from pydantic import (
 )
 from typing_extensions import TypedDict
 
+from app.schemas.aggregate.scheme import ClaimsHistory, SchemeCover, SchemeLoadings
 from app.schemas.base import (
     MAX_AGE,
     MAX_COUNT,
@@ -31,8 +32,10 @@ from app.schemas.base import (
     Number,
     Probability,
     Request,
+    choose,
     tag,
 )
+from app.schemas.basis.assumptions import Factor
 from app.schemas.basis.mortality import Mortality, Rating, Sex
 from app.schemas.files import ReadOptions
 from app.schemas.uploads import File
@@ -44,6 +47,7 @@ MAX_CLASSES = 100_000
 MAX_CLASS_SHOCKS = 2_000
 MAX_FIGURES = 1_000
 MAX_SHOWN_POINTS = 100_000
+MAX_SHARE_OF_MEAN = 1_000
 
 
 def _object_or_number(value: Any) -> str:
@@ -69,6 +73,11 @@ Benefit = Annotated[
     _NUMBER_OR_OBJECT,
 ]
 
+MemberId = Annotated[
+    Annotated[Name, tag("text")] | Annotated[int, Strict(), Field(ge=0, le=10**18), tag("number")],
+    choose("text or a whole number"),
+]
+
 
 # A TypedDict, because a request can hold a million of them and a model costs three times as much to build.
 @with_config(Request.model_config)
@@ -85,8 +94,12 @@ class Member(TypedDict):
     """The table or law that gives the rate at `age`; the request's own if absent."""
     rating: NotRequired[Rating | None]
     """Extra mortality on the rate from `mortality`."""
-    benefit: Benefit
-    """What a claim costs."""
+    benefit: NotRequired[Benefit | None]
+    """What a claim costs. Give this or `salary`."""
+    salary: NotRequired[Money | None]
+    """In place of `benefit`, which is then `cover.salary_multiple` times this."""
+    id: NotRequired[MemberId | None]
+    """What `above_free_cover` calls the member."""
     count: NotRequired[Count | None]
     """How many such members there are; 1 if absent."""
     class_name: NotRequired[Annotated[Name | None, Field(alias="class")]]
@@ -99,6 +112,8 @@ _PLAIN_COLUMNS: dict[str, TypeAdapter[Any]] = {
     "age": TypeAdapter(Annotated[list[Annotated[int, Strict(), Field(ge=0, le=MAX_AGE)]], FailFast()]),
     "sex": TypeAdapter(Annotated[list[Sex], FailFast()]),
     "benefit": TypeAdapter(Annotated[list[Money], FailFast()]),
+    "salary": TypeAdapter(Annotated[list[Money], FailFast()]),
+    "id": TypeAdapter(Annotated[list[Name], FailFast()]),
     "count": TypeAdapter(Annotated[list[Annotated[int, Strict(), Field(ge=1, le=MAX_TOTAL_LIVES)]], FailFast()]),
 }
 _MANY_MEMBERS = 1000
@@ -111,7 +126,7 @@ def _by_columns(members: Any, one_by_one: ValidatorFunctionWrapHandler) -> Any:
     """
     if type(members) is list and _MANY_MEMBERS <= len(members) <= MAX_MEMBER_ROWS and set(map(type, members)) == {dict}:
         with suppress(KeyError, ValidationError):
-            for key in {"benefit", *members[0]}:
+            for key in members[0]:
                 _PLAIN_COLUMNS[key].validate_python([member[key] for member in members])
             if set(map(len, members)) == {len(members[0])}:
                 return members
@@ -151,9 +166,23 @@ class Layer(Request):
     """The most that the cover pays."""
 
 
+class ShareOfMean(Request):
+    """A retention that follows the expected claims."""
+
+    share_of_mean: Annotated[Number, Field(ge=0, le=MAX_SHARE_OF_MEAN)]
+    """1.25 is 125% of the expected claims."""
+    limit: Annotated[Money, Field(gt=0)] | None = None
+    """The most that the cover pays, in money."""
+
+
+def _kind_of_retention(value: Any) -> str:
+    is_share = isinstance(value, ShareOfMean) or (isinstance(value, dict) and "share_of_mean" in value)
+    return "<share_of_mean>" if is_share else _object_or_number(value)
+
+
 Retention = Annotated[
-    Annotated[Money, tag("number")] | Annotated[Layer, tag("object")],
-    _NUMBER_OR_OBJECT,
+    Annotated[Money, tag("number")] | Annotated[Layer, tag("object")] | Annotated[ShareOfMean, tag("share_of_mean")],
+    Discriminator(_kind_of_retention),
 ]
 
 
@@ -162,6 +191,14 @@ class AggregateTerms(Request):
 
     mortality: Mortality | None = None
     """The table or law for members that give an `age` and no `mortality` of their own."""
+    mortality_factor: Factor | None = None
+    """Multiplies every member's q, up to 1: 0.8 is 80% of the table. It does not scale a shock."""
+    claims_history: ClaimsHistory | None = None
+    """The scheme's own deaths in past years, which move every q as far as they are credible."""
+    cover: SchemeCover | None = None
+    """Benefits from salaries, their maximum, and the free cover limit."""
+    premium: SchemeLoadings | None = None
+    """Asks for the scheme's gross premium, with these loadings."""
     shocks: Shocks | None = None
     """Without shocks, members claim independently."""
     q_includes_shocks: Flag | None = None
@@ -175,6 +212,10 @@ class AggregateTerms(Request):
     max_points: Annotated[int, Strict(), Field(ge=10, le=MAX_SHOWN_POINTS), WHOLE] = 2_000
     """The most rows in `distribution`. The other figures come from the whole distribution."""
     detail: Detail = "full"
+
+    def terms(self) -> "AggregateTerms":
+        """Without the members, or their file and its options."""
+        return AggregateTerms.model_construct(**{name: getattr(self, name) for name in AggregateTerms.model_fields})
 
 
 class AggregateRequest(AggregateTerms):
@@ -197,4 +238,4 @@ class MemberUpload(ReadOptions, MemberFileTerms):
     """A list of members in a file, with the other fields of a request."""
 
     file: File
-    """CSV or xlsx, with a column of benefits and one of rates, ages or dates of birth."""
+    """CSV or xlsx, with a column of benefits or salaries, and one of rates, ages or dates of birth."""

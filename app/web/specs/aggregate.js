@@ -1,6 +1,6 @@
 // The form of a portfolio whose total claims in one year are wanted.
 
-import { choice, date, file, money, numbers, rate, text, whole } from "../form/fields.js";
+import { choice, date, decimal, file, money, numbers, rate, text, whole } from "../form/fields.js";
 import {
   asNumber,
   exactly,
@@ -8,6 +8,7 @@ import {
   list,
   merged,
   named,
+  ofType,
   reshaped,
   section,
   variant,
@@ -21,10 +22,12 @@ const mortality = mortalityWith("Mortality", exactly("The common table", undefin
 const member = group({
   count: whole("Members", { blank: "1" }),
   class: text("Class", { blank: "None" }),
+  id: reshaped(text("Id", { blank: "None" }), String, String),
   benefit: variant("Benefit is", [
-    asNumber("Fixed", money("Benefit")),
+    asNumber("Fixed", money("Benefit", { blank: "From the salary" })),
     withKey("Random", { amounts: numbers("Amounts", "money"), probabilities: numbers("Probabilities", "rate") }),
   ]),
+  salary: money("Or salary", { blank: "None" }),
   risk: merged(
     variant("Claim rate", [
       withKey("Given", { q: rate("Probability of a claim") }),
@@ -40,7 +43,8 @@ const member = group({
 export const shockOnPage = (shock) => (typeof shock === "number" ? { probability: shock } : shock);
 const shockInRequest = (shock) => (shock.severity === undefined ? shock.probability : shock);
 const coverOnPage = (cover) => (typeof cover === "number" ? { retention: cover } : cover);
-const coverInRequest = (cover) => (cover.limit === undefined ? cover.retention : cover);
+const coverInRequest = (cover) =>
+  cover.limit === undefined && cover.share_of_mean === undefined ? cover.retention : cover;
 
 const globalShock = group({
   probability: rate("Global shock probability", { blank: "None" }),
@@ -70,9 +74,47 @@ const shocks = group({
   }),
 });
 
-const cover = group({ retention: money("Retention"), limit: money("Limit", { blank: "None" }) });
+const cover = group({
+  retention: money("Retention", { blank: "From the share" }),
+  share_of_mean: rate("Or share of the mean", { blank: "None" }),
+  limit: money("Limit", { blank: "None" }),
+});
 
-const COLUMNS = "CSV or xlsx, with a column of benefits and one of rates, ages or dates of birth.";
+const history = variant("Own claims", [
+  exactly("Not used", undefined),
+  withKey("Given", {
+    deaths: decimal("Past deaths"),
+    expected_deaths: decimal("Deaths expected then"),
+    credibility: variant("Credibility", [
+      ofType("Bühlmann", "buhlmann", { k: decimal("Expected deaths for half weight") }),
+      ofType("Limited fluctuation", "limited_fluctuation", { full: decimal("Deaths for full weight") }),
+    ]),
+  }),
+]);
+
+const loadings = group({
+  standard_deviations: decimal("Margin, in standard deviations", { blank: "0" }),
+  per_scheme: money("Expenses for the scheme", { blank: "0" }),
+  per_member: money("Expenses for each life", { blank: "0" }),
+  premium_share: rate("Commission", { blank: "0" }),
+  profit_share: group({
+    share: rate("Profit share", { blank: "None" }),
+    of_premium: rate("Premium counted for profit", { blank: "None" }),
+  }),
+});
+
+const scheme = group({
+  cover: group({
+    salary_multiple: decimal("Salary multiple", { blank: "None" }),
+    max: money("Most for one member", { blank: "None" }),
+    free_cover_limit: money("Free cover limit", { blank: "None" }),
+  }),
+  mortality_factor: rate("Share of the table", { blank: "All" }),
+  claims_history: history,
+  premium: loadings,
+});
+
+const COLUMNS = "CSV or xlsx, with a column of benefits or salaries, and one of rates, ages or dates of birth.";
 
 const members = group({
   source: merged(
@@ -92,6 +134,7 @@ const members = group({
 export const aggregateSpec = group({
   members: merged(section("Members", members)),
   shocks: merged(section("Shocks", shocks, { optional: true })),
+  scheme: merged(section("Group scheme", scheme, { optional: true })),
   retentions: section("Stop-loss covers", list("Cover", reshaped(cover, coverOnPage, coverInRequest)), {
     optional: true,
   }),

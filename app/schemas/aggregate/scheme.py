@@ -1,0 +1,111 @@
+"""What a request on aggregate claims adds to rate a group scheme, and what its answer gains."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from app.schemas.base import MAX_COUNT, Answer, Money, Number, Probability, Request, choose, tag
+
+MAX_SALARY_MULTIPLE = 1_000
+MAX_STANDARD_DEVIATIONS = 100
+
+Deaths = Annotated[Number, Field(ge=0, le=MAX_COUNT)]
+
+
+class SchemeCover(Request):
+    """The scheme's rules for its members' benefits."""
+
+    salary_multiple: Annotated[Number, Field(gt=0, le=MAX_SALARY_MULTIPLE)] | None = None
+    """The benefit of a member who gives a `salary`, as a multiple of it: 36 monthly salaries, or 3 yearly ones."""
+    max: Annotated[Money, Field(gt=0)] | None = None
+    """The most that is paid for one member."""
+    free_cover_limit: Money | None = None
+    """Members with a benefit above this are listed for underwriting. Their benefits are priced in full."""
+
+
+class Buhlmann(Request):
+    """Z = expected deaths/(expected deaths + k)."""
+
+    type: Literal["buhlmann"]
+    k: Deaths
+    """The expected deaths at which the scheme's own experience gets half the weight."""
+
+
+class LimitedFluctuation(Request):
+    """Z = min(1, √(deaths/full))."""
+
+    type: Literal["limited_fluctuation"]
+    full: Annotated[Deaths, Field(gt=0)]
+    """The deaths that give full credibility, such as 1082."""
+
+
+class ClaimsHistory(Request):
+    """The scheme's own past years. Every q is multiplied by 1 + Z·(deaths/expected_deaths − 1)."""
+
+    deaths: Deaths
+    """The number of deaths in those years."""
+    expected_deaths: Annotated[Number, Field(ge=1e-6, le=MAX_COUNT)]
+    """The number expected in those years, on this request's rates after `mortality_factor`."""
+    credibility: Annotated[
+        Annotated[Buhlmann, tag("buhlmann")] | Annotated[LimitedFluctuation, tag("limited_fluctuation")],
+        choose("an object whose `type` is buhlmann or limited_fluctuation"),
+    ]
+    """The rule for the weight Z of the scheme's own experience."""
+
+
+class ProfitShare(Request):
+    """After the year, the employer gets back share·(of_premium·G − S)₊."""
+
+    share: Probability = 0
+    """The employer's share of the profit."""
+    of_premium: Probability = 0
+    """The share of the gross premium from which claims are taken to find the profit."""
+
+
+class SchemeLoadings(Request):
+    """What the gross premium G covers beyond the expected claims."""
+
+    standard_deviations: Annotated[Number, Field(ge=0, le=MAX_STANDARD_DEVIATIONS)] = 0
+    """The risk margin, in standard deviations of total claims."""
+    per_scheme: Money = 0
+    """The year's expenses for the scheme as a whole."""
+    per_member: Money = 0
+    """The year's expenses for each life."""
+    premium_share: Annotated[Number, Field(ge=0, lt=1)] = 0
+    """Commission and other costs, as a share of G."""
+    profit_share: ProfitShare | None = None
+    """A refund in good years. G pays for its expected cost."""
+
+
+class Credibility(Answer):
+    """What the scheme's own claims do to its rates."""
+
+    credibility: float
+    """The weight Z of its own experience."""
+    actual_to_expected: float
+    """Past deaths over those expected."""
+    factor: float
+    """1 + Z·(`actual_to_expected` − 1), by which every q was multiplied."""
+
+
+class SchemePremium(Answer):
+    """The year's gross premium, the five parts that add up to it, and its rate."""
+
+    gross: float
+    """G, not rounded."""
+    expected_claims: float
+    """The mean of total claims."""
+    risk_margin: float
+    """`standard_deviations` times their standard deviation."""
+    expenses: float
+    """`per_scheme`, and `per_member` for each life."""
+    expected_refund: float
+    """The expected cost of the profit share."""
+    commission: float
+    """`premium_share` of G."""
+    lives: int
+    """The number of lives."""
+    sum_assured: float
+    """The total of all benefits, with a random one at its mean."""
+    per_mille: float | None
+    """G for each thousand of `sum_assured`; null if that is 0."""
