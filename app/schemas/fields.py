@@ -53,6 +53,10 @@ class Field:
     """Whether a cell may be empty. It is then NaN, or null for text, and not the row's error."""
     other_units: tuple[str, ...] = ()
     """Units that a heading may state beyond those of its kind, which the reader's `arrange` must act on."""
+    not_per_mille: bool = False
+    """Whether a figure per mille would be another thing, and so is not read as this rate."""
+    zeros: tuple[str, ...] = ()
+    """Words in lower case that stand for 0."""
     loose: tuple[str, ...] = ()
     """Headings that yield even to a fallback, and that never get a file refused. Where there are two, or one is
     unclear or of no use, the column is left alone. A heading that is added goes here, so no file stops working."""

@@ -82,6 +82,19 @@ def _dated(*events: str) -> tuple[str, ...]:
     return tuple(f"{word} {event}" for event in events for word in ("tanggal", "tgl"))
 
 
+def _of_cover(*events: str) -> tuple[str, ...]:
+    """`Akhir Polis`, `Tgl. Akhir Polis`."""
+    covers = ("asuransi", "pertanggungan", "polis", "kontrak", "kepesertaan", "cover", "kredit", "pinjaman")
+    named = tuple(f"{event} {cover}" for event in events for cover in covers)
+    return (*named, *_dated(*events, *named))
+
+
+def _cover_dates(*events: str) -> tuple[str, ...]:
+    """`Expiry`, `Expiry Date`, `Policy Expiry Date`."""
+    covers = ("", "cover ", "coverage ", "policy ", "insurance ", "contract ")
+    return tuple(f"{cover}{event}{word}" for event in events for cover in covers for word in ("", " date"))
+
+
 def _of_period(*ends: str) -> tuple[str, ...]:
     """As two rows of headings make them: `Periode Asuransi` above `Mulai` and `Akhir`."""
     periods = ("periode", "periode asuransi", "masa asuransi", "masa pertanggungan", "jangka waktu")
@@ -93,8 +106,8 @@ def _numbers(*things: str) -> tuple[str, ...]:
 
 
 _SPOUSES: list[tuple[Sex, str, tuple[str, ...]]] = [
-    ("male", "husband", ("suami",)),
-    ("female", "wife", ("istri", "isteri")),
+    ("male", "husband", ("suami", "pria", "laki-laki")),
+    ("female", "wife", ("istri", "isteri", "wanita", "perempuan")),
 ]
 _PARTNER = ("spouse", "joint")
 
@@ -172,12 +185,14 @@ AGE_SHIFT = RowField(
 EXTRA_MORTALITY = RowField(
     "extra_mortality",
     Kind.RATE,
-    loose=("extra_mortality", "rating extra mortality", "mortality loading", "em"),
+    loose=("extra_mortality", "rating extra mortality", "mortality loading", "em", "extra mort", "extra mortality em"),
     loose_indonesian=(
         *("extra mortalita", "ekstra mortalita", "extra mortalitas", "ekstra mortalitas", "ekstra mortality"),
-        *("tambahan mortalita", "mortalita tambahan"),
+        *("tambahan mortalita", "mortalita tambahan", "extra mortalita em", "ekstra mortalita em", "ekstra mort"),
     ),
-    hints=("extra premi", "ekstra premi", "extra premium", "loading"),
+    hints=("extra premi", "ekstra premi", "extra premium", "loading", "extra", "ekstra", "substandard", "substandar"),
+    not_per_mille=True,
+    zeros=("std", "standard", "standar", "normal", "nil", "nihil", "none", "tidak ada"),
     optional=True,
     holds=ExtraMortality,
     wanted="a decimal from 0 to 5, such as 0.5 or, in a file, 50% for +50%",
@@ -201,7 +216,7 @@ PREMIUM_TERM = RowField(
     Kind.YEARS,
     ("premium payment term", "premium paying term"),
     ("masa pembayaran premi", "masa bayar premi"),
-    loose=("payment term", "pay term", "prem term", "pay term y", "prem term y", "premium term y"),
+    loose=("payment term", "pay term", "prem term", "pay term y", "prem term y", "premium term y", "ppt"),
     loose_indonesian=("masa pembayaran", "masa bayar", "lama pembayaran premi", "mpp"),
     other_units=("months",),
     holds=Years,
@@ -228,6 +243,7 @@ LOAN_RATE = RowField(
     ("bunga kredit", "suku bunga kredit", "bunga pinjaman"),
     loose=("interest rate", "loan interest"),
     loose_indonesian=("bunga", "suku bunga", "suku bunga pinjaman", "tingkat bunga", "rate bunga", "bunga efektif"),
+    other_units=("years",),
     holds=LoanRate,
     wanted="a decimal from 0 to below 1, such as 0.12 for 12%",
 )
@@ -236,11 +252,12 @@ ISSUE_DATE = RowField(
     Kind.DATE,
     ("date of issue",),
     ("mulai asuransi", "tanggal mulai asuransi", "tgl mulai asuransi"),
-    loose=("start date", "cover start", "effective date", "inception date", "commencement date", "disbursement date"),
+    loose=(*_cover_dates("start", "inception", "commencement"), "effective date", "disbursement date"),
     loose_indonesian=(
-        *_dated("mulai", "awal", "realisasi", "akad", "akad kredit", "pencairan", "cair", "kredit", "efektif"),
-        *_dated("mulai kredit", "mulai pertanggungan", "realisasi kredit", "awal asuransi"),
-        *("awal asuransi", "mulai pertanggungan", "awal pertanggungan", "mulai kredit", *_of_period("mulai", "awal")),
+        *_dated("realisasi", "akad", "pencairan", "cair", "kredit", "efektif"),
+        *_dated("akad kredit", "realisasi kredit", "pencairan kredit"),
+        *(heading for heading in _of_cover("mulai", "awal") if not heading.endswith("mulai asuransi")),
+        *_of_period("mulai", "awal", "dari"),
     ),
     holds=IsoDate,
     place="/issue_date",
@@ -256,20 +273,11 @@ ISSUE_YEAR = RowField(
 END_DATE = RowField(
     "end_date",
     Kind.DATE,
-    loose=(
-        "end_date",
-        "cover end",
-        "cover end date",
-        "policy end date",
-        "expiry date",
-        "expiration date",
-        "maturity date",
-    ),
+    loose=("end_date", *_cover_dates("end", "expiry", "expiration"), "expired date", "expire date", "maturity date"),
     loose_indonesian=(
-        *_dated("akhir", "berakhir", "selesai", "jatuh tempo", "jt tempo", "jth tempo"),
-        *_dated("akhir asuransi", "berakhir asuransi", "akhir pertanggungan", "akhir kredit", "jatuh tempo kredit"),
-        *("akhir asuransi", "akhir pertanggungan", "akhir kredit", "jatuh tempo", "jatuh tempo kredit", "jt tempo"),
-        *_of_period("akhir", "berakhir", "selesai", "sampai"),
+        *_of_cover("akhir", "berakhir", "selesai", "jatuh tempo"),
+        *("jatuh tempo", "jt tempo", "jth tempo", *_dated("jt tempo", "jth tempo", "jt", "expired")),
+        *_of_period("akhir", "berakhir", "selesai", "sampai", "sampai dengan", "s/d"),
     ),
     holds=IsoDate,
     place="/end_date",
@@ -301,7 +309,10 @@ COUNT = RowField(
     ("number of members", "number of lives"),
     ("jumlah peserta", "jumlah tertanggung", "jumlah orang"),
     hints=("jumlah", "jml", "banyaknya", "number", "lives", "members", "headcount"),
-    loose=("policy count", "number of policies", "no of policies", "pols if init", "init pols if", "member count"),
+    loose=(
+        *("policy count", "number of policies", "no of policies", "num policies", "n policies", "member count"),
+        *("pols if init", "init pols if", "no pols", "num pols", "pol count"),
+    ),
     loose_indonesian=("jumlah polis", "jml polis", "banyak polis", "jml peserta"),
     holds=Count,
 )
@@ -313,7 +324,7 @@ POLICY_COUNT = replace(
     indonesian=(),
     loose=("count", *COUNT.english, *COUNT.loose),
     loose_indonesian=COUNT.indonesian + COUNT.loose_indonesian,
-    hints=(),
+    hints=("jumlah", "jml", "banyaknya", "policies", "headcount"),
 )
 CLASS = RowField("class", Kind.TEXT, (), ("kelas",), optional=True, holds=Name)
 SALARY = RowField(
@@ -352,7 +363,7 @@ SPOUSE_FIELDS: dict[Field, tuple[RowField, Sex]] = {
     Field(
         f"{each.name}_{english}",
         each.kind,
-        loose=(f"{each.name}_{english}", *_of_partner(each, (english, f"{english}'s"))),
+        loose=(f"{each.name}_{english}", *_of_partner(each, (english, f"{english}'s", sex))),
         loose_indonesian=_of_partner(each, indonesian),
         optional=each.optional,
     ): (each, sex)

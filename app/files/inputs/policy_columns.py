@@ -26,6 +26,7 @@ from app.schemas.workings import Notice
 
 # Where a file has both columns of a pair, a row may leave one of them empty.
 PAIRS = [("term", "term_months"), *((f"age_{life}", f"date_of_birth_{life}") for life in range(1, MAX_LIVES + 1))]
+_ALL_SUMS = "jumlah uang pertanggungan"  # one person's sum assured, or a group's
 
 
 @dataclass
@@ -66,6 +67,10 @@ class PolicyColumns:
                 placed.append(column)
             elif sexes.count(sex := SPOUSE_FIELDS[column.field][1]) == 1:
                 name = f"{SPOUSE_FIELDS[column.field][0].name}_{sexes.index(sex) + 1}"
+                if len(lives) > 1 and (rival := _unnumbered(columns, name)):
+                    why = f"{rival.label} was read for the product's {sex} life. Name both with `columns`"
+                    self.warnings.append(not_read(column, why))
+                    continue
                 own = replace(POLICY_FIELDS[name], loose_indonesian=column.field.loose_indonesian)
                 placed.append(replace(column, field=own))
                 reason = f"the product's only {sex} life"
@@ -98,6 +103,9 @@ class PolicyColumns:
                 return True
             if column.alias in LIVES_COUNTED and len(uses.request.lives) > 1:
                 self.warnings.append(not_read(column, "it may count a policy's lives. Name it with `columns`"))
+                return False
+            if name == "count" and any(each.alias == _ALL_SUMS for each in columns):
+                self.warnings.append(not_read(column, "the sum may be for all of them already. Name it with `columns`"))
                 return False
             if column.field == PREMIUM_TERM and "prem" not in column.alias and not uses.why_not("loan_months", names):
                 self.warnings.append(not_read(column, "it may be the loan's. Name it with `columns`"))
@@ -157,6 +165,12 @@ class PolicyColumns:
 
 def _names(columns: list[Column]) -> set[str]:
     return {column.field.name for column in columns}
+
+
+def _unnumbered(columns: list[Column], name: str) -> Column | None:
+    """A column such as `Usia`, which is the first life's only because it names no other."""
+    rivals = (column for column in columns if column.field.name == name and not (column.loose or column.chosen))
+    return next((column for column in rivals if not column.alias[-1].isdigit()), None)
 
 
 def _without_outranked(columns: list[Column]) -> list[Column]:

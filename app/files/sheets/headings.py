@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
@@ -183,12 +184,15 @@ class Vocabulary:
         return replace(column, heading=heading, units=units, understood=_suits(column.field, units))
 
     def recognise(self, heading: str) -> Column | None:
-        """A heading is one of a field's own, followed by any units."""
+        """A heading is one of a field's own, followed by any units. A loose one may also follow a %."""
         words = words_of(heading)
         for count in range(len(words), 0, -1) if len(words) <= _MAX_HEADING_WORDS else ():
             found = self._aliases.get("".join(words[:count]))
             if found and (units := units_of(words[count:])) is not None:
                 return replace(found, heading=heading, units=units, understood=_suits(found.field, units))
+        if words[:1] == ["percent"] and (found := self._aliases.get("".join(words[1:]))) and found.loose:
+            units = frozenset(words[:1])
+            return replace(found, heading=heading, units=units, understood=_suits(found.field, units))
         if found := self._aliases.get(squeezed(re.split(r"[(\[]", heading)[0])):
             return replace(found, heading=heading, understood=found.field.kind is Kind.TEXT)
         return None
@@ -204,6 +208,8 @@ class Vocabulary:
             if not each.loose or (len(alias) > 7 and each.field.kind is not Kind.TEXT)
         }
         near = [alias for alias in known if abs(len(alias) - len(whole)) <= 1 + len(alias) // 8]
+        if {"date", "tanggal", "tgl"} & {*words}:
+            near = [alias for alias in near if known[alias].kind is Kind.DATE]
         close = [alias for alias in get_close_matches(whole, near, n=1, cutoff=0.8) if known[alias].name not in read]
         close += [alias for alias in near if len(alias) > 2 and sorted(alias) == sorted(whole)]
         runs = ("".join(words[start:stop]) for start in range(len(words)) for stop in range(len(words), start, -1))
@@ -218,7 +224,9 @@ class Vocabulary:
 
 
 def _suits(field: Field, units: frozenset[str]) -> bool:
-    allowed = {*_UNITS_OF_KIND.get(field.kind, ()), *field.other_units}
+    allowed = {*_UNITS_OF_KIND.get(field.kind, ()), *field.other_units} - (
+        {"per_mille"} if field.not_per_mille else set()
+    )
     return units <= allowed and len(units & SCALES.keys()) <= 1 and not {"years", "months"} <= units
 
 
@@ -230,13 +238,20 @@ def find_layout(head: list[Row], vocabulary: Vocabulary) -> Layout | None:
         pair = _two_rows(head, index, vocabulary)
         if pair and len(pair.columns) >= len(layout.columns):
             layout = pair
-        if layout.firm >= 2 and not any(map(is_figure, row.cells)):
+        if (layout.firm >= 2 or _tells_twins_apart(layout, vocabulary)) and not any(map(is_figure, row.cells)):
             return layout
         words = sum(bool(cell) and not is_figure(cell) for cell in layout.headings)
         score = (layout.firm, words, len(layout.columns))
         if layout.columns and score > best_score:
             best, best_score = layout, score
     return best
+
+
+def _tells_twins_apart(layout: Layout, vocabulary: Vocabulary) -> bool:
+    """Whether a field's heading stands twice in the lower row, and the upper row makes two fields of it."""
+    lower = layout.rows[-1].cells
+    named = [(lower[each.position], each.field) for each in layout.columns if each.position < len(lower)]
+    return any(vocabulary.firm(cell) and fields > 1 for cell, fields in Counter(cell for cell, _ in set(named)).items())
 
 
 def is_figure(cell: str) -> bool:
@@ -267,10 +282,10 @@ def _two_rows(head: list[Row], index: int, vocabulary: Vocabulary) -> Layout | N
     first, *others = filter(None, rows[0].cells)
     if not others and (alone := vocabulary.firm(first)) and not alone.understood:
         return None  # a title that happens to hold a heading's word
-    headings, merged, adds, needs_upper = [], "", False, False
+    headings, merged, adds, needs_upper, lowers = [], "", False, False, Counter(rows[1].cells)
     for upper, lower in zip_longest(rows[0].cells, rows[1].cells, fillvalue=""):
         merged = upper or (merged if lower else "")
-        both = _joined(merged, upper, lower, vocabulary, is_title=not others)
+        both = _joined(merged, upper, lower, vocabulary, is_title=not others, repeats=lowers[lower] > 1)
         named = vocabulary.match(both) is not None
         adds |= named and bool(lower) and both != upper
         needs_upper |= named and both != lower
@@ -281,12 +296,16 @@ def _two_rows(head: list[Row], index: int, vocabulary: Vocabulary) -> Layout | N
     return Layout(head[:index], rows, headings, list(_columns(headings, vocabulary)))
 
 
-def _joined(merged: str, upper: str, lower: str, vocabulary: Vocabulary, *, is_title: bool) -> str:
-    """One column's heading from its two rows, without losing a unit that either states."""
+def _joined(merged: str, upper: str, lower: str, vocabulary: Vocabulary, *, is_title: bool, repeats: bool) -> str:
+    """One column's heading from its two rows, without losing a unit that either states.
+
+    A lower heading that `repeats`, as `Usia` under `Suami` and `Istri`, cannot stand alone.
+    """
     if not (merged and words_of(lower)):
         return upper if upper and not words_of(lower) else lower
     for both in (f"{merged} {lower}", f"{lower} {merged}"):
-        if (column := vocabulary.match(both)) and column.understood and not (column.loose and vocabulary.firm(lower)):
+        column = vocabulary.match(both)
+        if column and column.understood and (repeats or not (column.loose and vocabulary.firm(lower))):
             return both
     above, below = vocabulary.match(upper), vocabulary.match(lower)
     if above and above.loose and not lower.startswith(("(", "[")) and not (below and below.field == above.field):

@@ -10,6 +10,7 @@ from functools import cached_property
 from itertools import accumulate
 
 from app.files.grids.grid import HEAD_LINES, STORED, Row
+from app.files.grids.ranges import MERGED
 from app.files.sheets.columns import SCALE_IN_TITLE
 from app.files.sheets.headings import Column, Vocabulary, is_figure
 from app.files.sheets.sexes import is_sex
@@ -51,6 +52,8 @@ class Notes:
 
     def sort(self, row: Row, *, in_signature: bool) -> str | None:
         """What the row is, or None for a person. `in_signature` says that the row above it is part of one."""
+        if MERGED in row.cells and (in_signature or _begins_as_a_note(row)):
+            row = Row(row.line, ["" if cell == MERGED else cell for cell in row.cells])
         filled = [cell for cell in row.cells if re.search(r"[^-–=_*:.\s]", cell)]
         if not filled:
             return SIGNATURE_ROW  # a dotted line
@@ -61,10 +64,8 @@ class Notes:
         if _GROUP_HEADING.fullmatch("\t".join(filled[len(filled) > 1 and bool(_NUMBERING.fullmatch(filled[0])) :])):
             return HEADING_ROW
         signs = in_signature or any(map(_SIGNATURE.match, filled if self._keys else filled[:1]))
-        signs |= (
-            len(filled) == 2 and bool(self._keys) and bool(re.fullmatch(DAY_IN_WORDS, filled[1]))
-        )  # split at its comma
-        if signs and all(map(_SIGNATURE.match, self._ids(row))):
+        place_and_day = len(filled) == 2 and self._keys and re.fullmatch(DAY_IN_WORDS, filled[1])  # split at the comma
+        if (signs or place_and_day) and all(map(_SIGNATURE.match, self._ids(row))):
             return SIGNATURE_ROW
         return HEADING_ROW if self._lacks_an_identity(row, filled) else None
 
@@ -108,6 +109,9 @@ class Notes:
         last_break = max(
             (each.line for each in self.head if each.line < row.line and each.line not in people), default=0
         )
+        if self._has_details(row) and self._is_complete(row) and not last_break:
+            # No row above is missing from `sums`, and a person may well have the same sum as one other.
+            return len(sums) > 1 and 0 <= own - sum(sums) < len(sums)
         group = [amount for each, amount in zip(above, sums, strict=True) if each.line > last_break] or sums
         if len(group) == 1:
             return own == group[0] and not any(each.line == row.line + 1 for each in self._people)
@@ -165,6 +169,11 @@ class Notes:
         positions |= {column.position for column in self.columns if column.field.name == "id"}
         shapes = {at: {_shape("".join(row.cells[at : at + 1])) for row in self._people} for at in positions}
         return {position: found for position, found in shapes.items() if _all_have_digits(found)}
+
+
+def _begins_as_a_note(row: Row) -> bool:
+    first = next(filter(None, row.cells))
+    return bool(_SIGNATURE.match(first) or _GROUP_HEADING.fullmatch(first))
 
 
 def _all_have_digits(shapes: Iterable[str]) -> bool:

@@ -118,6 +118,10 @@ def read_numbers(cells: pl.DataFrame, column: Column, conventions: Conventions) 
     )
     if cells["digits"].has_nulls():  # 36.0 and 36,0 are 36 under either mark
         cells = cells.with_columns(digits=pl.coalesce("digits", _bare.str.extract(_WITH_ZEROS)))
+    if zeros := column.field.zeros:
+        cells = cells.with_columns(
+            digits=pl.when(_cell.str.to_lowercase().is_in(zeros)).then(pl.lit("0")).otherwise("digits")
+        )
     value = pl.col("value")
     number = _scaled(pl.col("digits"), scale) if column.scale or kind is Kind.RATE else pl.col("digits")
     problem = (
@@ -128,6 +132,10 @@ def read_numbers(cells: pl.DataFrame, column: Column, conventions: Conventions) 
         .when(value.is_null() | ~value.is_finite())
         .then(pl.lit(f"invalid_number:is not {_EXPECTED.get(kind, 'a number. Write it in digits')}"))
     )
+    if column.field.not_per_mille:
+        problem = problem.when(_cell.str.ends_with("‰")).then(
+            pl.lit("invalid_number:is per mille. Give an addition to the rate in a column `per_mille`")
+        )
     if kind in _WHOLE:
         problem = problem.when(value != value.floor()).then(pl.lit("not_whole:is not a whole number"))
     if kind is Kind.MONEY:

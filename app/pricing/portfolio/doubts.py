@@ -30,7 +30,7 @@ def inherited(uses: Uses, columns: Collection[str], others: Collection[Kind], *,
             taken.append("term (none, so each is priced for life)")
         elif uses.has_term and (others or (in_file and "loan_months" in given)):
             years = (request.term_months or 0) / 12 or request.term
-            taken.append(f"term ({years:g} years)" if years else f"end_date ({request.end_date})")
+            taken.append(f"term ({years:g} year{'s' * (years != 1)})" if years else f"end_date ({request.end_date})")
     if others and "sum_assured" not in given and not uses.why_not("sum_assured", given):
         taken.append(f"sum_assured ({request.sum_assured:,.15g})")
     if Kind.DATE in others and "issue_date" not in given and not uses.why_not("issue_date", given):

@@ -17,7 +17,12 @@ BORN = DEATH | {"age_basis": "last_birthday"}
         "Tgl. Lahir;UP;Tanggal mulai;Tanggal akhir",
         "Tgl. Lahir;UP;Tgl. Akad;Jatuh Tempo",
         "Tgl. Lahir;UP;Tgl. Pencairan;Tgl. Jatuh Tempo",
+        "Tgl. Lahir;UP;Tanggal Mulai Polis;Tanggal Akhir Polis",
+        "Tgl. Lahir;UP;Awal Kontrak;Selesai Asuransi",
+        "Tgl. Lahir;UP;Dari;s/d",
         "dob;sum_assured;Start Date;Expiry Date",
+        "dob;sum_assured;Policy Start Date;Coverage End",
+        "dob;sum_assured;Start;End",
         "Tgl. Lahir;UP;Masa Asuransi;\n;;Mulai;Akhir",
     ],
 )
@@ -78,7 +83,13 @@ def test_json_rows_follow_the_same_rules():
 
 
 @pytest.mark.parametrize(
-    ("date", "rate"), [("Tgl. Realisasi", "Suku Bunga"), ("Tanggal Kredit", "Bunga"), ("Start Date", "Interest Rate")]
+    ("date", "rate"),
+    [
+        ("Tgl. Realisasi", "Suku Bunga"),
+        ("Tanggal Kredit", "Bunga"),
+        ("Start Date", "Interest Rate"),
+        ("Awal Kredit", "Bunga (%/thn)"),
+    ],
 )
 def test_a_banks_list(date, rate):
     file = f"No;No. Rekening;Tgl. Lahir;{date};Tenor (bulan);{rate};Plafond\n1;0012;17/03/1975;15/11/2026;60;24%;5000\n"
@@ -99,7 +110,14 @@ def test_a_loan_that_outlasts_its_cover(heading, cell):
 
 
 @pytest.mark.parametrize(
-    ("heading", "cell"), [("Extra Mortality", "+50%"), ("EM (%)", "50"), ("Ekstra Mortalita", "0,5")]
+    ("heading", "cell"),
+    [
+        ("Extra Mortality", "+50%"),
+        ("EM (%)", "50"),
+        ("% EM", "50"),
+        ("Ekstra Mortalita", "0,5"),
+        ("Extra Mort.", "50%"),
+    ],
 )
 def test_extra_mortality_comes_on_top_of_the_products_multiplier(heading, cell):
     product = DEATH | {"lives": [{"mortality": TABLE, "rating": {"multiplier": 0.8}}]}
@@ -108,7 +126,23 @@ def test_extra_mortality_comes_on_top_of_the_products_multiplier(heading, cell):
     assert codes(answer) == []
 
 
-@pytest.mark.parametrize("heading", ["count", "policy_count", "init_pols_if", "Jumlah Polis", "Jumlah Peserta"])
+def test_a_standard_life_has_no_extra_mortality_and_per_mille_is_not_one():
+    product = DEATH | {"lives": [{"mortality": TABLE, "rating": {"extra_mortality": 1}}]}
+    cells = ["STD", "Standar", "2‰", "substandard"]
+    answer = priced(product, "age;term;UP;EM\n" + "".join(f"40;3;1000000;{cell}\n" for cell in cells))
+    assert figures(answer) == [*[approx(single_premium(40, 3))] * 2, *["invalid_number"] * 2]
+
+
+def test_a_count_beside_what_may_be_a_groups_whole_sum():
+    file = "age;term;Jumlah Peserta;Jumlah Uang Pertanggungan\n40;3;10;1000000\n"
+    answer = priced(DEATH, file)
+    assert ([answer["totals"]["net_single"]], codes(answer)) == (THREE_YEARS, ["column_not_read"])
+    assert priced(DEATH, file, columns=["Jumlah Peserta=count"])["totals"]["policies"] == 10
+
+
+@pytest.mark.parametrize(
+    "heading", ["count", "policy_count", "num_policies", "init_pols_if", "Jumlah Polis", "Jumlah Peserta"]
+)
 def test_a_count_multiplies_the_totals_only(heading):
     answer = priced(DEATH, f"age;term;UP;{heading}\n40;3;1000000;50\n30;1;1000000;2.0\n30;1;1000000;0\n")
     one, two = single_premium(40, 3), single_premium(30, 1)
@@ -145,7 +179,11 @@ def test_a_remaining_term_goes_only_with_a_present_age():
         ("term_y", "9", False),
         ("Country;Discount;Agent;Account", "a;1;b;2", False),
         ("Payment Term", "Monthly", True),
+        ("entry_date", "2019-01-15", False),
         ("EM (kelas)", "B", True),
+        ("EM (‰)", "2", True),
+        ("Substandard", "Y", True),
+        ("Jumlah", "25", True),
         ("Extra Mortality;EM", "50%;25%", True),
         ("count;policy_count", "2;3", True),
     ],
@@ -197,11 +235,33 @@ def couple(*sexes):
     return DEATH | {"term": 3, "sum_assured": 1e6, "lives": [{"mortality": "tmi-2019", "sex": sex} for sex in sexes]}
 
 
-@pytest.mark.parametrize("headings", ["Usia Suami;Usia Istri", "Umur (Suami);Umur Isteri", "Husband's age;age_wife"])
+@pytest.mark.parametrize(
+    "headings",
+    [
+        "Usia Suami;Usia Istri",
+        "Umur (Suami);Umur Isteri",
+        "Husband's age;age_wife",
+        "Usia Pria;Usia Wanita",
+        "age_male;age_female",
+    ],
+)
 def test_spouses_are_matched_by_sex(headings):
     for sexes, ages in [(("male", "female"), [60, 50]), (("female", "male"), [50, 60])]:
         answer = priced(couple(*sexes), f"{headings}\n60;50\n", layout="full")
         assert (answer["rows"][0]["applied"]["ages"], codes(answer)) == (ages, [])
+
+
+def test_spouses_above_their_columns():
+    answer = priced(
+        couple("female", "male"), "No;Suami;;Istri;\n;Nama;Usia;Nama;Usia\n1;Budi;60;Ani;50\n", layout="full"
+    )
+    assert answer["rows"][0]["applied"]["ages"] == [50, 60]
+
+
+def test_a_wife_is_not_passed_over_in_silence_for_a_bare_age():
+    file = "Usia;Usia Istri\n60;50\n"
+    assert priced(couple("male", "female"), file, layout="full")["rows"][0]["applied"]["ages"] == [60, 50]
+    assert '"Usia" (column A) was read for' in refusal(priced, couple("female", "male"), file).detail
 
 
 def test_spouses_that_cannot_be_matched_are_asked_about():

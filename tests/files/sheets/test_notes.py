@@ -6,6 +6,7 @@ import openpyxl
 import pytest
 
 from tests.files.reading import opened, read
+from tests.files.workbooks import workbook
 
 GROUPED = """\
 DAFTAR PESERTA;;;;;
@@ -79,6 +80,11 @@ def test_a_place_and_date_that_a_comma_splits():
     assert outcomes("id,age,UP\nA1,40,5\nA2,41,5\nMedan, 15 Januari 2026\nKepala,,Kasir\n") == ["A1", "A2"]
 
 
+def test_notes_that_are_merged_across_the_figures():
+    rows = [["age", "sex", "UP"], ["Cabang Medan"], [40, "M", 5], [None, "Medan, 15 Januari 2026"], ["Kepala"]]
+    assert read(workbook(rows, merges=["A2:C2", "B4:C4", "A5:C5"])) == {3: ("3", 40, 0, 5)}
+
+
 def test_a_name_alone_is_a_person_where_people_have_no_numbers():
     assert outcomes("Nama;Usia;UP\nAni;40;5\nBudi;;\nCabang Medan;;\n") == ["2", "empty_cell"]
 
@@ -87,13 +93,20 @@ def test_a_name_alone_is_a_person_where_people_have_no_numbers():
 def test_a_complete_row_called_total_is_a_policy(name):
     assert outcomes(f"id;age;sex;UP\nA;40;M;5\n{name};41;F;5\n{name};;;10\n") == ["A", name]
     without_sexes = f"id;age;UP\nA;40;5\nB;40;7\n{name};41;6\n"
+    assert outcomes(f"id;age;UP\nA;40;5\n{name};41;5\n") == ["A", name]
+    assert outcomes(f"id;age;UP\nA;40;5\nB;40;7\n{name};41;20\n") == ["A", "B", name]
     assert outcomes(without_sexes) == ["A", "B", name]
     assert [warning["code"] for warning in opened(without_sexes).warnings] == ["total_kept"]
 
 
 @pytest.mark.parametrize(
     "file",
-    ["id;age;UP\nA;40;5\nB;40;7\nTotal;80;12\n", "id;UP\nA;5\nB;7\nTotal;3\n", "id;age\nA;40\nB;40\nJumlah;2\n"],
+    [
+        "id;age;UP\nA;40;5\nB;40;7\nTotal;80;12\n",
+        "id;age;UP (juta)\nA;40;5,5\nB;40;7,5\nTotal;80;13\n",
+        "id;UP\nA;5\nB;7\nTotal;3\n",
+        "id;age\nA;40\nB;40\nJumlah;2\n",
+    ],
 )
 def test_a_total_that_fills_every_column_is_still_a_total(file):
     assert outcomes(file) == ["A", "B"]
