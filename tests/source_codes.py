@@ -32,7 +32,7 @@ def _parameters(node):
 
 
 def raised():
-    """Literals given for a parameter, a key or a variable called `code`."""
+    """Literals given for a parameter, a key or a variable called `code`, and a reader's cell faults."""
     places = {"PydanticCustomError": {(0, 2)}, "reject": {(2, 4)}}
     for node in NODES:
         if isinstance(node, ast.FunctionDef | ast.ClassDef) and "code" in (names := _parameters(node)):
@@ -51,7 +51,9 @@ def raised():
             found.append(node.targets[0].slice)
         elif isinstance(node, ast.Return) and isinstance(node.value, ast.Tuple) and len(node.value.elts) == 2:
             found += node.value.elts[:1] * is_sentence(node.value.elts[1])
-    return {word for node in found for word in words(node)}
+    texts = (str(node.value) for node in NODES if isinstance(node, ast.Constant))
+    of_cells = {fault[1] for text in texts if (fault := re.match(r"([a-z]+(?:_[a-z]+)+):\w+ ", text))}
+    return of_cells | {word for node in found for word in words(node)}
 
 
 def is_sentence(node):
