@@ -21,7 +21,7 @@ from app.pricing.valuing.batch import Batch, Block
 from app.pricing.valuing.contract import PolicyContract, contract_for, draw_up
 from app.schemas.product.premium import Expenses
 
-_SECONDS_PER_PROJECTION = 1.5e-4
+_SECONDS_PER_PROJECTION = 2.5e-4
 _SECONDS_PER_STEP = 2e-7
 
 
