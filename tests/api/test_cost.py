@@ -21,6 +21,7 @@ LIFE = {"age": 35, "sex": "male", "mortality": "tmi-2019"}
 POLICY = {"lives": [LIFE], "interest": 0.05, "sum_assured": 1, "benefits": [{"type": "death"}], "detail": "summary"}
 
 PROFIT, STATES = "/v1/profit-tests/run", "/v1/multi-state/price"
+DECREMENTS = "/v1/multiple-decrement/table"
 EXPERIENCE = {"expenses": {}, "lapses": [0.1]}
 OTHER_LAW = EXPERIENCE | {"mortality": {"type": "gompertz", "b": 1e-5, "c": 1.1}}
 TEST = {
@@ -65,7 +66,13 @@ def parts(number):
     return chain(numbered(12), [*((a, 1, {}) for a in sorted({a for a, *_ in moves})), *moves], benefits=5)
 
 
+def causes(rates):
+    listed = [{"name": str(number), "rates": each} for number, each in enumerate(rates)]
+    return {"age": 40, "term": 1, "assumption": "constant_force", "causes": listed}
+
+
 GROWING = {
+    "causes with laws": (DECREMENTS, 20, lambda n: causes({"mortality": each["mortality"]} for each in with_laws(n))),
     "parts of transitions": (STATES, 60, parts),
     "states never reached": (STATES, 18, lambda n: chain(numbered(n + 1), [(0, 1, {})]) | {"term": 30}),
     "sensitivities": (
@@ -124,6 +131,7 @@ def test_contracts_are_costed_before_any_is_drawn_up(tables, monkeypatch, path, 
     ("path", "request_", "planner"),
     [
         (PRICE, POLICY | {"lives": with_laws(8)}, "quote.quote.Batch"),
+        (DECREMENTS, causes({"mortality": f"misspelt-{n}"} for n in range(50)), "decrements.causes._table"),
         (
             PROFIT,
             TEST | {"policy": POLICY | {"lives": with_laws(8)}, "experience": OTHER_LAW},

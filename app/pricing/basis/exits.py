@@ -13,6 +13,12 @@ from app.pricing.row_faults import RowFaults
 from app.schemas.basis.mortality import Rating
 
 
+def look_up_seconds(mortalities: Sequence[object]) -> float:
+    """For one life on each. A table of the request's own is laid out, and a name may be misspelt."""
+    names = [each for each in mortalities if isinstance(each, str)]
+    return 4e-5 * len(mortalities) + 4e-4 * (len(mortalities) - len(names)) + 1e-4 * len(set(names))
+
+
 def one_life(source: Source, age: int, rating: Rating | None, pointer: str) -> Lives:
     """`pointer` is that of the age."""
     faults = RowFaults()

@@ -9,13 +9,14 @@ from app.engine.lives.mortality import LAW_LAST_AGE
 from app.engine.lives.survival import Lives
 from app.engine.models.decrements import ROUNDING, Decrements, hazard_of, rate_of, undefined_years
 from app.errors import Faults, Refusal
-from app.pricing.basis.exits import one_life, without_parts
+from app.pricing.basis.exits import look_up_seconds, one_life, without_parts
 from app.pricing.basis.mortality import Source, resolve_mortality
-from app.pricing.context import Context
+from app.pricing.context import Context, Meter
 from app.schemas.decrements import CauseForce, CauseMortality, DecrementTable
 
 # The years that are shown of a table without end.
 ENDLESS_YEARS = 100
+_SECONDS_PER_CAUSE = 5e-5
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,7 +35,9 @@ def has_no_end(request: DecrementTable) -> bool:
 
 
 def resolve_causes(request: DecrementTable, context: Context, endless_years: int = ENDLESS_YEARS) -> Causes:
-    faults = Faults()
+    faults, meter = Faults(), Meter(context, "/causes", "Use fewer causes or years.")
+    mortalities = [cause.rates.mortality for cause in request.causes if isinstance(cause.rates, CauseMortality)]
+    meter.spend(len(request.causes) * _SECONDS_PER_CAUSE + look_up_seconds(mortalities))
     _check_names(request, faults)
     if request.rates_are is None and any(isinstance(cause.rates, list) for cause in request.causes):
         faults.add(
@@ -52,7 +55,7 @@ def resolve_causes(request: DecrementTable, context: Context, endless_years: int
     count = len(request.causes)
     iterations = 30 if request.rates_are == "multiple" else 1
     seconds = years * count * (2e-6 + (request.assumption == "udd_single") * iterations * count**2 * 2e-9)
-    context.afford(seconds, "/causes", "Use fewer causes or years.")
+    meter.spend(seconds)
     rates, hazards = np.empty((2, years, count))
     for index, cause in enumerate(request.causes):
         if isinstance(cause.rates, CauseForce):
@@ -86,6 +89,8 @@ def _check_names(request: DecrementTable, faults: Faults) -> None:
         for _ in wholes:
             if whole == cause.name:
                 faults.add(pointer, "contradiction", "This makes the cause a part of itself. Remove one `part_of`.")
+            if whole in (None, cause.name):
+                break
             whole = wholes.get(whole or "")
 
 

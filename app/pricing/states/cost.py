@@ -1,6 +1,7 @@
 """Estimates the work of a cover on several states, in seconds on one ordinary core, before any of it is done."""
 
 from app.engine.models.markov import Moving, Staying
+from app.pricing.basis.exits import look_up_seconds
 from app.pricing.states.cover import ResolvedCover
 from app.pricing.valuing.contract import PolicyContract
 from app.schemas.states import StateCover, TransitionMortality
@@ -18,11 +19,9 @@ def value_seconds(cover: ResolvedCover, contract: PolicyContract) -> float:
     """With room for the squarings that the greatest forces need, and for finding which states are never reached."""
     states = len(cover.graph.names)
     tables = [each.rates.mortality for each in cover.transitions if isinstance(each.rates, TransitionMortality)]
-    laid_out = sum(not isinstance(mortality, str) for mortality in tables)
-    named = len({mortality for mortality in tables if isinstance(mortality, str)})  # each may be misspelt
     matrices = contract.years * (2 * states + 45) * (5e-8 + states**2 * 4e-9)
     reaching = (states - 2) * _state_seconds(Moving(()), states, contract.years)
-    return 4e-5 * len(tables) + 4e-4 * laid_out + 1e-4 * named + matrices + reaching + _legs_seconds(states, contract)
+    return look_up_seconds(tables) + matrices + reaching + _legs_seconds(states, contract)
 
 
 def workings_seconds(cover: ResolvedCover, contract: PolicyContract) -> float:

@@ -129,13 +129,13 @@ def _survey(request: Sweep, model: type[Request], plan: Plan, context: Context) 
         except Refusal as refusal:
             meter.spend(_refusal_seconds(refusal, len(part.cells)))  # raises again if the meter itself refused
             continue
-        meter.spend(planned.seconds)
         for basis in {(each.mortality, each.dependence): each for each in planned.batch.bases}.values():
             meter.spend(table_seconds(basis))
             if frailty_seconds(basis) and basis.dependence.copula not in tabulated:
                 tabulated.append(basis.dependence.copula)
                 meter.spend(frailty_seconds(basis))
             tables.update((table.id, table) for table in basis.tables if planned.batch.contracts)
+        meter.spend(planned.seconds)  # last, since a frailty's is slow to estimate
     if common:
         raise Refusal(common)
     return list(tables.values())
