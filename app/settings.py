@@ -36,6 +36,7 @@ class Settings(BaseModel):
     port: Annotated[int, Field(ge=0, le=65535)] = 8000
     workers: Annotated[int, Field(ge=1, le=256)] = 1
     tables_dir: Path | None = None
+    products_dir: Path | None = None
     api_keys: Annotated[tuple[SecretStr, ...], BeforeValidator(_split_at_commas)] = ()
     cors_origins: Annotated[tuple[str, ...], BeforeValidator(_split_at_commas)] = ()
     root_path: Annotated[str, Field(pattern=r"^(/[\w.~-]+)*$")] = ""

@@ -20,6 +20,7 @@ from app.api.routers import ROUTERS
 from app.api.service import Service
 from app.api.specification import DESCRIPTION, completed
 from app.files.inputs.catalogue import load_catalogue
+from app.files.inputs.products import load_products
 from app.jobs.warned_file import WARNINGS_HEADER
 from app.settings import Settings
 
@@ -33,7 +34,8 @@ class Application(FastAPI):
 
 
 def create_app(settings: Settings, routers: Sequence[APIRouter] = ROUTERS) -> FastAPI:
-    service, pages = Service(settings, load_catalogue(settings.tables_dir)), documentation_routes() + workbench_routes()
+    tables, pages = load_catalogue(settings.tables_dir), documentation_routes() + workbench_routes()
+    service = Service(settings, tables, load_products(settings.products_dir, tables))
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:

@@ -15,6 +15,7 @@ from app.jobs.workers.pool import Allowance, WorkerPool
 from app.jobs.workers.processor import ProcessorTooOld
 from app.pricing.basis.catalogue import Catalogue
 from app.pricing.context import Context, NeedsWorker
+from app.pricing.product.published import Products
 from app.schemas.parsing import count_values
 from app.settings import MEGABYTE, Settings
 
@@ -61,14 +62,16 @@ class Body:
 class Service:
     """What the routes of one server process share."""
 
-    def __init__(self, settings: Settings, tables: Catalogue) -> None:
+    def __init__(self, settings: Settings, tables: Catalogue, products: Products) -> None:
         self.settings = settings
         limit = settings.max_cost_seconds
         allowance = Allowance(settings.job_timeout_seconds, settings.job_memory_mb * MEGABYTE)
-        self.context = Context(tables, limit, INLINE_SECONDS)
-        self._light = WorkerPool(Context(tables, limit, LIGHT_SECONDS), allowance, workers=1, queue=LIGHT_QUEUE)
+        self.context = Context(tables, limit, INLINE_SECONDS, products)
+        self._light = WorkerPool(
+            Context(tables, limit, LIGHT_SECONDS, products), allowance, workers=1, queue=LIGHT_QUEUE
+        )
         self._heavy = WorkerPool(
-            Context(tables, limit),
+            Context(tables, limit, products=products),
             allowance._replace(niceness=HEAVY_NICENESS),
             workers=settings.job_workers,
             queue=settings.job_queue,

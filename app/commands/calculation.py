@@ -12,6 +12,7 @@ from pydantic_core import from_json, to_json
 from app.commands.status import printable
 from app.errors import Refusal
 from app.files.inputs.catalogue import load_catalogue
+from app.files.inputs.products import load_products
 from app.jobs.job import Calculation, FileMaker, Job, request_model
 from app.jobs.output import check_destination, write_output
 from app.jobs.warned_file import WarnedFile
@@ -87,7 +88,11 @@ def add_cost_option(parser: ArgumentParser) -> None:
 def context_of(arguments: Namespace) -> Context:
     settings = load_settings()
     unlimited = getattr(arguments, "no_cost_limit", False)
-    return Context(tables_of(settings), math.inf if unlimited else settings.max_cost_seconds)
+    tables, limit = tables_of(settings), math.inf if unlimited else settings.max_cost_seconds
+    try:
+        return Context(tables, limit, products=load_products(settings.products_dir, tables))
+    except Refusal as refusal:
+        raise SettingsError(f"JIWA_PRODUCTS_DIR: {refusal}") from None
 
 
 def tables_of(settings: Settings) -> Catalogue:

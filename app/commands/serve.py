@@ -13,7 +13,7 @@ from contextlib import contextmanager
 import uvicorn
 
 from app.api.logs import log, logging_config
-from app.commands.calculation import tables_of
+from app.commands.calculation import context_of
 from app.commands.status import Exit
 from app.settings import PREFIX, Settings, load_settings
 
@@ -38,7 +38,7 @@ def _serve(arguments: Namespace) -> Exit:
     # The server's processes read their settings from the environment.
     os.environ.update({PREFIX + name.upper(): value for name in _OPTIONS if (value := getattr(arguments, name))})
     settings = load_settings()
-    tables_of(settings)  # a faulty table stops the start here, with one message
+    context_of(arguments)  # a faulty table or product stops the start here, with one message
     if not settings.api_keys and not is_loopback(settings.host):
         message = f"Listening on {settings.host} without API keys: anyone who can reach it can use it."
         log("warning", "open_access", message=f"{message} Set JIWA_API_KEYS.")

@@ -1,10 +1,11 @@
-"""What a calculation may use: the tables, and an allowance of time."""
+"""What a calculation may use: the tables, the named products, and an allowance of time."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from app.errors import Refusal
 from app.pricing.basis.catalogue import Catalogue
+from app.pricing.product.published import Products
 
 
 class NeedsWorker(Exception):
@@ -20,6 +21,7 @@ class Context:
     tables: Catalogue
     max_seconds: float = 10.0
     inline_seconds: float = math.inf
+    products: Products = field(default_factory=dict)
 
     def afford(self, seconds: float, pointer: str, advice: str) -> None:
         """Call this with an estimate of the work before doing it. `advice` says what to reduce.

@@ -44,10 +44,10 @@ def load_catalogue(extra_dir: Path | None = None) -> Catalogue:
         return tables
     if not extra_dir.is_dir():
         raise Refusal.at("", "no_tables_directory", f"{extra_dir} is not a directory.")
-    with _naming(extra_dir / LISTING):
+    with naming(extra_dir / LISTING):
         listing = _read_listing(extra_dir / LISTING) if (extra_dir / LISTING).exists() else {}
     for path in filter(_is_table_file, sorted(extra_dir.iterdir())):
-        with _naming(path):
+        with naming(path):
             table_id = _new_id(path, tables)
             provenance = listing.pop(table_id, Provenance())
             tables[table_id] = _read_own(table_id, path, provenance)
@@ -60,7 +60,7 @@ def _is_table_file(path: Path) -> bool:
     return not (_ASIDE.fullmatch(path.name) or path.name == LISTING or path.is_dir())
 
 
-def _naming(path: Path) -> AbstractContextManager[None]:
+def naming(path: Path) -> AbstractContextManager[None]:
     def in_file(fault: Fault) -> Fault:
         at, code, detail = fault
         return Fault("", code, f"{path}: {f'{at}: ' if at else ''}{detail}")

@@ -1,0 +1,1 @@
+"""An insurer's own products: their checks and versions, and the bills of their applications."""

@@ -1,0 +1,1 @@
+"""An insurer's own products, and the quotes that they give."""
