@@ -61,7 +61,7 @@ def check_python(folder: Path) -> None:
     options = ["--path", SPECIFICATION, "--meta", "none", "--output-path", "jiwa_client", "--overwrite"]
     generate = [tools / "openapi-python-client", "generate", *options, "--fail-on-warning"]
     subprocess.run(generate, cwd=folder, env=variables, check=True)
-    with running_server() as server:
+    with running_server(JIWA_PRODUCTS_DIR=str(ROOT / "examples" / "products")) as server:
         use = [tools / "python", ROOT / ".ci" / "use_python_client.py", server.url]
         subprocess.run(use, input=json.dumps(operations()), text=True, env=variables, check=True)
 

@@ -19,6 +19,8 @@ COMMANDS = {
     "price": "price one policy",
     "grid": "price one policy along axes: rate cards and sensitivities",
     "portfolio": "price a CSV or xlsx file of policies of one product",
+    "quote": "bill an application under a named product",
+    "products": "list, show and check the named products",
     "profit": "test what a premium earns, or solve for the premium or the rate card that earns a target",
     "decrement": "make a multiple-decrement table, or price a benefit for each cause",
     "states": "price a cover on several states: disability, critical illness, accident or waiver",

@@ -42,6 +42,18 @@ def client():
 
 
 @pytest.fixture(scope="session")
+def shop():
+    """The same, with the example products loaded."""
+    from app.api.application import create_app
+    from app.examples import EXAMPLES
+    from app.settings import Settings
+    from tests.contract import CheckedClient
+
+    with CheckedClient(create_app(Settings(log_level="error", products_dir=EXAMPLES / "products"))) as client:
+        yield client
+
+
+@pytest.fixture(scope="session")
 def server_url():
     """The address of a real `jiwa serve`, for browser tests."""
     with running_server() as server:

@@ -52,9 +52,9 @@ def read_shown(block):
 
 
 @pytest.mark.parametrize(("path", "body", "answers"), [example for page in PAGES for example in examples_in(page)])
-def test_an_example_gives_the_answer_shown(client, path, body, answers):
+def test_an_example_gives_the_answer_shown(shop, path, body, answers):
     assert None not in [body, *answers], "a ```json block must follow the mark"
-    response = client.post(path, content=body, headers={"Content-Type": "application/json"})
+    response = shop.post(path, content=body, headers={"Content-Type": "application/json"})
     assert response.status_code == 200, response.text
     for block in answers:
         assert list(differences(read_shown(block), response.json())) == []

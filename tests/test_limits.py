@@ -15,6 +15,7 @@ from app.jobs.forms import MAX_PARTS
 from app.schemas import base, decrements, parsing, states
 from app.schemas.aggregate import request as aggregate
 from app.schemas.copulas import fits as copula_fits
+from app.schemas.named_products import definition
 from app.schemas.policies import loss, policy, portfolio
 from app.schemas.policies.grid import MAX_AXES, MAX_CELLS
 from app.schemas.product import benefits
@@ -33,6 +34,7 @@ LIMITS = {
     "JSON and forms": [parsing.MAX_NESTING, parsing.MAX_CONTAINERS, MAX_PARTS],
     "Policy": [benefits.MAX_LIVES, policy.MAX_BENEFITS, base.MAX_YEARS, base.MAX_AGE, base.MAX_MONEY, loss.MAX_LEVELS],
     "Grid": [MAX_AXES, MAX_CELLS],
+    "Named product": [definition.MAX_CARD_ROWS, definition.MAX_RIDERS, definition.MAX_PARTS],
     "Profit test": [MAX_SENSITIVITIES],
     "Portfolio": [portfolio.MAX_JSON_POLICIES, portfolio.MAX_UPLOADED_POLICIES, portfolio.MAX_KEPT_COLUMNS],
     "Multiple decrement": [decrements.MAX_CAUSES, base.MAX_YEARS],

@@ -16,6 +16,10 @@ class BoundedCache(Generic[Value]):
         self._entries = LRUCache[Hashable, Value](megabytes * 1_000_000, size)
         self._lock = Lock()  # chunks of a portfolio run in threads
 
+    def find(self, key: Hashable) -> Value | None:
+        with self._lock:
+            return self._entries.get(key)
+
     def get(self, key: Hashable, make: Callable[[], Value]) -> Value:
         with self._lock:
             try:

@@ -7,6 +7,7 @@ from app.api.routers import (
     monitoring,
     policies,
     portfolios,
+    products,
     profit_tests,
     states,
     tables,
@@ -16,6 +17,7 @@ from app.api.routers import (
 ROUTERS = [
     policies.router,
     portfolios.router,
+    products.router,
     profit_tests.router,
     decrements.router,
     states.router,

@@ -1,5 +1,7 @@
 """Ages and terms from dates. A date is a number of days since 1970-01-01."""
 
+from calendar import monthrange
+from datetime import date as Date
 from typing import Literal
 
 import numpy as np
@@ -35,6 +37,23 @@ def months_between(start: Ints, end: Ints) -> tuple[Ints, Ints]:
 def months_after(start: Ints, months: Ints) -> Ints:
     month, day = _month_and_day(start)
     return _date(month + months, day)
+
+
+def age_on(born: Date, issued: Date, basis: AgeBasis) -> int:
+    """`age_at` for one life, spared the arrays."""
+    age = issued.year - born.year - ((issued.month, issued.day) < (born.month, born.day))
+    if basis == "nearest_birthday":
+        month, day = (3, 1) if born.day > monthrange(born.year + age, born.month)[1] else (born.month, born.day)
+        return age + ((12 * (issued.year - born.year - age) + issued.month - 6, issued.day) >= (month, day))
+    return age + (basis == "next_birthday")
+
+
+def months_until(start: Date, end: Date) -> tuple[int, bool]:
+    """`months_between` for one policy: the whole months, and whether any days are left over."""
+    months = 12 * (end.year - start.year) + end.month - start.month - (end.day < start.day)
+    if end.day == 1 and start.day > 28:
+        return months, start.day <= Date.fromordinal(max(end.toordinal() - 1, 1)).day
+    return months, end.day != start.day
 
 
 def year_of(date: Ints) -> Ints:

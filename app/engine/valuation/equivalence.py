@@ -7,7 +7,7 @@ assured too, and keep that as a leading axis: [fixed money, per unit of sum assu
 
 import math
 from dataclasses import dataclass, field
-from fractions import Fraction
+from decimal import Decimal
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
@@ -148,14 +148,23 @@ def workable_steps(level: float, mean_year: float, years: float) -> tuple[float,
     )
 
 
-def round_bill(amount: Floats, multiple: float, rounding: Rounding) -> Floats:
+def round_bill(amount: Floats, multiple: float, rounding: Rounding, relative_noise: float = 1e-12) -> Floats:
     """Round to a multiple. An amount within float noise of a boundary counts as on it.
 
     >>> round_bill(np.array([112999.99999999999, 112999.9]), 1, "down")
     array([113000., 112999.])
     """
     count = amount / multiple
-    noise = np.minimum(1e-12 * count, 1e-3)
+    noise = np.minimum(relative_noise * count, 1e-3)
     count = np.ceil(count - noise) if rounding == "up" else np.floor(count + noise + 0.5 * (rounding == "half_up"))
-    exact = Fraction(repr(multiple))  # so that 7 times 0.01 is 0.07
-    return count * float(exact.numerator) / float(exact.denominator)
+    numerator, denominator = as_written(multiple)  # so that 7 times 0.01 is 0.07
+    return count * float(numerator) / float(denominator)
+
+
+def as_written(number: float) -> tuple[int, int]:
+    """The numerator and denominator of the shortest decimal that gives this float.
+
+    >>> as_written(0.35)
+    (7, 20)
+    """
+    return (int(number), 1) if number % 1 == 0 and number < 2**53 else Decimal(repr(number)).as_integer_ratio()

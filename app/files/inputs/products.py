@@ -1,5 +1,6 @@
 """Loads an insurer's products: one JSON file for each version, and the rate cards beside them."""
 
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -26,7 +27,7 @@ def load_products(folder: Path | None, tables: Catalogue) -> Products:
                 version = read_product(_content(path), folder, tables)
                 others = found.setdefault(version.definition.id, {})
                 _check_beside(version.definition, others)
-                others[path] = version
+                others[path] = replace(version, file_name=path.name)
     faults.refuse_if_any()
     return {
         product_id: tuple(sorted(versions.values(), key=lambda each: each.definition.effective_from or date.min))

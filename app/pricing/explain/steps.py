@@ -6,6 +6,7 @@ from app.engine.valuation.cash_flows import Unit
 from app.engine.valuation.equivalence import LEVEL, SHAPE, SINGLE, STEP
 from app.pricing.explain.statement import SolvedPremium, Statement
 from app.pricing.explain.workings import step
+from app.schemas.product.premium import PremiumTerms
 from app.schemas.workings import Step
 
 _UNIT_PREMIUMS = {
@@ -66,7 +67,7 @@ def premium_steps(statement: Statement, labels: Sequence[str]) -> list[Step]:
         steps.append(
             step(premium, "The gross premium that is charged", repr(statement.terms.amount), statement.gross.first)
         )
-    return [*steps, _instalment(statement, premium)]
+    return [*steps, step("I", "The first bill", bill_formula(statement.terms, premium), statement.instalment, premium)]
 
 
 def _column(name: str) -> str:
@@ -118,9 +119,6 @@ def _solve(
     ]
 
 
-def _instalment(statement: Statement, premium: str) -> Step:
-    terms = statement.terms
+def bill_formula(terms: PremiumTerms, premium: str) -> str:
     formula = f"{premium} * {terms.modal_factor!r}" if terms.modal_factor else f"{premium} / {terms.frequency}"
-    if terms.round_to:
-        formula = f"round_{terms.rounding}({formula}, {terms.round_to!r})"
-    return step("I", "The first bill", formula, statement.instalment, premium)
+    return f"round_{terms.rounding}({formula}, {terms.round_to!r})" if terms.round_to else formula

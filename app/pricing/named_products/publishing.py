@@ -10,6 +10,7 @@ import orjson
 from app.errors import Fault, Faults, Refusal, json_pointer, moving_faults
 from app.pricing.basis.catalogue import Catalogue
 from app.pricing.basis.mortality import resolve_mortality
+from app.pricing.explain.doubts import unused
 from app.pricing.policies.policy import ResolvedPolicy, resolve_policy
 from app.pricing.product.premium import check_premium
 from app.pricing.product.published import Published
@@ -40,7 +41,21 @@ def publish(definition: ProductDefinition, tables: Catalogue, warnings: Sequence
     faults.refuse_if_any()
     sha256 = _digest(definition.model_dump(mode="json", exclude_defaults=True))
     key = _digest([sha256, {table.id: table.sha256 for table in tables.values()}])
-    return Published(definition, sha256, key, policies, card, list(warnings))
+    return Published(definition, sha256, key, policies, card, [*warnings, *_doubts(definition)])
+
+
+def _doubts(definition: ProductDefinition) -> Iterator[Notice]:
+    premium = definition.policy.premium
+    if definition.split and not premium.round_to:
+        detail = "The bill is split but not rounded, so its last part has long decimals. Add `premium.round_to`."
+        yield {"code": "bill_not_rounded", "detail": detail}
+    if definition.money_unit != 1 and not (definition.split or definition.refund):
+        yield unused("money_unit", "it rounds parts and refunds. To round the bill, give the premium's `round_to`")
+    if premium.pattern.type != "level" and any(
+        each.sum_from == "premium" for each in (definition.riders or {}).values()
+    ):
+        detail = "A waiver's sum is the first year's bills, and later ones differ. Give its annuity a `share` by year."
+        yield {"code": "waiver_of_first_premium", "detail": detail}
 
 
 def _digest(document: Any) -> str:
@@ -133,7 +148,7 @@ def _faults_of_limits(definition: ProductDefinition) -> Iterator[Fault]:
 def _faults_of_split(definition: ProductDefinition) -> Iterator[Fault]:
     parts = definition.split or []
     total = sum(Fraction(repr(part.share)) for part in parts)
-    if parts and abs(total - 1) > 1e-9:
+    if parts and abs(float(total) - 1) > 1e-9:
         yield Fault("/split", "shares_not_whole", f"The shares add up to {float(total):.10g}. Make them add up to 1.")
     for index, part in enumerate(parts):
         if part.name in [earlier.name for earlier in parts[:index]]:
@@ -162,6 +177,8 @@ def _check_rider(rider: Rider, lives: int, tables: Catalogue) -> None:
     for name in ("term", "frequency", "modal_factor", "round_to", "rounding", "amount"):
         if getattr(rider.cover.premium, name) != getattr(plain, name):
             faults.add(f"/cover/premium/{name}", "contradiction", "A rider is billed as its policy is. Remove this.")
+    if rider.cover.premium.pattern.type == "arithmetic":
+        faults.add("/cover/premium/pattern", "contradiction", "A step does not suit every sum. Give another pattern.")
     for index, rates in enumerate(transition.rates for transition in rider.cover.transitions):
         if isinstance(rates, TransitionMortality):
             try:

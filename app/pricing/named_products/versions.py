@@ -1,6 +1,7 @@
 """From a request's choice of product, and rows, to the rows of each version."""
 
 from collections.abc import Iterator
+from datetime import date
 from difflib import get_close_matches
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from app.pricing.policies.rows import Rows
 from app.pricing.product.published import Products, Published
 from app.schemas.fields import day_number
 from app.schemas.named_products.definition import ProductChoice
+from app.schemas.named_products.quotes import ProductUsed
 from app.schemas.workings import Notice
 
 _SECONDS_TO_PUBLISH = 5e-4
@@ -48,12 +50,25 @@ class Chosen(NamedTuple):
             if len(positions := np.flatnonzero(picks == index)):
                 yield version, positions
 
+    def in_force_on(self, day: date | None) -> Published | None:
+        """For one application. None where `by_version` would reject it, or `warnings` warn."""
+        if day is None:
+            return self.versions[0] if len(self.versions) == 1 else None
+        for version in reversed(self.versions):
+            if (version.definition.effective_from or day) <= day:
+                return version
+        return None
+
     def warnings(self, rows: Rows) -> list[Notice]:
         if not (self.pinned and "issue_date" in rows.columns and (rows.columns["issue_date"] < self.starts[0]).any()):
             return []
         start = self.versions[0].definition.effective_from
         detail = f"An issue date is before {start}, when this version takes effect. It was priced under it, as asked."
         return [{"code": "version_not_in_force", "detail": detail}]
+
+
+def product_used(version: Published) -> ProductUsed:
+    return {"id": version.definition.id, "version": version.definition.version, "sha256": version.sha256}
 
 
 def is_named(choice: ProductChoice, has_product: bool) -> bool:

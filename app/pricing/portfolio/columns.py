@@ -67,7 +67,7 @@ class Uses:
         if field.life is not None:
             if field.life >= len(request.lives):
                 return f"the product has no life {field.life + 1}"
-            if field.kind is Kind.SEX and self._is_unisex(field.life):
+            if field.kind is Kind.SEX and self.is_unisex(field.life):
                 return "that life's mortality is the same for both sexes"
         if column == "sum_assured" and not product.pays_sum_assured:
             return "the product's benefits are fixed amounts, not shares of the sum assured"
@@ -105,7 +105,7 @@ class Uses:
         spare = "issue_date" in columns and self.why_not("issue_date", {*columns} - {"end_date"})
         return {"end_date", "issue_date"} if spare else {"end_date"}
 
-    def _is_unisex(self, life: int) -> bool:
+    def is_unisex(self, life: int) -> bool:
         try:
             mortality = self.request.lives[life].mortality
             return len({resolve_mortality(mortality, sex, self.tables, "").rates for sex in SEX_CODES}) == 1

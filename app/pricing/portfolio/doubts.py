@@ -66,6 +66,10 @@ class RowDoubts:
                 first = int(chunk.lines[np.argmax(marks)])
                 self._seen.setdefault(notice["detail"], _Seen(notice, first)).rows += rows
 
+    def of_one(self, chunk: PolicyChunk) -> list[Notice]:
+        found = [notice for marks, notice in (*self._ratings(chunk), *self._dates(chunk)) if marks.any()]
+        return [notice | {"detail": f"Here {notice['detail']}"} for notice in found]
+
     @property
     def warnings(self) -> list[Notice]:
         return [

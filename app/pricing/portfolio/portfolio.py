@@ -1,6 +1,7 @@
 """Prices many policies of one product. Each distinct risk is valued once, and sums assured are applied afterwards."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -35,67 +36,85 @@ class PricedRows(NamedTuple):
     """If asked for: the ages, sexes, term, sum and count that were priced, as columns. NaN is none, or a fault."""
 
 
-class Portfolio:
-    """Checked and planned when it is made, so that `seconds` is known before `price` does the work."""
+class Pricer:
+    """Prices the model points that have no fault, and adds to `faults`. Planned when it is made."""
 
     def __init__(
-        self, policy: ResolvedPolicy, rows: Rows, *, show_applied: bool = False, spend: Spend | None = None
+        self, policy: ResolvedPolicy, points: ModelPoints, faults: RowFaults, spend: Spend | None = None
     ) -> None:
-        self._rows = rows = rows.checked(POLICY_FIELDS)
-        self._premium, self._warnings = policy.product.premium, list[Notice]()
-        points = model_points(policy, rows)
-        self._applied = _applied(policy, rows, points) if show_applied else None
+        self._premium, self._faults, self._count = policy.product.premium, faults, len(points)
+        self.warnings = list[Notice]()
         self._sound: Ints | None = None  # the rows without a fault so far, unless that is all of them
-        if rows.faults.first:
-            self._sound = np.delete(np.arange(rows.count), list(rows.faults.first))
+        if faults.first:
+            self._sound = np.delete(np.arange(self._count), list(faults.first))
             points = points.take(self._sound)
         self._sums = points.sum_assured
         risks, self._risk_of = distinct_risks(points)
-        self._batch = Batch(policy.product, policy.basis, risks, RowFaults(), spend=spend)
+        self.batch = Batch(policy.product, policy.basis, risks, RowFaults(), spend=spend)
 
     @property
     def seconds(self) -> float:
-        return self._rows.count * _SECONDS_PER_ROW + self._batch.seconds
+        return self._count * _SECONDS_PER_ROW + self.batch.seconds
 
     @property
     def seconds_per_row(self) -> float:
         """What further rows like these would cost, without the work that is done once for each set of dates."""
-        return _SECONDS_PER_ROW + self._batch.valuing_seconds / self._rows.count
+        return _SECONDS_PER_ROW + self.batch.valuing_seconds / self._count
 
-    def price(self) -> PricedRows:
-        faults, risk_of, of_risks = self._rows.faults, self._risk_of, self._batch.faults.first
-        unit = UnitPrices.gathered(self._unit_prices(), len(self._batch.points))
-        sound = np.arange(self._rows.count) if self._sound is None else self._sound
+    @cached_property
+    def unit(self) -> UnitPrices:
+        """By distinct risk."""
+        return UnitPrices.gathered(self._unit_prices(), len(self.batch.points))
+
+    def prices(self) -> Prices:
+        """NaN in each row that has a fault."""
+        unit, faults, risk_of, of_risks = self.unit, self._faults, self._risk_of, self.batch.faults.first
+        sound = np.arange(self._count) if self._sound is None else self._sound
         if of_risks:
             failed = np.flatnonzero(np.isin(risk_of, list(of_risks)))
             faults.first.update(
                 zip(sound[failed].tolist(), map(of_risks.__getitem__, risk_of[failed].tolist()), strict=True)
             )
-        figures = np.empty((len(Prices._fields), self._rows.count))
+        figures = np.empty((len(Prices._fields), self._count))
         for start in range(0, len(sound), ROWS_IN_CACHE):
             part = slice(start, start + ROWS_IN_CACHE)
             billed = bill(self._premium, unit.take(risk_of[part]), take(self._sums, part), faults.stage(sound[part]))
             for column, figure in zip(figures, billed, strict=True):
                 column[part if self._sound is None else sound[part]] = figure
         figures[:, list(faults.first)] = np.nan
-        for column in (self._applied or {}).values():
-            column[list(faults.first)] = np.nan
-        prices = Prices(*figures)
-        column_at = {POLICY_FIELDS[name].place: name for name in self._rows.columns if POLICY_FIELDS[name].place}
-        named = {row: Fault(column_at.get(at, at), code, detail) for row, (at, code, detail) in faults.first.items()}
-        warnings = self._warnings + [ROUNDED_AWAY] * bool(rounded_away(self._premium, prices))
-        return PricedRows(prices, named, warnings, self._applied)
+        return Prices(*figures)
 
     def _unit_prices(self) -> Iterator[tuple[Ints, UnitPrices]]:
-        for block in self._batch.blocks():
-            if LAW_CLOSED not in self._warnings and moved_by_limiting_age(block):
-                self._warnings.append(LAW_CLOSED)
-            codes = {warning["code"] for warning in self._warnings}
-            self._warnings += [warning for warning in block_warnings(block) if warning["code"] not in codes]
+        for block in self.batch.blocks():
+            if LAW_CLOSED not in self.warnings and moved_by_limiting_age(block):
+                self.warnings.append(LAW_CLOSED)
+            codes = {warning["code"] for warning in self.warnings}
+            self.warnings += [warning for warning in block_warnings(block) if warning["code"] not in codes]
             yield block.rows, block.unit_prices
 
 
-def _applied(policy: ResolvedPolicy, rows: Rows, points: ModelPoints) -> dict[str, Floats]:
+class Portfolio(Pricer):
+    """Checked and planned when it is made, so that `seconds` is known before `price` does the work."""
+
+    def __init__(
+        self, policy: ResolvedPolicy, rows: Rows, *, show_applied: bool = False, spend: Spend | None = None
+    ) -> None:
+        self._rows = rows = rows.checked(POLICY_FIELDS)
+        points = model_points(policy, rows)
+        self._applied = applied_columns(policy, rows, points) if show_applied else None
+        super().__init__(policy, points, rows.faults, spend)
+
+    def price(self) -> PricedRows:
+        prices, faults = self.prices(), self._rows.faults
+        for column in (self._applied or {}).values():
+            column[list(faults.first)] = np.nan
+        column_at = {POLICY_FIELDS[name].place: name for name in self._rows.columns if POLICY_FIELDS[name].place}
+        named = {row: Fault(column_at.get(at, at), code, detail) for row, (at, code, detail) in faults.first.items()}
+        warnings = self.warnings + [ROUNDED_AWAY] * bool(rounded_away(self._premium, prices))
+        return PricedRows(prices, named, warnings, self._applied)
+
+
+def applied_columns(policy: ResolvedPolicy, rows: Rows, points: ModelPoints) -> dict[str, Floats]:
     """An age is the life's own, before any `age_shift`."""
     found: dict[str, Floats | Ints | float] = {}
     for number, (life, own) in enumerate(zip(points.lives, policy.request.lives, strict=True), 1):

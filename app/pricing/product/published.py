@@ -23,6 +23,7 @@ class Published:
     card: Card | None
     warnings: list[Notice]
     """What its actuary should know."""
+    file_name: str = ""
 
 
 Products = Mapping[str, tuple[Published, ...]]

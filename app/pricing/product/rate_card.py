@@ -1,6 +1,7 @@
 """A product's filed rates, laid out so that a column of applications finds its rates at once."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -20,6 +21,8 @@ _KEYS = {
     "term_months": ("term_months", 12 * MAX_YEARS + 1),
     "premium_term": ("premium_term", MAX_YEARS + 1),
 }
+_REASONS_KEPT = 5000
+_RUNS_SHOWN = 12
 
 
 class Card:
@@ -30,7 +33,7 @@ class Card:
         self._sizes = dict(_KEYS[key] for key in self.keys if key in _KEYS)
         self.cells = {_KEYS[key][0]: _column(rows, key) for key in self.keys if key in _KEYS}
         """The rows' keys, as columns of applications."""
-        starts = np.array([row.min_sum_assured or 0.0 for row in rows])
+        self.starts = starts = np.array([row.min_sum_assured or 0.0 for row in rows])
         self.bands, band_of = np.unique(starts, return_inverse=True)
         places = self._first_places(self.cells, len(rows)) + band_of
         order = np.argsort(places, kind="stable")
@@ -44,6 +47,7 @@ class Card:
         scale = next(whole, None)
         self._scaled: Floats = np.round(self.rates * scale) if scale else self.rates
         self._divisor = 1000 * (scale or 1)
+        self._reasons: dict[tuple[float | None, ...], str] = {}
 
     def find(self, applied: Mapping[str, Floats]) -> Ints:
         """The position in `rates` of each application's rate, or −1."""
@@ -55,12 +59,61 @@ class Card:
     def premiums(self, found: Ints, sums: Floats) -> Floats:
         return self._scaled[found] * sums / self._divisor
 
+    def premium(self, found: int, sum_assured: float) -> float:
+        return self._scaled.item(found) * sum_assured / self._divisor
+
+    def why_none(self, applied: Mapping[str, Floats], row: int) -> str:
+        """For an application that has no rate: the first key that fails, and what is on offer in its place."""
+        key = tuple([None if math.isnan(value := applied[name].item(row)) else value for name in self.cells])
+        if key not in self._reasons:
+            if len(self._reasons) >= _REASONS_KEPT:
+                self._reasons.clear()
+            self._reasons[key] = self._reason(key)
+        return self._reasons.get(key) or self._reason(key)
+
+    def _reason(self, key: tuple[float | None, ...]) -> str:
+        matches, asked = np.ones(len(self.rates), bool), []
+        for (name, cells), value in zip(self.cells.items(), key, strict=True):
+            asked.append(in_words(name, [] if value is None else [value]))
+            if not (matches & (cells == value)).any():
+                offered = in_words(name, np.unique(cells[matches]).tolist())
+                return f"This product has no rate for {', '.join(asked)}. It has rates for {offered}."
+            matches &= cells == value
+        least = self.starts[matches].min()
+        return f"This product has no rate for so small a sum assured. Give at least {least:,.15g}."
+
     def _first_places(self, columns: Mapping[str, Floats], count: int) -> Ints:
         """Each combination of keys has a place for each band. One with a key missing has a negative place."""
         code = np.zeros(count)
         for name, size in self._sizes.items():
             code = code * size + columns[name]
         return np.fmax(code, -1).astype(np.int64) * len(self.bands)
+
+
+def in_words(column: str, values: Sequence[float]) -> str:
+    """Some ascending values of one key. None at all is for life.
+
+    >>> in_words("age_1", [20, 21, 22, 30]), in_words("term_months", [120, 180])
+    ('age 20 to 22 or 30', 'a term of 10 or 15 years')
+    """
+    whose = " of life 2" * column.endswith("_2")
+    if column.startswith("sex"):
+        return " or ".join(sex for sex, code in SEX_CODES.items() if code in values) + " life 2" * bool(whose)
+    if not values:
+        return "cover for life" if column == "term_months" else "premiums for life"
+    in_months = column == "term_months" and any(value % 12 for value in values)
+    runs: list[list[int]] = []
+    for value in (int(value) // (1 if in_months or column != "term_months" else 12) for value in values):
+        if runs and runs[-1][-1] == value - 1:
+            runs[-1][1:] = [value]
+        else:
+            runs.append([value])
+    *others, last = [" to ".join(map(str, run)) for run in runs]
+    others[_RUNS_SHOWN:] = ["…"] * (len(others) > _RUNS_SHOWN)
+    listed = f"{', '.join(others)} or {last}" if others else last
+    if column.startswith("age"):
+        return f"age {listed}{whose}"
+    return f"a {'premium ' * (column == 'premium_term')}term of {listed} {'months' if in_months else 'years'}"
 
 
 def _keys_of(row: CardRow) -> list[str]:

@@ -1,0 +1,65 @@
+"""The routes of named products, and of their quotes."""
+
+from typing import Annotated
+from weakref import WeakKeyDictionary
+
+from fastapi import APIRouter, Path, Query, Request, Response
+
+from app.api.calculations import JSON, Calculate, CalculationRoute
+from app.api.problems import HttpProblem
+from app.errors import Refusal
+from app.pricing.context import Context
+from app.pricing.named_products.describe import describe_product, list_products
+from app.pricing.named_products.quoting.answer import quote_application
+from app.pricing.named_products.versions import find_versions
+from app.pricing.product.published import Published
+from app.schemas.base import MAX_NAME
+from app.schemas.named_products.listing import ProductDescription, ProductList
+from app.schemas.named_products.quotes import QuoteAnswer, QuoteRequest
+from app.schemas.parsing import encode
+
+_DESCRIBED = WeakKeyDictionary[Published, bytes]()
+
+router = APIRouter(prefix="/v1", tags=["Products"], route_class=CalculationRoute)
+
+router.add_api_route(
+    "/quotes",
+    Calculate(
+        quote_application,
+        QuoteRequest,
+        examples={
+            "Takaful credit life, repaid early (illustrative)": "quotes/credit-life.json",
+            "An endowment on a filed card, with a rating and a waiver (illustrative)": "quotes/endowment.json",
+        },
+    ),
+    methods=["POST"],
+    response_model=QuoteAnswer,
+    summary="Quote an application",
+    description=(
+        "The bill of an application under a named product, with its limits, filed rates, riders, split and refund. "
+        "The examples carry their product with them. For one that the service has loaded, give `product_id` instead."
+    ),
+)
+
+
+@router.get("/products", summary="List the products")
+async def all_products(request: Request) -> ProductList:
+    """Those in JIWA_PRODUCTS_DIR, each with its versions and their hashes."""
+    return list_products(request.app.state.service.context.products)
+
+
+@router.get("/products/{id}", summary="Show a product", response_model=ProductDescription, responses={404: {}})
+def one_product(
+    request: Request,
+    id: Annotated[str, Path(description="The product's id, as the list gives it.", examples=["kredit-syariah"])],
+    version: Annotated[str | None, Query(description="By default, the one that takes effect last.")] = None,
+) -> Response:
+    """Its definition, and a JSON Schema of the application that it takes."""
+    context: Context = request.app.state.service.context
+    try:
+        found = find_versions(id[: MAX_NAME + 1], version, context.products)[-1]
+    except Refusal as refusal:
+        raise HttpProblem(404, refusal.faults[0].code, refusal.faults[0].detail) from None
+    if found not in _DESCRIBED:  # a long card takes a while to write out
+        _DESCRIBED[found] = encode(describe_product(found, context.products[id], context.tables))
+    return Response(_DESCRIBED[found], media_type=JSON)

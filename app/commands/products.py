@@ -1,0 +1,76 @@
+"""`jiwa products`: the named products."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from app.commands.calculation import add_output_option, context_of, tables_of, write_answer
+from app.commands.status import printable
+from app.errors import Faults, Refusal
+from app.files.inputs.catalogue import naming
+from app.files.inputs.products import load_products
+from app.jobs.output import write_output
+from app.pricing.named_products.checking.check import check_product
+from app.pricing.named_products.describe import describe_product, list_products
+from app.pricing.named_products.versions import find_versions
+from app.settings import load_settings
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.set_defaults(run=_list, json=False, output=None)
+    actions = parser.add_subparsers(title="actions", metavar="ACTION")
+
+    listing = actions.add_parser("list", help="list the products in JIWA_PRODUCTS_DIR (the default)")
+    listing.add_argument("--json", action="store_true", help="as JSON")
+    add_output_option(listing)
+
+    showing = actions.add_parser("show", help="show one product's definition and its application's schema, as JSON")
+    showing.add_argument("id", help="the product's id")
+    showing.add_argument("--product-version", metavar="VERSION", help="default: the one that takes effect last")
+    add_output_option(showing)
+    showing.set_defaults(run=_show)
+
+    checking = actions.add_parser("check", help="load a folder's products, price their corners and look for holes")
+    checking.add_argument("folder", type=Path, metavar="DIR", help="as JIWA_PRODUCTS_DIR would name it")
+    checking.set_defaults(run=_check)
+
+
+def _list(arguments: Namespace) -> None:
+    products = context_of(arguments).products
+    if arguments.json:
+        return write_answer(arguments.output, list_products(products))
+    if not products:
+        print("No product is loaded: they come from JIWA_PRODUCTS_DIR.", file=sys.stderr)
+    definitions = [version.definition for versions in products.values() for version in versions]
+    width = max((len(each.id) for each in definitions), default=0)
+    lines = [f"{each.id:{width}}  {each.version}  from {each.effective_from or 'any date'}" for each in definitions]
+    return write_output(arguments.output, "".join(f"{printable(line)}\n" for line in lines).encode())
+
+
+def _show(arguments: Namespace) -> None:
+    context = context_of(arguments)
+    version = find_versions(arguments.id, arguments.product_version, context.products)[-1]
+    write_answer(arguments.output, describe_product(version, context.products[arguments.id], context.tables))
+
+
+def _check(arguments: Namespace) -> None:
+    tables, faults, lines = tables_of(load_settings()), Faults(), []
+    products = load_products(arguments.folder, tables)
+    if not products:
+        raise Refusal.at("", "no_products_directory", f"{arguments.folder} holds no product: each is a .json file.")
+    for version in (version for versions in products.values() for version in versions):
+        bills, found, warnings = check_product(version, tables)
+        with faults, naming(arguments.folder / version.file_name):
+            if found:
+                raise Refusal(found)
+        priced = f"{len(bills)} corners priced" + (
+            f", with bills from {min(bills):,.2f} to {max(bills):,.2f}" if bills else ""
+        )
+        rates = f"; {len(version.card.rates):,} rates" if version.card else ""
+        lines += [
+            f"{version.file_name}: {'FAULTY' if found else 'sound'}; {priced}{rates}.",
+            f"  sha256 {version.sha256}",
+        ]
+        lines += [f"  Warning: {warning['detail']} [{warning['code']}]" for warning in warnings]
+    write_output(None, "".join(f"{printable(line)}\n" for line in lines).encode())
+    faults.refuse_if_any()

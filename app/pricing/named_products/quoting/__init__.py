@@ -1,0 +1,1 @@
+"""One application: its bill, and the workings."""
