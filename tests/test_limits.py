@@ -15,6 +15,7 @@ from app.jobs.forms import MAX_PARTS
 from app.schemas import base, decrements, parsing, states
 from app.schemas.aggregate import request as aggregate
 from app.schemas.copulas import fits as copula_fits
+from app.schemas.in_force.request import MAX_GROUPS
 from app.schemas.named_products import definition
 from app.schemas.policies import loss, policy, portfolio
 from app.schemas.policies.grid import MAX_AXES, MAX_CELLS
@@ -37,6 +38,7 @@ LIMITS = {
     "Named product": [definition.MAX_CARD_ROWS, definition.MAX_RIDERS, definition.MAX_PARTS],
     "Profit test": [MAX_SENSITIVITIES],
     "Portfolio": [portfolio.MAX_JSON_POLICIES, portfolio.MAX_UPLOADED_POLICIES, portfolio.MAX_KEPT_COLUMNS],
+    "Valuation": [MAX_GROUPS],
     "Multiple decrement": [decrements.MAX_CAUSES, base.MAX_YEARS],
     "Several states": [
         states.MAX_STATES,

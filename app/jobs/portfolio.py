@@ -3,8 +3,9 @@
 import math
 from collections.abc import Mapping
 from io import BytesIO
-from typing import cast
+from typing import Any, cast
 
+from app.engine.arrays import Floats, Ints
 from app.errors import Fault, Refusal, moving_faults
 from app.jobs.chunks import PolicyList, Task
 from app.jobs.warned_file import WarnedFile
@@ -23,6 +24,7 @@ from app.schemas.policies.portfolio import (
     MAX_UPLOADED_POLICIES,
     AppliedRow,
     PortfolioAnswer,
+    PortfolioOptions,
     PortfolioRequest,
     PortfolioUpload,
     PricedPolicy,
@@ -30,7 +32,7 @@ from app.schemas.policies.portfolio import (
 
 _ADVICE = "Send the policies in parts, or use `jiwa portfolio`, which has no such limit."
 _SECONDS_TO_READ_JSON_ROW = 2e-5
-_SECONDS_TO_WRITE_JSON_CELL = 1e-6
+SECONDS_TO_WRITE_JSON_CELL = 1e-6
 _SEXES = {code: sex for sex, code in SEX_CODES.items()}
 
 _Request = PortfolioRequest | PortfolioUpload
@@ -38,7 +40,7 @@ _Request = PortfolioRequest | PortfolioUpload
 
 def price_portfolio(request: _Request, context: Context) -> PortfolioAnswer:
     policies, rows = _policies(request, context), list[PricedPolicy]()
-    tasks = _planned(policies, context, _SECONDS_TO_WRITE_JSON_CELL)
+    tasks = _planned(policies, context, SECONDS_TO_WRITE_JSON_CELL)
     tally = policies.price(tasks, lambda chunk, priced: rows.extend(_json_rows(chunk, priced)))
     answer: PortfolioAnswer = {"totals": tally.totals, "warnings": tally.warnings, "rows": rows}
     if request.output_decimal_mark:
@@ -76,13 +78,21 @@ def _policies(request: _Request, context: Context) -> PolicyList:
 
     uses = Uses(request.product, context.tables)
     if isinstance(request, PortfolioRequest):
-        reading = len(request.policies) * (1 + len(request.keep) / 5) * _SECONDS_TO_READ_JSON_ROW
-        context.afford(reading + comparing_seconds(request.policies), "/policies", _ADVICE)
+        afford_reading(request.policies, request, context, _ADVICE)
         return PolicyList.from_json(request.policies, request, uses, resolve)
     policies = PolicyList.from_file(request.file.content, request, uses, resolve)
-    if policies.count > MAX_UPLOADED_POLICIES:
-        raise Refusal.at("/file", "too_many", f"An upload has at most {MAX_UPLOADED_POLICIES:,} policies. {_ADVICE}")
+    check_upload(policies, _ADVICE)
     return policies
+
+
+def afford_reading(rows: list[dict[str, Any]], options: PortfolioOptions, context: Context, advice: str) -> None:
+    reading = len(rows) * (1 + len(options.keep) / 5) * _SECONDS_TO_READ_JSON_ROW
+    context.afford(reading + comparing_seconds(rows), "/policies", advice)
+
+
+def check_upload(policies: PolicyList, advice: str) -> None:
+    if policies.count > MAX_UPLOADED_POLICIES:
+        raise Refusal.at("/file", "too_many", f"An upload has at most {MAX_UPLOADED_POLICIES:,} policies. {advice}")
 
 
 def _planned(policies: PolicyList, context: Context, seconds_per_cell: float) -> list[Task[PricedRows]]:
@@ -99,15 +109,28 @@ def _planned(policies: PolicyList, context: Context, seconds_per_cell: float) ->
 
 
 def _json_rows(chunk: PolicyChunk, priced: PricedRows) -> list[PricedPolicy]:
-    names, figures = ("id", *Prices._fields), (column.tolist() for column in priced.prices)
-    rows = [cast(PricedPolicy, dict(zip(names, row, strict=True))) for row in zip(chunk.ids, *figures, strict=True)]
-    for row, (field, code, detail) in priced.faults.items():
+    return cast(list[PricedPolicy], json_rows(chunk, priced.prices._asdict(), priced.faults, priced.applied))
+
+
+def json_rows(
+    chunk: PolicyChunk,
+    figures: Mapping[str, Floats | Ints],
+    faults: Mapping[int, Fault],
+    applied: Mapping[str, Floats] | None,
+    instead: Mapping[int, Mapping[str, Any]] = {},
+) -> list[dict[str, Any]]:
+    """`instead` has what some rows without a fault give in place of their figures."""
+    names, lists = ("id", *figures), (column.tolist() for column in figures.values())
+    rows = [dict(zip(names, row, strict=True)) for row in zip(chunk.ids, *lists, strict=True)]
+    for row, (field, code, detail) in faults.items():
         rows[row] = {"id": rows[row]["id"], "error": {"field": field, "code": code, "detail": detail}}
-    if priced.applied is not None:
-        columns = (column.tolist() for column in priced.applied.values())
+    for row, own in instead.items():
+        rows[row] = {"id": rows[row]["id"], **own}
+    if applied is not None:
+        columns = (column.tolist() for column in applied.values())
         for answer, line, *cells in zip(rows, chunk.lines.tolist(), *columns, strict=True):
             answer["line"] = line
-            if "error" not in answer:
+            if names[1] in answer:
                 answer["applied"] = _applied(*cells)
     for heading, texts in chunk.kept:
         for answer, text in zip(rows, texts, strict=True):

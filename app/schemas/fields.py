@@ -34,6 +34,8 @@ class Kind(Enum):
     """`MALE` or `FEMALE`."""
     DATE = auto()
     """Days since 1970-01-01."""
+    CHOICE = auto()
+    """The number that one of the field's `choices` stands for."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,8 @@ class Field:
     """Groups of the ordinary headings, each of which yields to those before it, and to any that is in none."""
     last_resort: tuple[str, ...] = ()
     """Headings that yield even to a loose one."""
+    choices: tuple[tuple[str, float], ...] = ()
+    """Words in lower case, without spaces or hyphens, and what each stands for."""
 
 
 def day_number(day: date | None) -> float:

@@ -39,7 +39,7 @@ class RowField(Field):
     @cached_property
     def range(self) -> Range | None:
         schema = pydantic.TypeAdapter(self.holds).json_schema()
-        if schema.get("type") not in ("integer", "number"):
+        if schema.get("type") not in ("integer", "number") or self.choices:
             return None
         least = schema["minimum"] if "minimum" in schema else math.nextafter(schema["exclusiveMinimum"], math.inf)
         most = schema["maximum"] if "maximum" in schema else math.nextafter(schema["exclusiveMaximum"], -math.inf)

@@ -58,6 +58,8 @@ EXCEPTIONS = [
     (r"/mortality/select/", "", "A life may be past its select period, or outside its ages."),
     (r"/(lives/\*/age|policy/term)$", '"axes"', "An axis replaces the value, which the request must still give."),
     (r"^/policies/\*/", '"age_1": 145', "The row fails on another field."),
+    (r"^/product/interest$", '"floor"', "A product states its pricing basis, which a valuation's own replaces."),
+    (r"^/product/premium/term$", '"valuation_date"', "The premiums may have ended long before."),
     (r"/benefit/(rate|step)$", r'"term": 1\b', "One year has no second amount."),
     (r"/(assumption|occurs)$", '"year_start"', "No two causes may compete within a year."),
 ]

@@ -8,6 +8,7 @@ import pytest
 from app.errors import Refusal
 from app.examples import EXAMPLES
 from app.files.inputs.catalogue import load_catalogue
+from app.jobs.valuation import value_book
 from app.pricing.context import Context
 from app.pricing.decrements.price import price_decrements
 from app.pricing.decrements.table import decrement_table
@@ -17,6 +18,7 @@ from app.pricing.profit_test.grid import profit_grid
 from app.pricing.quote.answer import price_policy
 from app.pricing.states.answer import price_states
 from app.schemas.decrements import DecrementCover, DecrementTable
+from app.schemas.in_force.request import ValuationRequest
 from app.schemas.parsing import validate
 from app.schemas.policies.grid import Grid
 from app.schemas.policies.policy import Policy
@@ -51,6 +53,7 @@ states = _caller(price_states, MultiState)
 grid = _caller(price_grid, Grid)
 profit = _caller(profit_test, ProfitTest)
 card = _caller(profit_grid, ProfitGrid)
+value = _caller(value_book, ValuationRequest)
 
 
 def example(name):

@@ -1,12 +1,15 @@
-"""The route of portfolios."""
+"""The routes of portfolios."""
 
+import json
 from functools import partial
 
 from fastapi import APIRouter
 
 from app.api.calculations import Calculate, CalculationRoute
 from app.examples import EXAMPLES
-from app.jobs import portfolio
+from app.jobs import portfolio, valuation
+from app.schemas.in_force.answer import ValuationAnswer
+from app.schemas.in_force.request import ValuationRequest, ValuationUpload
 from app.schemas.policies.portfolio import PortfolioAnswer, PortfolioRequest, PortfolioUpload
 
 router = APIRouter(prefix="/v1/portfolios", tags=["Policies"], route_class=CalculationRoute)
@@ -29,4 +32,27 @@ router.add_api_route(
     response_model=PortfolioAnswer,
     summary="Price many policies of one product",
     description="From JSON rows, or from a CSV or xlsx file. A bad row gets its own error; the rest are priced.",
+)
+
+router.add_api_route(
+    "/value",
+    Calculate(
+        valuation.value_book,
+        ValuationRequest,
+        examples={
+            "Endowments in force, with one policy's projection": "valuations/endowments.json",
+            "Pensions in payment, one of them a widow's": "valuations/pensions.json",
+        },
+        form=ValuationUpload,
+        form_example={
+            **json.loads((EXAMPLES / "valuations/year-end.json").read_bytes()),
+            "file": EXAMPLES / "valuations/year-end-policies.csv",
+        },
+        files={name: partial(valuation.valuation_file, name) for name in ("csv", "xlsx")},
+        file_name="valuation",
+    ),
+    methods=["POST"],
+    response_model=ValuationAnswer,
+    summary="Value a book in force",
+    description="Each policy's gross premium reserve on today's assumptions, and the book's cash flows by group.",
 )

@@ -96,14 +96,14 @@ class JointLaw:
 
     Each row of a result is for one entry of `policy`, a column of indices into the curves. `since` is a column too,
     or None where the curves start at issue and nothing more is known. `deaths` gives a life's policy year of death,
-    which is never after `since`.
+    which is never after `since`; or else the times between which it died, at [first or last, policy].
     """
 
     curves: Sequence[SurvivalCurve]
     dependence: Dependence
     policy: Ints
     since: Floats | None = None
-    deaths: Mapping[int, int] | None = None
+    deaths: Mapping[int, int | Floats] | None = None
     _answers: dict[State, tuple[range, Split]] = field(default_factory=dict, init=False)
 
     @cached_property
@@ -246,15 +246,17 @@ class JointLaw:
                 windows[life] = Window(low=cut) if heir and life == heir[0] else Window(cut, low, high)
         return self._conditional(self.dependence.split(windows, least - bool(heir and least < len(dates))))
 
-    def _dies_within(self, life: int) -> tuple[Floats | float, float]:
+    def _dies_within(self, life: int) -> tuple[Floats | float, Floats | float]:
         """The times between which the life is known to die."""
         year = self.deaths.get(life) if self.deaths else None
+        if isinstance(year, np.ndarray):
+            return year[0][self.policy], year[1][self.policy]
         return (year - 1, year) if year else (0 if self.since is None else self.since, math.inf)
 
     def _known(self, life: int) -> Window:
         if self.deaths and life in self.deaths:
-            year = np.full((1, 1), float(self.deaths[life]))
-            return Window(low=self._cut(life, year - 1), high=self._cut(life, year))
+            first, last = (np.zeros((1, 1)) + time for time in self._dies_within(life))
+            return Window(low=self._cut(life, first), high=self._cut(life, last))
         return Window() if self.since is None else Window(low=self._cut(life, self.since))
 
     def _cut(self, life: int, times: Floats) -> Cut:

@@ -24,7 +24,7 @@ from app.pricing.portfolio.columns import Uses
 from app.pricing.row_faults import RowFaults
 from app.schemas.fields import CHUNK_ROWS, Kind, day_number
 from app.schemas.files import FileReport, ReadOptions
-from app.schemas.rows import ID, POLICY_FIELDS, SPOUSE_FIELDS
+from app.schemas.rows import ID, SPOUSE_FIELDS
 from app.schemas.workings import Notice
 
 
@@ -84,7 +84,8 @@ class PolicyFile:
             rows.columns["loan_months"] *= 12
         if "issue_date" in columns and columns["issue_date"].loose:
             self._keep_ages_at_the_products_date(rows)
-        return PolicyChunk(_ids(chunk, self.sheet), chunk.lines, rows, chunk.aside, chunk.kept)
+        texts = {name: cells for name, cells in chunk.texts.items() if name != "id"}
+        return PolicyChunk(_ids(chunk, self.sheet), chunk.lines, rows, chunk.aside, chunk.kept, texts)
 
     def _keep_ages_at_the_products_date(self, rows: Rows) -> None:
         """A renewal list may state this year's age beside a date of birth and the date of first entry."""
@@ -116,7 +117,9 @@ def open_policies(
     """Whatever is wrong with the file as a whole is refused here, before any row is given."""
     given = options or ReadOptions()
     chosen = PolicyColumns(given.term_unit, uses)
-    sheet = open_sheet(source, (ID, *POLICY_FIELDS.values(), *SPOUSE_FIELDS), given, arrange=chosen.arrange, keep=keep)
+    sheet = open_sheet(
+        source, (ID, *(uses or Uses).fields.values(), *SPOUSE_FIELDS), given, arrange=chosen.arrange, keep=keep
+    )
     if "id" not in sheet.columns:
         chosen.decisions.append({"name": "id", "value": "the line number", "reason": "the file has no column of ids"})
     sheet.report["conventions"] += chosen.decisions

@@ -1,6 +1,6 @@
 """Writes a table of results, chunk by chunk, as CSV or as a workbook. A column of strings stays text in both."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import BinaryIO, NamedTuple, Protocol
 
 import polars as pl
@@ -23,6 +23,8 @@ class Summary(NamedTuple):
     totals: Sequence[tuple[str, float]]
     notes: Sequence[tuple[str, str]]
     basis: Basis
+    tables: Mapping[str, pl.DataFrame] = {}
+    """Further sheets, by name."""
 
 
 class Results(Protocol):
@@ -96,20 +98,35 @@ class XlsxResults:
 
     def write(self, frame: pl.DataFrame) -> None:
         if self._page is None:
-            widths = [70 if column.name == "error" else 12 if column.dtype.is_integer() else 22 for column in frame]
-            formats = [
-                "#,##0.00" if column.dtype.is_float() else "0" if column.dtype.is_integer() else "@" for column in frame
-            ]
-            self._page = self._book.sheet("Policies", frame.columns, widths, formats)
+            self._page = _sheet_for(self._book, "Policies", frame)
         self._page.extend(frame.iter_rows())
 
     def close(self, summary: Summary) -> list[Notice]:
         warnings = summary.warnings + self._warnings
         self._book.warnings_sheet(warnings)
         self._book.sheet("Totals", ["Item", "Value"], [44, 28], "#,##0.00").extend(summary.totals)
+        for name, table in summary.tables.items():
+            _sheet_for(self._book, name, table).extend(table.iter_rows())
         self._book.basis_sheet(summary.notes, summary.basis, ())
         self._output.write(self._book.close())
         return warnings + self._book.warnings
+
+
+def _sheet_for(book: Workbook, name: str, frame: pl.DataFrame) -> Page:
+    if frame.height >= MAX_ROWS:
+        raise Refusal.at("", "too_many_rows", f"{name}: a sheet holds {MAX_ROWS - 1:,} rows. Write CSV instead.")
+    widths = [70 if column.name == "error" else 12 if column.dtype.is_integer() else 22 for column in frame]
+    formats = ["#,##0.00" if column.dtype.is_float() else "0" if column.dtype.is_integer() else "@" for column in frame]
+    return book.sheet(name, frame.columns, widths, formats)
+
+
+def write_table(name: str, table: pl.DataFrame, file_format: str, output: BinaryIO, mark: DecimalMark | None) -> None:
+    """A file of one table and nothing else."""
+    if file_format == "csv":
+        return CsvResults(output, table.height, mark).write(table)
+    _sheet_for(book := Workbook(), name, table).extend(table.iter_rows())
+    output.write(book.close())
+    return None
 
 
 FORMATS: dict[str, type[Results]] = {"csv": CsvResults, "xlsx": XlsxResults}

@@ -6,6 +6,7 @@ import polars as pl
 from app.engine.arrays import Floats
 from app.files.grids.grid import STORED
 from app.files.grids.ranges import MERGED
+from app.files.sheets.choices import read_choices
 from app.files.sheets.conventions import Conventions
 from app.files.sheets.dates import read_dates
 from app.files.sheets.few import few_distinct
@@ -14,7 +15,7 @@ from app.files.sheets.numbers import read_numbers
 from app.files.sheets.sexes import read_sexes
 from app.schemas.fields import Kind
 
-_READERS = {Kind.DATE: read_dates, Kind.SEX: read_sexes}
+_READERS = {Kind.DATE: read_dates, Kind.SEX: read_sexes, Kind.CHOICE: read_choices}
 _SPREADSHEET_ERROR = "cell_error:is a formula that failed or was never calculated. Mend it, recalculate all and save"
 _MERGED = "merged_cell:is merged with another cell, so its own value is unclear. Unmerge them and fill in each"
 

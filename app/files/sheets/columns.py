@@ -143,7 +143,7 @@ def _may_be(column: Column, cell: str) -> bool:
         return False
     if kind is Kind.DATE and re.fullmatch(_NOT_A_DATE, cell):
         return False
-    return kind in (Kind.TEXT, Kind.SEX) or bool(re.search(r"[\d#]", cell))
+    return kind in (Kind.TEXT, Kind.SEX, Kind.CHOICE) or bool(re.search(r"[\d#]", cell))
 
 
 def kinds_left_alone(layout: Layout, read: list[Column], head: list[Row], vocabulary: Vocabulary) -> set[Kind]:

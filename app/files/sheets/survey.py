@@ -48,7 +48,7 @@ class Survey:
                 survey_dates(cells, column, self.orders)
                 self.six_digit_dates |= has_six_digit_dates(cells)
                 self.latest_stored_days[column] = max(self.latest_stored_days.get(column, 0), latest_stored_day(cells))
-            case _:
+            case kind if kind is not Kind.CHOICE:
                 survey_numbers(cells, column, self.marks)
 
     def settle(self, options: ReadOptions, *, dates_from_1904: bool) -> Conventions:

@@ -37,6 +37,10 @@ class Rows:
                     rows.columns[name] = np.where(bad, np.nan, cells)
         return rows
 
+    def one(self, row: int) -> "Rows":
+        faults = {0: self.faults.first[row]} if row in self.faults.first else {}
+        return Rows(1, {name: cells[[row]] for name, cells in self.columns.items()}, RowFaults(faults))
+
     def get(self, name: str, default: float | None, pointer: str = "") -> Floats | float:
         """A column, with the default in its empty cells. With no default, those rows are rejected and given 0."""
         column = self.columns.get(name)
@@ -73,6 +77,8 @@ class PolicyChunk:
     """Columns that are only compared with what is priced."""
     kept: list[tuple[str, Any]]
     """The heading and the text of each column that goes back with the results."""
+    texts: dict[str, Any] = field(default_factory=dict)
+    """The fields of text beside the id, with null in an empty cell."""
 
 
 def _out_of_range(wanted: str, cells: Floats, row: int) -> str:

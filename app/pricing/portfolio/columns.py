@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from typing import ClassVar
 
 from app.errors import Faults, Refusal
 from app.pricing.basis.catalogue import Catalogue
@@ -11,14 +12,16 @@ from app.pricing.policies.policy import ResolvedPolicy, resolve_policy
 from app.pricing.product.product import Product, resolve_product
 from app.schemas.fields import SEX_CODES, Kind
 from app.schemas.policies.policy import Policy
-from app.schemas.rows import POLICY_FIELDS
+from app.schemas.rows import POLICY_FIELDS, RowField
 
 TERMS = frozenset({"term", "term_months"})
 
 
-def policy_for(request: Policy, tables: Catalogue, columns: Mapping[str, str]) -> ResolvedPolicy:
+def policy_for(
+    request: Policy, tables: Catalogue, columns: Mapping[str, str], uses: "Uses | None" = None
+) -> ResolvedPolicy:
     """The request, resolved for rows that have these columns. Each maps to the pointer at which to refuse it."""
-    policy, uses, faults = resolve_policy(request, tables, columns), Uses(request, tables), Faults()
+    policy, uses, faults = resolve_policy(request, tables, columns), uses or Uses(request, tables), Faults()
     for column, pointer in columns.items():
         if reason := uses.why_not(column, columns):
             faults.add(
@@ -39,6 +42,9 @@ class Uses:
 
     request: Policy
     tables: Catalogue
+
+    fields: ClassVar[Mapping[str, RowField]] = POLICY_FIELDS
+    """Those that a row may have."""
 
     @property
     def has_term(self) -> bool:
@@ -63,7 +69,7 @@ class Uses:
 
     def why_not(self, column: str, columns: Collection[str]) -> str | None:
         """Why a column would change nothing among these."""
-        request, product, field = self.request, self._product, POLICY_FIELDS[column]
+        request, product, field = self.request, self._product, self.fields[column]
         if field.life is not None:
             if field.life >= len(request.lives):
                 return f"the product has no life {field.life + 1}"

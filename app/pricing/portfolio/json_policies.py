@@ -20,7 +20,7 @@ class JsonPolicies(NamedTuple):
 
 
 def read_json_policies(policies: list[dict[str, Any]], uses: Uses, keep: Sequence[str]) -> JsonPolicies:
-    read = read_json_rows(policies)
+    read = read_json_rows(policies, uses.fields)
     rows, pointers = read.rows, dict(read.pointers)
     has_term = np.zeros(rows.count, bool)
     for name in TERMS & pointers.keys():
@@ -33,7 +33,9 @@ def read_json_policies(policies: list[dict[str, Any]], uses: Uses, keep: Sequenc
         if fault.pointer in pointers and not (fault.pointer == "end_date" and has_term[row]):
             rows.faults.first.setdefault(row, fault)
     lines, compared = np.arange(1, rows.count + 1), {name: cells[name] for name in aside}
-    return JsonPolicies(PolicyChunk(read.ids, lines, rows, compared, _kept(policies, keep)), pointers, others)
+    return JsonPolicies(
+        PolicyChunk(read.ids, lines, rows, compared, _kept(policies, keep), read.texts), pointers, others
+    )
 
 
 def _kept(policies: list[dict[str, Any]], keep: Sequence[str]) -> list[tuple[str, list[str | None]]]:

@@ -60,6 +60,12 @@ class Product:
         return [*statuses, self.premium_status] if whole_life else statuses
 
 
+@lru_cache(maxsize=128)
+def with_premium(product: Product, **changes: Any) -> Product:
+    """The same object for the same changes, so that its contracts are kept."""
+    return replace(product, premium=product.premium.model_copy(update=changes))
+
+
 def resolve_product(request: Policy, rate_in_rows: bool, faults: Faults) -> Product:
     """`rate_in_rows` says that a portfolio's rows give each loan's rate."""
     product, found = _resolved(len(request.lives), request.status, request.premium, rate_in_rows, *request.benefits)

@@ -95,7 +95,7 @@ class ProfitTests:
         measures = [run.measures(held, *pair, largest) for pair in zip(scenarios, outcomes, strict=True)]
         if solve and solve.measure == "irr":
             self._check_rates(block, solve.target, measures[0])
-        return Tested(run, held, outcomes[0], dict(self._summaries(run, held.first[:, 0], measures)))
+        return Tested(run, held, outcomes[0], dict(self._summaries(block, run, held.first[:, 0], measures)))
 
     def _check_rates(self, block: Block, target: float, measures: list[Measures]) -> None:
         lacking = [all(abs(rate - target) > 1e-7 for rate in each["irr_roots"]) for each in measures]
@@ -106,9 +106,9 @@ class ProfitTests:
         self.batch.faults.stage(block.rows)(np.array(lacking), "/solve", "no_solution", detail)
 
     def _summaries(
-        self, run: Run, first: Floats, measures: list[list[Measures]]
+        self, block: Block, run: Run, first: Floats, measures: list[list[Measures]]
     ) -> Iterator[tuple[int, ProfitSummary]]:
-        test, block, timeline = self.test, run.timeline.block, run.timeline
+        test, timeline = self.test, run.timeline
         required = in_money(block.valuation.required.first, timeline.sizes.sum_assured[:, 0])
         premiums = zip(
             first.tolist(), first_bill(self.batch.product.premium, first).tolist(), required.tolist(), strict=True

@@ -9,6 +9,7 @@ from app.pricing.explain.warnings import LAW_CLOSED, request_warnings
 from app.pricing.policies.policy import is_per_mille
 from app.pricing.profit_test.resolved import ResolvedTest
 from app.pricing.profit_test.run import Run
+from app.pricing.projecting.lapses import unpaid_lapses
 from app.schemas.profit_tests import Measures, Sensitivity
 from app.schemas.workings import Notice
 
@@ -36,18 +37,11 @@ def request_doubts(test: ResolvedTest) -> list[Notice]:
 
 
 def lapse_warnings(test: ResolvedTest, run: Run) -> list[Notice]:
-    timeline, due = run.timeline, run.timeline.contract.premium.timetable.observed
+    timeline = run.timeline
     lapsing = timeline.months[1:][run.flows.projection.lapses > 0]
     if any(test.request.experience.lapses) and not len(lapsing):
         return [unused("experience.lapses", "nobody lapses from the term's end on, nor from an annuity's start on")]
-    paid_up = due[-1] + (due.step if len(due) > 1 else 1)
-    if test.request.policy.cash_values or not len(lapsing) or lapsing[-1] < paid_up:
-        return []
-    detail = (
-        "Lapses go on after the last premium, and are paid nothing, so the insurer keeps their reserves as profit. "
-        "Give the policy `cash_values`, or end `lapses` with a 0."
-    )
-    return [{"code": "lapses_after_premiums", "detail": detail}]
+    return [] if test.request.policy.cash_values else unpaid_lapses(timeline, lapsing)
 
 
 def limiting_age_warnings(test: ResolvedTest, run: Run) -> dict[int, list[Notice]]:

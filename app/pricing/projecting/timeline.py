@@ -17,7 +17,7 @@ from app.pricing.basis.basis import Basis
 from app.pricing.basis.interest import check_discounts
 from app.pricing.product.benefits import AnnuityCover
 from app.pricing.product.premium import billed_ratio
-from app.pricing.valuing.batch import Batch, Block
+from app.pricing.valuing.batch import Batch, Block, Part
 from app.pricing.valuing.contract import PolicyContract, contract_for, draw_up
 from app.schemas.product.premium import Expenses
 
@@ -34,27 +34,40 @@ class OnBasis(NamedTuple):
         return [leg for _, leg in self.contract.expenses]
 
 
+class Charged(NamedTuple):
+    """The first year's premium, and its yearly change in money. Each is a column."""
+
+    first: Floats
+    step: Floats | None
+
+
+@np.errstate(all="ignore")  # a row that has been rejected may have an infinite price
+def _by_equivalence(block: Part, sums: Floats) -> Charged:
+    assert isinstance(block, Block)
+
+    def column(figure: Floats) -> Floats:
+        return np.nan_to_num(in_money(figure, sums), posinf=0, neginf=0)[:, None]
+
+    gross = block.valuation.gross
+    return Charged(column(gross.first), None if gross.step is None else column(gross.step))
+
+
 class Timeline:
     """Premiums here are the bills that are really sent, unrounded, and a refund returns those."""
 
-    def __init__(self, block: Block, length: int) -> None:
-        """`length` is that of a step, in months."""
+    def __init__(self, block: Part, length: int, charged: Charged | None = None) -> None:
+        """`length` is that of a step, in months. Without `charged`, the part is a `Block`, which has its premiums."""
         self.block, batch = block, block.batch
         self.product, self.term = batch.product.as_billed, block.contract.dates.term
         self.reject = batch.faults.stage(block.rows)
-        self.contract = self._contract(None)
-        self.steps = Steps(length, max(self._end(self._contract(basis.expenses)) for basis in batch.bases))
+        self.contract = self.contract_with(None)
+        self.steps = Steps(length, max(self._end(self.contract_with(basis.expenses)) for basis in batch.bases))
         self.months = self.steps.months
         self.years = np.maximum(self.months - 1, 0) // 12
         """The policy year, from 0, that each date ends or lies in."""
         sums = np.zeros(len(block.rows)) + take(batch.points.sum_assured, block.rows)
-        gross = block.valuation.gross
-        with np.errstate(all="ignore"):  # a row that has been rejected may have an infinite price
-            self.premium = np.nan_to_num(in_money(gross.first, sums), posinf=0, neginf=0)[:, None]
-            """The first year's: as charged, or by equivalence."""
-            step = (
-                None if gross.step is None else np.nan_to_num(in_money(gross.step, sums), posinf=0, neginf=0)[:, None]
-            )
+        self.premium, step = charged or _by_equivalence(block, sums)
+        """The first year's: as charged, or by equivalence."""
         self.sizes = Sizes(sums[:, None], step, billed_ratio(batch.product.premium))
         self._models: dict[Any, JointLaw] = {}
         self._projections: dict[Basis, OnBasis] = {}
@@ -70,9 +83,9 @@ class Timeline:
             check_discounts(basis.interest, years_begun(self.steps.end), basis.place_of("/interest"))
             lapses = self.lapses(basis.lapses)
             projection = Projection(
-                self._model(basis), self.product.status, basis.interest, self.steps, lapses, self.sizes
+                self.model(basis), self.product.status, basis.interest, self.steps, lapses, self.sizes
             )
-            self._projections[basis] = OnBasis(projection, self._contract(basis.expenses))
+            self._projections[basis] = OnBasis(projection, self.contract_with(basis.expenses))
         return self._projections[basis]
 
     def lapses(self, yearly: tuple[float, ...]) -> Floats:
@@ -89,7 +102,7 @@ class Timeline:
         starts = [round(12 * cover.spec.start) for cover in self.product.covers if isinstance(cover, AnnuityCover)]
         return min([self.term or self.steps.end, self.steps.end, *starts])
 
-    def _model(self, basis: Basis) -> JointLaw:
+    def model(self, basis: Basis) -> JointLaw:
         key = basis.mortality, basis.mortality_factor, basis.fractional_ages, basis.dependence, basis.from_birth
         if key not in self._models:
             lives = [life.take(self.block.rows) for life in self.block.batch.lives_on[basis.mortality]]
@@ -97,7 +110,7 @@ class Timeline:
             self._models[key] = basis.model(lives, [throughout], years_begun(self.steps.end), self.reject)
         return self._models[key]
 
-    def _contract(self, expenses: Expenses | None) -> PolicyContract:
+    def contract_with(self, expenses: Expenses | None) -> PolicyContract:
         dates, rates = self.block.contract.dates, take(self.block.batch.points.loan_rate, self.block.rows)
         return (
             contract_for(self.product, expenses, dates)

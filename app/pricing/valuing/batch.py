@@ -30,12 +30,18 @@ BLOCK_CELLS = 24_000
 
 
 @dataclass(slots=True)
-class Block:
-    """Some rows of a batch, valued. The figures of a row that has a fault mean nothing."""
+class Part:
+    """Some rows of a batch that share a contract."""
 
     batch: "Batch"
     rows: Ints
     contract: PolicyContract
+
+
+@dataclass(slots=True)
+class Block(Part):
+    """Valued. The figures of a row that has a fault mean nothing."""
+
     lives: list[Lives]
     model: JointLaw
     valuation: Valuation

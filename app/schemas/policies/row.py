@@ -1,5 +1,6 @@
 """A portfolio's JSON row as the specification shows it, made from the declared fields."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any
 
 from pydantic import ConfigDict, Field, GetJsonSchemaHandler, GetPydanticSchema, create_model
@@ -16,23 +17,25 @@ def _meaning(field: RowField, key: str) -> str:
     return f"This policy's {field.name.replace('_', ' ')}{f': {field.wanted}' if field.wanted else ''}."
 
 
-_FIELDS: dict[str, Any] = {
-    key: (Annotated[field.holds | None, Field(description=_meaning(field, key))], None)
-    for field in (ID, *POLICY_FIELDS.values())
-    for key in (field.name, *field.other_keys)
-}
-_DESCRIBED = create_model(
-    "PolicyRow",
-    __doc__="One policy. A value that does not fit is this row's own error, and the other rows are priced.",
-    __config__=ConfigDict(extra="allow", defer_build=True),
-    **_FIELDS,
-)
+def described_row(name: str, fields: Mapping[str, RowField]) -> Any:
+    """Only described here. Its cells are checked as they are read into columns, so a bad one spoils no other row."""
+    described: dict[str, Any] = {
+        key: (Annotated[field.holds | None, Field(description=_meaning(field, key))], None)
+        for field in (ID, *fields.values())
+        for key in (field.name, *field.other_keys)
+    }
+    model = create_model(
+        name,
+        __doc__="One policy. A value that does not fit is this row's own error, and the other rows are priced.",
+        __config__=ConfigDict(extra="allow", defer_build=True),
+        **described,
+    )
+
+    def reference(_: CoreSchema, handler: GetJsonSchemaHandler) -> dict[str, Any]:
+        """Only a model within another schema is given a name of its own."""
+        return handler(list_schema(model.__pydantic_core_schema__))["items"]
+
+    return GetPydanticSchema(get_pydantic_json_schema=reference)
 
 
-def _reference(_: CoreSchema, handler: GetJsonSchemaHandler) -> dict[str, Any]:
-    """Only a model within another schema is given a name of its own."""
-    return handler(list_schema(_DESCRIBED.__pydantic_core_schema__))["items"]
-
-
-# Only described here. Its cells are checked as they are read into columns, so that a bad one spoils no other row.
-PolicyRow = Annotated[dict[str, Any], GetPydanticSchema(get_pydantic_json_schema=_reference)]
+PolicyRow = Annotated[dict[str, Any], described_row("PolicyRow", POLICY_FIELDS)]

@@ -1,0 +1,105 @@
+"""A valuation over HTTP: JSON rows or an uploaded file in, and JSON, CSV or xlsx out."""
+
+from io import BytesIO
+from typing import Any, cast
+
+import numpy as np
+
+from app.errors import moving_faults
+from app.jobs.chunks import Task
+from app.jobs.in_force import BookRun
+from app.jobs.portfolio import SECONDS_TO_WRITE_JSON_CELL, afford_reading, check_upload, json_rows
+from app.jobs.warned_file import WarnedFile
+from app.pricing.context import Context, Meter
+from app.pricing.explain.doubts import unused
+from app.pricing.explain.workings import made_with, record
+from app.pricing.in_force.book import Book, ValuedRows
+from app.pricing.in_force.holding import Values
+from app.pricing.in_force.resolved import PERIOD_MONTHS
+from app.pricing.in_force.totals import FLOW_COLUMNS
+from app.pricing.policies.rows import PolicyChunk
+from app.schemas.fields import CHUNK_ROWS
+from app.schemas.in_force.answer import ValuationAnswer, ValuedPolicy
+from app.schemas.in_force.request import ValuationRequest, ValuationUpload
+
+_ADVICE = "Send the policies in parts, or use `jiwa value`, which has no such limit."
+
+_Request = ValuationRequest | ValuationUpload
+
+
+def value_book(request: _Request, context: Context) -> ValuationAnswer:
+    run, rows = _run(request, context), list[ValuedPolicy]()
+    tasks = _planned(run, context, SECONDS_TO_WRITE_JSON_CELL)
+    run.value(tasks, lambda chunk, valued: rows.extend(_json_rows(chunk, valued)))
+    ledger = run.ledger
+    answer: ValuationAnswer = {
+        "totals": ledger.totals,
+        "warnings": ledger.warnings,
+        "cash_flows": ledger.cash_flows,
+        "groups": ledger.groups,
+        "rows": rows,
+    }
+    if request.output_decimal_mark:
+        answer["warnings"].append(unused("output_decimal_mark", "only a CSV answer has one"))
+    if run.policies.report:
+        answer["file"] = run.policies.report
+    if run.projection is not None:
+        answer["projection"] = run.projection
+    if request.detail == "full":
+        without_file = request.model_copy(update={"file": None}) if run.policies.report else request
+        answer["steps"], answer["basis"] = ledger.steps, record(without_file, run.valuation.tables)
+    else:
+        answer["made_with"] = made_with(run.valuation.tables)
+    return answer
+
+
+def valuation_file(file_format: str, request: _Request, context: Context) -> bytes:
+    from app.files.outputs.results import FORMATS
+    from app.files.outputs.valuation import ValuationFile
+
+    run, output = _run(request, context), BytesIO()
+    tasks = _planned(run, context, FORMATS[file_format].seconds_per_cell)
+    file = ValuationFile(file_format, output, run.policies.count, request)
+    run.value(tasks, file.write)
+    warnings = file.close(run.valuation, run.ledger, run.projection, run.policies.report)
+    if run.projection and file_format == "csv":
+        warnings.append(unused("projection_of", "a CSV answer has only the rows. Ask for JSON or xlsx"))
+    return WarnedFile(output.getvalue(), warnings)
+
+
+def _run(request: _Request, context: Context) -> BookRun:
+    if isinstance(request, ValuationRequest):
+        afford_reading(request.policies, request, context, _ADVICE)
+        return BookRun(request, request.policies, request, context)
+    with moving_faults(lambda fault: fault._replace(pointer="/file") if fault.code == "unused_column" else fault):
+        run = BookRun(request, request.file.content, request, context)
+    check_upload(run.policies, _ADVICE)
+    return run
+
+
+def _planned(run: BookRun, context: Context, seconds_per_cell: float) -> list[Task[ValuedRows]]:
+    """Every chunk is costed before any is valued."""
+    policies, tasks, months = run.policies, list[Task[ValuedRows]](), 0
+    meter, full = (
+        Meter(context, "/file" if policies.report else "/policies", _ADVICE),
+        policies.options.layout == "full",
+    )
+    cells = 3 + len(Values._fields) + len(policies.options.keep) + full * (4 + 2 * len(policies.uses.request.lives))
+    meter.spend(policies.count * cells * seconds_per_cell)
+    for chunk in run.chunks(CHUNK_ROWS):
+        book = Book(run.valuation, chunk.rows, show_applied=full)
+        meter.spend(book.seconds)
+        tasks.append((chunk, book.value))
+        months = max(months, book.months)
+    periods = (1 + len(run.ledger.names)) * months / PERIOD_MONTHS[run.valuation.terms.period]
+    meter.spend((periods + 2 * months * bool(run.valuation.terms.projection_of)) * len(FLOW_COLUMNS) * seconds_per_cell)
+    return tasks
+
+
+def _json_rows(chunk: PolicyChunk, valued: ValuedRows) -> list[ValuedPolicy]:
+    figures = {"duration_months": valued.duration, **valued.values._asdict()}
+    instead = {row: {"cancelled": True} for row in np.flatnonzero(valued.cancelled).tolist()}
+    rows: list[dict[str, Any]] = json_rows(chunk, figures, valued.faults, valued.applied, instead)
+    for row, group in zip(rows, chunk.texts.get("group", ()), strict=False):
+        row["group"] = group or ""
+    return cast(list[ValuedPolicy], rows)

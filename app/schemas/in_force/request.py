@@ -1,0 +1,53 @@
+"""The request to value a book in force."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from app.schemas.base import Detail, IsoDate, Request
+from app.schemas.basis.assumptions import Experience
+from app.schemas.in_force.rows import IN_FORCE_FIELDS
+from app.schemas.policies.policy import Policy
+from app.schemas.policies.portfolio import MAX_JSON_POLICIES, PolicyFileOptions, PortfolioOptions
+from app.schemas.policies.row import described_row
+from app.schemas.uploads import File
+
+MAX_GROUPS = 1000
+
+InForceRow = Annotated[dict[str, Any], described_row("InForceRow", IN_FORCE_FIELDS)]
+
+
+class ValuationTerms(Request):
+    """A product, and today's assumptions."""
+
+    product: Policy
+    """A policy request. It may leave out the fields that every row gives."""
+    assumptions: Experience
+    """Its interest and its expenses' inflation run from the valuation, and its lists by policy year."""
+    floor: Literal["zero", "cash_value", "none"]
+    """The least that is held for each policy."""
+    valuation_date: IsoDate | None = None
+    """The last day that is past. Rows with `issue_date` or `cancelled_on` need it."""
+    period: Literal["month", "quarter", "year"] = "year"
+    """The length of each row of cash flows."""
+    projection_of: Annotated[str, Field(min_length=1, max_length=300)] | None = None
+    """The id of one policy, whose monthly projection is then given too."""
+    detail: Detail = "full"
+
+
+class ValuationRequest(PortfolioOptions, ValuationTerms):
+    """A product, today's assumptions, and the policies in force."""
+
+    policies: Annotated[list[InForceRow], Field(min_length=1, max_length=MAX_JSON_POLICIES)]
+    """A portfolio's rows, whose ages are at issue.
+
+    Each has `duration_months` or `issue_date`, and `gross_annual` or `instalment`. It may also have
+    `premium_frequency`, `paid_up`, `group`, `cancelled_on`, and for each life `date_of_death_1` and so on.
+    """
+
+
+class ValuationUpload(PolicyFileOptions, ValuationTerms):
+    """A product, today's assumptions, and a file of the policies in force."""
+
+    file: File
+    """A CSV file or an xlsx workbook, with one row per policy."""

@@ -1,0 +1,111 @@
+"""What a row of a book in force has, beside the fields of a portfolio's row."""
+
+from dataclasses import replace
+from typing import Annotated
+
+import pydantic
+
+from app.schemas.base import MAX_YEARS, WHOLE, Flag, IsoDate, Money, Name
+from app.schemas.fields import Kind
+from app.schemas.product.benefits import MAX_LIVES
+from app.schemas.product.premium import Frequency
+from app.schemas.rows import ISSUE_DATE, POLICY_FIELDS, RowField
+
+
+def _meaning(value: float, *words: str) -> tuple[tuple[str, float], ...]:
+    return tuple((word, value) for word in words)
+
+
+DURATION = RowField(
+    "duration_months",
+    Kind.MONTHS,
+    ("duration mth", "duration m", "months in force", "elapsed months", "policy duration months"),
+    (
+        *("durasi bulan", "durasi bln", "durasi polis bulan", "usia polis bulan", "umur polis bulan"),
+        *("masa berjalan bulan", "lama berjalan bulan", "bulan berjalan"),
+    ),
+    hints=("duration", "durasi", "usia polis", "umur polis", "masa berjalan"),
+    optional=True,
+    holds=Annotated[int, pydantic.Strict(), pydantic.Field(ge=0, le=12 * MAX_YEARS), WHOLE],
+)
+GROSS_ANNUAL = RowField(
+    "gross_annual",
+    Kind.MONEY,
+    ("annual premium", "gross annual premium", "annual gross premium", "yearly premium", "single premium"),
+    ("premi tahunan", "premi bruto tahunan", "premi per tahun", "premi setahun", "premi tunggal", "premi sekaligus"),
+    hints=("premium", "premi", "gross premium", "premi bruto", "kontribusi"),
+    optional=True,
+    holds=Money,
+)
+INSTALMENT = RowField(
+    "instalment",
+    Kind.MONEY,
+    ("installment", "premium instalment", "premium installment", "instalment premium", "modal premium", "premium pp"),
+    ("premi berkala", "premi modal", "premi per pembayaran", "premi per bayar", "angsuran premi", "cicilan premi"),
+    optional=True,
+    holds=Money,
+)
+PREMIUM_FREQUENCY = RowField(
+    "premium_frequency",
+    Kind.CHOICE,
+    ("payment frequency", "premium mode", "payment mode", "mode of payment", "frequency"),
+    ("cara bayar", "cara bayar premi", "cara pembayaran", "cara pembayaran premi", "frekuensi bayar", "frekuensi"),
+    optional=True,
+    choices=(
+        *_meaning(1, "1", "yearly", "annual", "annually", "tahunan"),
+        *_meaning(2, "2", "halfyearly", "semiannual", "semiannually", "semesteran", "semester"),
+        *_meaning(4, "4", "quarterly", "triwulanan", "triwulan", "kuartalan", "kuartal"),
+        *_meaning(12, "12", "monthly", "bulanan"),
+    ),
+    holds=Frequency,
+    wanted="1, 2, 4 or 12",
+)
+PAID_UP = RowField(
+    "paid_up",
+    Kind.CHOICE,
+    ("is paid up", "reduced paid up"),
+    ("bebas premi", "polis bebas premi"),
+    hints=("status", "policy status", "status polis"),
+    optional=True,
+    choices=(*_meaning(1, "yes", "y", "true", "ya", "1"), *_meaning(0, "no", "n", "false", "tidak", "0")),
+    holds=Flag,
+    wanted="true if no more premiums are to come, and its `sum_assured` is the reduced one",
+)
+CANCELLED_ON = RowField(
+    "cancelled_on",
+    Kind.DATE,
+    ("cancellation date", "cancel date", "lapse date", "surrender date", "termination date"),
+    ("tanggal batal", "tgl batal", "tanggal pembatalan", "tgl pembatalan", "tanggal pelunasan", "tgl pelunasan"),
+    optional=True,
+    holds=IsoDate,
+)
+DATE_OF_DEATH = RowField(
+    "date_of_death",
+    Kind.DATE,
+    ("death date", "died on"),
+    ("tanggal meninggal", "tgl meninggal", "tanggal wafat", "tgl wafat", "tanggal kematian", "tgl kematian"),
+    optional=True,
+    holds=IsoDate,
+)
+GROUP = RowField(
+    "group",
+    Kind.TEXT,
+    ("cohort", "reporting group", "group of contracts"),
+    ("kelompok", "grup", "kohort", "kelompok kontrak"),
+    optional=True,
+    holds=Name,
+)
+_ISSUE_DATE = replace(
+    ISSUE_DATE,
+    english=(*ISSUE_DATE.english, "policy date"),
+    indonesian=(*ISSUE_DATE.indonesian, "tanggal terbit", "tgl terbit", "tanggal polis", "tgl polis"),
+)
+
+OWN_FIELDS = {
+    each.name: each
+    for each in (
+        *(DURATION, GROSS_ANNUAL, INSTALMENT, PREMIUM_FREQUENCY, PAID_UP, CANCELLED_ON, GROUP),
+        *(replace(DATE_OF_DEATH.of_life(life), place="") for life in range(MAX_LIVES)),
+    )
+}
+IN_FORCE_FIELDS = POLICY_FIELDS | {"issue_date": _ISSUE_DATE} | OWN_FIELDS
