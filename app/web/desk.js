@@ -2,7 +2,9 @@
 //
 // A job is `{id, title, introduction, action, spec, route, present}`, and may have:
 // - `examples`: the routes whose worked examples it offers. Such a job can also open a saved request.
-// - `start`: what the form holds at first, where there are no examples.
+// - `start`: what the form holds at first, where there are no examples. With `opensCalculated`, it serves as one.
+// - `opening()`: what the form holds at first in place of the first example, if anything.
+// - `probe(request)`: what is sent to check a saved request, where its route takes no `detail`.
 // - `policyAt`: the pointer at which its request holds the policy of the Policy tab.
 // - `restsOn`: the id of the job whose request stands at `policyAt`, if that is not the policy's.
 // - `compose(entered, policy)`: the request, where that is not simply what was entered.
@@ -16,12 +18,14 @@ import { examplesOf } from "./service.js";
 import { startingPoints } from "./starting-points.js";
 
 export class Desk {
-  constructor(job, policyDesk) {
+  constructor(job, policyDesk, nextSteps) {
     this.job = job;
     this.policyDesk = policyDesk;
     this.examples = (job.examples ?? []).flatMap(examplesOf);
-    this.form = new Form(job.spec, this.examples[0]?.request ?? job.start);
-    this.result = new Result(job);
+    this.opening = job.opening?.();
+    this.form = new Form(job.spec, this.opening || (this.examples[0]?.request ?? job.start));
+    this.result = new Result(job, nextSteps);
+    this.origin = make("div.origins");
     this.problems = make("div.problems", { role: "alert" });
     this.form.node.addEventListener("input", () => this.outdate());
     if (job.policyAt) policyDesk.form.node.addEventListener("input", () => this.outdate());
@@ -38,23 +42,30 @@ export class Desk {
       { noValidate: true, autocomplete: "off", "aria-label": job.title, onsubmit },
       make(
         "div.sheet",
+        { tabIndex: -1 },
         make("p.introduction", job.introduction),
-        job.policyAt && productView(this.policyDesk),
+        job.policyAt && !job.restsOn && productView(this.policyDesk),
         job.examples && startingPoints(this),
+        this.origin,
         this.form.node,
+        job.restsOn && productView(this.policyDesk),
       ),
       make("div.actions", this.problems, make("button.primary", job.action)),
     );
-    if (job.examples) queueMicrotask(() => this.calculate());
+    // A product that is being carried here has been put in the form by then.
+    const calculates = job.examples ? !this.opening : job.opensCalculated;
+    if (calculates) queueMicrotask(() => this.running || this.along || this.calculate());
     return make("div.desk", inputs, this.result.node);
   }
 
   /** Puts a request in the form, and calculates it. */
-  load(request) {
+  load(request, { calculate = true } = {}) {
     this.loading = true;
     this.form.write(request);
     this.loading = false;
-    return this.calculate();
+    if (calculate) return this.calculate();
+    fill(this.problems);
+    return this.result.reset();
   }
 
   outdate() {

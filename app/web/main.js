@@ -5,20 +5,26 @@ import { fill, make, sentence } from "./dom.js";
 import { aggregateJob } from "./jobs/aggregate.js";
 import { decrementJob } from "./jobs/decrement.js";
 import { fitJob } from "./jobs/fit.js";
+import { profitTestJob } from "./jobs/launch/profit-test.js";
+import { solvedCardJob } from "./jobs/launch/solved-card.js";
+import { ONWARD } from "./jobs/onward.js";
 import { policyJob } from "./jobs/policy.js";
 import { portfolioJob } from "./jobs/portfolio.js";
 import { rateCardJob } from "./jobs/rate-card.js";
+import { statesJob } from "./jobs/states/states.js";
 import { numberStyle, setNumberStyle } from "./results/format.js";
 import { loadService } from "./service.js";
 import { arrange } from "./shell/areas.js";
+import { nextSteps } from "./shell/carry.js";
 import { guard } from "./shell/unsaved.js";
 
 const AREAS = [
   {
     title: "Price",
     purpose: "What a cover costs, and why",
-    jobs: [policyJob, rateCardJob, decrementJob, aggregateJob, fitJob],
+    jobs: [policyJob, rateCardJob, statesJob, decrementJob, aggregateJob, fitJob],
   },
+  { title: "Launch", purpose: "From assumptions to a product on sale", jobs: [profitTestJob, solvedCardJob] },
   { title: "Sell", purpose: "From an application to its bill", jobs: [portfolioJob] },
 ];
 
@@ -32,7 +38,8 @@ function start() {
   function deskOf(id) {
     if (!desks.has(id)) {
       const job = jobs.find((each) => each.id === id);
-      const desk = new Desk(job, job === policyJob ? undefined : deskOf(job.restsOn ?? policyJob.id));
+      const base = job === policyJob ? undefined : deskOf(job.restsOn ?? policyJob.id);
+      const desk = new Desk(job, base, (call) => nextSteps(ONWARD[id] ?? [], call, desk, deskOf));
       desk.bringForward = () => page.show(id);
       guard(desk);
       desks.set(id, desk);

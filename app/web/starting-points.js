@@ -30,8 +30,12 @@ export function startingPoints(desk) {
       option.text = index === kept.size - 1 ? OWN : `Your earlier inputs, ${index + 1}`;
     });
     fill(fault);
+    fill(desk.origin);
+    desk.along = undefined;
   }
 
+  desk.keepInputs = () => replaceFields();
+  if (desk.opening) chooser.value = "";
   form.node.addEventListener("input", () => {
     edited = true;
     chooser.value = "";
@@ -82,6 +86,8 @@ async function checkedRequest(file, job) {
     .then(JSON.parse)
     .catch(() => null);
   if (request?.constructor !== Object) throw Refusal.at("", "It does not hold a request in JSON.");
-  await ask(job.route(request), { ...request, detail: "summary" });
-  return JSON.parse(JSON.stringify(request), (_, value) => value ?? undefined);
+  await ask(job.route(request), job.probe?.(request) ?? { ...request, detail: "summary" });
+  return withoutNulls(request);
 }
+
+export const withoutNulls = (request) => JSON.parse(JSON.stringify(request), (_, value) => value ?? undefined);

@@ -1,31 +1,23 @@
 // The policy as a product, priced for each row of a file.
 
-import { choice, file, lines } from "../form/fields.js";
+import { file, lines } from "../form/fields.js";
 import { group, section } from "../form/structures.js";
 import { said } from "../form/wording.js";
 import { money, numberStyle, plain } from "../results/format.js";
 import { table } from "../results/table.js";
-import { FROM_FILE, PEOPLE_OPTIONS, readingOptions } from "../specs/files.js";
+import { policyFileOptions } from "../specs/files.js";
 import { asProduct, describeProduct } from "./product.js";
 
 const COLUMNS =
   "CSV or xlsx, one row per policy, with English or Indonesian headings: " +
   "id, age, sex, date_of_birth, term, sum_assured and so on. For several lives, age_1, age_2, …";
 
-const termUnit = choice("Terms are in", { years: "Years", months: "Months" }, FROM_FILE);
-
-const endDate = choice(
-  "An end date is",
-  { last_day_with_cover: "The last day with cover" },
-  { blank: "The first day without cover" },
-);
-
 const spec = section(
   "Policies",
   group({
     file: file("File of policies", { hint: COLUMNS }),
     keep: lines("Columns to keep", { blank: "None", hint: "Headings for the downloads to repeat, one to a line." }),
-    options: readingOptions({ term_unit: termUnit, end_date_is: endDate, ...PEOPLE_OPTIONS }),
+    options: policyFileOptions(),
   }),
 );
 

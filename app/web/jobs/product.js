@@ -64,7 +64,7 @@ export function describeProduct(policy, varied = []) {
     lives.some((life) => life.rating) && "rated",
     lives.some((life) => life.improvement) && "improving",
     fixed("interest") && `interest: ${typeof interest === "number" ? percent(interest) : distinct([interest.type])}`,
-    expenses ? "with expenses" : "no expenses",
+    fixed("expenses") && (expenses ? "with expenses" : "no expenses"),
   ];
   return `Product: ${parts.filter(Boolean).join(" · ")}`;
 }

@@ -126,7 +126,7 @@ function compose({ axes }, entered) {
   };
 }
 
-const AXIS_NAMES = {
+export const AXIS_NAMES = {
   "/lives": "Ages",
   "/lives/0/age": "Age",
   "/term": "Term in years",
@@ -138,7 +138,9 @@ const AXIS_NAMES = {
 
 const AXIS_FIELDS = { "/lives": "age", "/lives/0/age": "age", "/premium/term": "premium_term" };
 
-function heading(path, value) {
+export const axisField = (path) => AXIS_FIELDS[path] ?? path.slice(1);
+
+export function heading(path, value) {
   if (path === "/lives") return value.map((life) => life.age).join(" & ");
   return path === "/interest" ? percent(value) : plain(value);
 }
@@ -204,7 +206,7 @@ function present(call) {
   return {
     subject: describeProduct(
       policy,
-      axes.map(({ path }) => AXIS_FIELDS[path] ?? path.slice(1)),
+      axes.map(({ path }) => axisField(path)),
     ),
     figures: [
       ["Cells priced", plain(rows.length - failed.length)],

@@ -10,8 +10,10 @@ import { requestView } from "./request.js";
 const FILE_NAMES = { xlsx: "workbook", csv: "CSV" };
 
 export class Result {
-  constructor(job) {
+  /** `nextSteps(call)` gives the buttons that carry the product on. */
+  constructor(job, nextSteps) {
     this.job = job;
+    this.nextSteps = nextSteps;
     this.status = make("p.status", { role: "status" });
     this.content = make("div.content");
     this.node = make(
@@ -54,6 +56,11 @@ export class Result {
     this.enter("refused", "No result. The form says what went wrong.");
   }
 
+  reset() {
+    this.clear();
+    this.enter("empty", this.invitation());
+  }
+
   /** `call` is `{route, request, answer, reword}`. */
   show(call) {
     this.call = call;
@@ -74,7 +81,7 @@ export class Result {
     const { signal } = (this.extras = new AbortController());
     const { call, job } = this;
     const { answer } = call;
-    const { subject, figures, views } = job.present({
+    const { subject, figures, views, withoutFormat } = job.present({
       ...call,
       askMore: (route, request) => ask(route, request, signal),
     });
@@ -88,12 +95,15 @@ export class Result {
       .map(([title, build]) => ({ title, build }));
     const details = tabs("Details", pages, (index) => (this.view = pages[index].title));
     const fault = make("p.fault", { role: "alert" });
-    const downloads = fileFormatsOf(call.route).map((format) => this.downloader(format, fault, signal));
+    const downloads = fileFormatsOf(call.route)
+      .filter((format) => format !== withoutFormat)
+      .map((format) => this.downloader(format, fault, signal));
     fill(
       this.content,
       subject && make("p.subject", subject),
       notices(answer.warnings, call.reword),
       headline(figures),
+      this.nextSteps(call),
       make("div.toolbar", details.bar, make("div.buttons", downloads)),
       fault,
       details.panels,

@@ -36,3 +36,15 @@ export const PEOPLE_OPTIONS = {
   p_means: choice("Sex P means", { female: "Perempuan (female)", male: "Pria (male)" }, FROM_FILE),
   one_means: choice("Sex 1 means", SEXES, FROM_FILE),
 };
+
+export const policyFileOptions = (more) =>
+  readingOptions({
+    term_unit: choice("Terms are in", { years: "Years", months: "Months" }, FROM_FILE),
+    end_date_is: choice(
+      "An end date is",
+      { last_day_with_cover: "The last day with cover" },
+      { blank: "The first day without cover" },
+    ),
+    ...PEOPLE_OPTIONS,
+    ...more,
+  });

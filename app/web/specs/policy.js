@@ -18,18 +18,16 @@ import { DEFAULT_TABLE, ageBasis, improvement, mortality, rating, sex } from "./
 import { cashValues, reserveRule } from "./rules.js";
 import { claimTiming, expenses, frequency, interest, premium, schedule } from "./valuation.js";
 
-const life = group({
-  given: merged(
-    variant("Age given as", [
-      withKey("Age", { age: whole("Age") }),
-      withKey("Date of birth", { date_of_birth: date("Date of birth") }),
-    ]),
-  ),
-  sex,
-  mortality,
-  rating,
-  improvement,
-});
+/** `open` are the choices of age that come first. */
+function lives(...open) {
+  const given = variant("Age given as", [
+    ...open,
+    withKey("Age", { age: whole("Age") }),
+    withKey("Date of birth", { date_of_birth: date("Date of birth") }),
+  ]);
+  const life = group({ given: merged(given), sex, mortality, rating, improvement });
+  return section("Lives", list("Life", life, { least: 1, most: 8, is: "lives", fresh: { mortality: DEFAULT_TABLE } }));
+}
 
 const status = (label, blank) =>
   variant(label, [
@@ -41,7 +39,7 @@ const status = (label, blank) =>
   ]);
 const ownStatus = status("Status", "The policy's");
 
-const size = (key, inMoney, asShare) =>
+export const size = (key, inMoney, asShare) =>
   merged(
     variant("Amount given as", [withKey("Share of the sum", { share: asShare }), withKey("Money", { [key]: inMoney })]),
   );
@@ -101,19 +99,22 @@ const benefit = variant("Pays", [
   }),
 ]);
 
-const contract = group({
-  length: merged(
-    variant("Term given in", [
-      { name: "Whole life", spec: group({}) },
-      withKey("Years", { term: whole("Term in years") }),
-      withKey("Months", { term_months: whole("Term in months") }),
-      withKey("An end date", { end_date: date("First day without cover") }),
-    ]),
-  ),
-  sum_assured: money("Sum assured", { blank: "None" }),
-  status: status("In force while", "All are alive (default)"),
-  interest,
-});
+/** `noTerm` says what it means to give no term. */
+function contract(noTerm) {
+  const length = variant("Term given in", [
+    { name: noTerm, spec: group({}) },
+    withKey("Years", { term: whole("Term in years") }),
+    withKey("Months", { term_months: whole("Term in months") }),
+    withKey("An end date", { end_date: date("First day without cover") }),
+  ]);
+  const fields = group({
+    length: merged(length),
+    sum_assured: money("Sum assured", { blank: "None" }),
+    status: status("In force while", "All are alive (default)"),
+    interest,
+  });
+  return merged(section("Term and interest", fields));
+}
 
 const ages = group({
   issue_date: date("Issue date", { blank: "YYYY-MM-DD" }),
@@ -145,10 +146,10 @@ const loss = variant("Its distribution", [
   },
 ]);
 
-export const policySpec = group({
-  lives: section("Lives", list("Life", life, { least: 1, most: 8, is: "lives", fresh: { mortality: DEFAULT_TABLE } })),
+const FIELDS = {
+  lives: lives(),
   dependence: section("Dependence", dependenceOr(exactly("Independent", undefined)), { optional: true }),
-  contract: merged(section("Term and interest", contract)),
+  contract: contract("Whole life"),
   benefits: section("Benefits", list("Benefit", benefit, { least: 1, most: 50 })),
   premium: premium({ status: status("Paid while", "The policy is in force") }),
   expenses: expenses({ per_claim: money("Per claim", { blank: "0" }) }),
@@ -160,4 +161,13 @@ export const policySpec = group({
     optional: true,
     hint: "The reserves are then conditional on these deaths. The premium does not change.",
   }),
+};
+
+export const policySpec = group(FIELDS);
+
+/** A policy that leaves its ages, and perhaps its term, to each application or row. */
+export const productPolicySpec = group({
+  ...FIELDS,
+  lives: lives({ name: "Each policy's own", spec: group({}), silent: true }),
+  contract: contract("Each policy's, else for life"),
 });

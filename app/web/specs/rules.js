@@ -9,32 +9,30 @@ import { expenses, interestOr } from "./valuation.js";
 const own = exactly("The policy's", undefined);
 
 /** Each field that is given replaces the policy's own. */
-export const assumptions = (more = {}) =>
-  group({
-    mortality: mortalityWith("Mortality", own, {
-      name: "One for each life",
-      fits: Array.isArray,
-      spec: list("Life", mortality, { least: 1, most: 8, forEach: "lives" }),
-    }),
-    improvement: improvementWith(own, {
-      name: "One for each life",
-      fits: Array.isArray,
-      spec: list("Life", improvementWith(), { least: 1, most: 8, forEach: "lives" }),
-    }),
-    mortality_factor: numbers("Mortality factor by year", "rate", { blank: "1" }),
-    dependence: dependenceOr(own, {
-      name: "Independent",
-      spec: group({ family: choice("Copula", { independence: "None" }, { always: true }) }),
-      fits: (given) => given.family === "independence",
-    }),
-    interest: interestOr(own),
-    fractional_ages: choice(
-      "Within a year of age",
-      { udd: "Uniform deaths", constant_force: "Constant force" },
-      { blank: "The policy's" },
-    ),
-    ...more,
-  });
+export const BASIS_FIELDS = {
+  mortality: mortalityWith("Mortality", own, {
+    name: "One for each life",
+    fits: Array.isArray,
+    spec: list("Life", mortality, { least: 1, most: 8, forEach: "lives" }),
+  }),
+  improvement: improvementWith(own, {
+    name: "One for each life",
+    fits: Array.isArray,
+    spec: list("Life", improvementWith(), { least: 1, most: 8, forEach: "lives" }),
+  }),
+  mortality_factor: numbers("Mortality factor by year", "rate", { blank: "1" }),
+  dependence: dependenceOr(own, {
+    name: "Independent",
+    spec: group({ family: choice("Copula", { independence: "None" }, { always: true }) }),
+    fits: (given) => given.family === "independence",
+  }),
+  interest: interestOr(own),
+  fractional_ages: choice(
+    "Within a year of age",
+    { udd: "Uniform deaths", constant_force: "Constant force" },
+    { blank: "The policy's" },
+  ),
+};
 
 export const lapsesAndExpenses = {
   lapses: numbers("Lapses by year", "rate", { blank: "None" }),
@@ -42,7 +40,7 @@ export const lapsesAndExpenses = {
 };
 
 const floor = choice("At least", { zero: "Zero", cash_value: "The cash value", none: "No floor" });
-const basis = (more) => section("Its own basis", assumptions(more), { optional: true, minor: true });
+const basis = (more) => section("Its own basis", group({ ...BASIS_FIELDS, ...more }), { optional: true, minor: true });
 
 const netRules = (more = {}) => [
   ofType("Net premium", "net", { ...more, assumptions: basis() }),

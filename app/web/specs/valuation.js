@@ -88,19 +88,19 @@ export const premium = (more = {}) =>
     { optional: true },
   );
 
-export const expenses = (more = {}) =>
-  section(
-    "Expenses",
-    group({
-      per_policy: numbers("Per policy", "money", { blank: "None" }),
-      per_mille: numbers("Per mille of the sum assured", "decimal", { blank: "None" }),
-      premium_share: numbers("Share of each premium", "rate", { blank: "None" }),
-      inflation: rate("Per-policy inflation", { blank: "0" }),
-      frequency: choice("Expenses paid", [
-        [1, "Yearly"],
-        [12, "Monthly"],
-      ]),
-      ...more,
-    }),
-    { optional: true, hint: "Lists go by policy year, and the last entry repeats: 40%; 15%; 3%." },
-  );
+export const expenseFields = (more) =>
+  group({
+    per_policy: numbers("Per policy", "money", { blank: "None" }),
+    per_mille: numbers("Per mille of the sum assured", "decimal", { blank: "None" }),
+    premium_share: numbers("Share of each premium", "rate", { blank: "None" }),
+    inflation: rate("Per-policy inflation", { blank: "0" }),
+    frequency: choice("Expenses paid", [
+      [1, "Yearly"],
+      [12, "Monthly"],
+    ]),
+    ...more,
+  });
+
+export const BY_YEAR = "Lists go by policy year, and the last entry repeats: 40%; 15%; 3%.";
+
+export const expenses = (more = {}) => section("Expenses", expenseFields(more), { optional: true, hint: BY_YEAR });

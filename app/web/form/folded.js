@@ -1,0 +1,30 @@
+// A section that starts folded whatever it holds, and then says in a few lines what that is.
+
+import { fill, make } from "../dom.js";
+import { called } from "./fields.js";
+import { outline } from "./outline.js";
+import { section } from "./structures.js";
+
+export const folded = (title, spec, { empty = "None", ...options } = {}) =>
+  called(title, () => {
+    const control = section(title, spec, options)();
+    const gist = make("div.gist");
+    const node = make("div.folded.wide", control.node, gist);
+
+    function show() {
+      const lines = outline(control);
+      for (const term of lines.querySelectorAll("dt")) term.hidden = term.textContent === title;
+      fill(gist, lines.hasChildNodes() ? lines : empty);
+    }
+
+    node.addEventListener("input", show);
+    return {
+      ...control,
+      node,
+      write(value) {
+        control.write(value);
+        control.node.open = false;
+        show();
+      },
+    };
+  });

@@ -1,0 +1,82 @@
+// Forms that follow from the service's specification, so that a field which is added there needs no line here.
+
+import { sentence } from "../dom.js";
+import { inWords } from "../results/format.js";
+import { service } from "../service.js";
+import { choice, constant, date, decimal, lines, money, numbers, rate, text, whole } from "./fields.js";
+import { group, list, section } from "./structures.js";
+
+const NUMBERS = { money, whole, rate, decimal };
+const DEFAULT = / Default: `(.*)`\.$/;
+
+/** A schema without its reference, and without the null that an optional field may also be. */
+export function resolved({ $ref, anyOf, ...own }) {
+  const forms = anyOf?.filter(({ type }) => type !== "null");
+  const inner = $ref ? service.schemas[$ref.split("/").at(-1)] : forms?.length === 1 && forms[0];
+  return inner ? { ...resolved(inner), ...own } : { anyOf, ...own };
+}
+
+/** The specification has no units, but money is what may be huge, and a rate is what must be small. */
+function kindOf(key, { type, maximum, exclusiveMaximum }) {
+  const most = maximum ?? exclusiveMaximum ?? Infinity;
+  if (type === "integer") return "whole";
+  return most > 1e6 ? "money" : most <= 20 && !key.includes("per_mille") ? "rate" : "decimal";
+}
+
+function choiceOf(label, values, byDefault, { names = {}, blank, ...options }) {
+  const pairs = values.map((value) => [value, names[value] ?? inWords(String(value))]);
+  const isDefault = ([value]) => String(value) === byDefault;
+  if (blank || !pairs.some(isDefault)) return choice(label, pairs, { blank: blank ?? "Choose…", ...options });
+  return choice(label, [...pairs.filter(isDefault), ...pairs.filter((pair) => !isDefault(pair))], options);
+}
+
+function fieldOf(key, schema, required, given) {
+  const { type, items, description = "" } = schema;
+  // Where the page has no words of its own for a field, the specification's explain it.
+  const hint = description && sentence(description.replace(DEFAULT, ""));
+  const { label = inWords(key), kind, ...options } = typeof given === "string" ? { label: given } : (given ?? { hint });
+  const byDefault = DEFAULT.exec(description)?.[1].replace(/\.0$/, "") ?? schema.default?.toString();
+  const typed = { blank: required ? undefined : (byDefault ?? "Not given"), ...options };
+  const chosen = { blank: required || byDefault ? undefined : "Not given", ...options };
+  if ("const" in schema) return constant(required ? schema.const : undefined);
+  if (schema.enum) return choiceOf(label, schema.enum, byDefault, chosen);
+  if (type === "boolean") {
+    return choiceOf(label, [false, true], byDefault, { names: { false: "No", true: "Yes" }, ...chosen });
+  }
+  if (type === "integer" || type === "number") return NUMBERS[kind ?? kindOf(key, schema)](label, typed);
+  if (type === "string") return (schema.format === "date" ? date : text)(label, typed);
+  if (schema.properties) return section(label, group(fieldsOf(schema)), { optional: !required, minor: true });
+  const item = items && resolved(items);
+  if (item?.properties) return list(label, group(fieldsOf(item)), { most: schema.maxItems });
+  if (item?.type === "string") return lines(label, typed);
+  if (item?.type) return numbers(label, kind ?? kindOf(key, item), typed);
+  throw new Error(`No field follows from the schema of ${key}. Give it a spec.`);
+}
+
+/**
+ * A spec for each property of an object's schema. `given` says more of some, and puts them first: a label, the options
+ * `{label, kind, names, blank, hint}`, a whole spec, or null to leave the field out.
+ */
+export function fieldsOf({ properties, required = [] }, given = {}) {
+  const keys = new Set([...Object.keys(given), ...Object.keys(properties)]);
+  const specOf = (key) =>
+    typeof given[key] === "function"
+      ? given[key]
+      : fieldOf(key, resolved(properties[key]), required.includes(key), given[key]);
+  const wanted = (key) =>
+    key !== "detail" && given[key] !== null && (key in properties || typeof given[key] === "function");
+  return Object.fromEntries([...keys].filter(wanted).map((key) => [key, specOf(key)]));
+}
+
+/** The form of the specification's object `name`. `arrange(fields)` may put its fields into sections. */
+export const followed =
+  (name, given, arrange = (fields) => fields) =>
+  () =>
+    group(arrange(fieldsOf(service.schemas[name], given)))();
+
+/** The alternative of a variant that is the specification's object `name`, which has this `type`. */
+export const followedType = (title, type, name, ...rest) => ({
+  name: title,
+  spec: followed(name, ...rest),
+  fits: (given) => given.type === type,
+});

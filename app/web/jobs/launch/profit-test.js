@@ -1,0 +1,102 @@
+// What a premium earns, or the premium that earns a target.
+
+import { factor, fixed, money, percent, plain } from "../../results/format.js";
+import { illustration } from "../../results/illustration.js";
+import { table } from "../../results/table.js";
+import { profitSpec } from "../../specs/profit.js";
+import { describeProduct } from "../product.js";
+import { profitPlots, runningNpv } from "./profit-plots.js";
+
+const ROUTE = "/v1/profit-tests/run";
+
+export const asRate = (value) => (value === null ? "None" : `${fixed(100 * value, 2)}%`);
+const asYears = (value) => (value === null ? "Never" : `${fixed(value, value % 1 ? 2 : 0)} years`);
+
+export const targetOf = ({ measure, target }) =>
+  ({
+    margin: `a margin of ${percent(target)}`,
+    irr: `an IRR of ${percent(target)}`,
+    npv: `an NPV of ${money(target)}`,
+  })[measure];
+
+function projectionTable({ request, answer: { projection } }) {
+  const running = runningNpv(projection, request.risk_discount_rate);
+  const amounts = (group, titles) =>
+    Object.entries(titles).map(([key, title]) => ({ group, title, value: (row) => row[key], format: money }));
+  return table(
+    "Projection",
+    [
+      { title: "Time", value: (row) => row.time, format: plain },
+      { title: "In force at start", value: (row) => row.in_force, format: factor },
+      amounts("For each policy in force at the step's start", {
+        premiums: "Premiums",
+        expenses: "Expenses",
+        benefits: "Benefits",
+        surrenders: "Surrenders",
+        interest: "Interest",
+        profit: "Profit",
+      }),
+      amounts("At its end", { reserve: "Reserve", cash_value: "Cash value", capital: "Capital" }),
+      amounts("For each policy issued", { signature: "Signature" }),
+      { group: "For each policy issued", title: "Running NPV", value: (_, index) => running[index], format: money },
+    ],
+    projection,
+    "The first row is time 0. Profit is before tax, and the signature is after tax and capital.",
+  );
+}
+
+const sensitivitiesTable = ({ measures, sensitivities }) =>
+  table(
+    "Sensitivities",
+    [
+      { title: "Experience", value: (row) => row.name },
+      { title: "NPV", value: (row) => row.npv, format: money },
+      { title: "Change", value: (row) => row.npv - measures.npv, format: money },
+      { title: "Margin", value: (row) => row.margin, format: asRate },
+      { title: "IRR", value: (row) => row.irr, format: asRate },
+      { title: "Payback", value: (row) => row.payback ?? "Never", format: asYears },
+    ],
+    [{ name: "As expected", ...measures }, ...sensitivities],
+  );
+
+function present(call) {
+  const { request, answer } = call;
+  const { premium, measures } = answer;
+  const source = request.solve
+    ? `Solved for ${targetOf(request.solve)}`
+    : request.policy.premium?.amount
+      ? "As charged"
+      : "By equivalence";
+  const note = describeProduct(request.policy, ["expenses"]);
+  const particulars = [
+    ["First year's premium", money(premium.gross_annual)],
+    ["First bill", money(premium.instalment)],
+  ];
+  return {
+    figures: [
+      ["First year's premium", money(premium.gross_annual), source],
+      premium.instalment !== premium.gross_annual && ["First bill", money(premium.instalment)],
+      ["NPV", money(measures.npv, premium.gross_annual), `At ${percent(request.risk_discount_rate)}`],
+      ["Margin", asRate(measures.margin)],
+      ["IRR", asRate(measures.irr)],
+      ["Payback", asYears(measures.payback)],
+    ],
+    views: {
+      Plots: () => profitPlots(call),
+      Projection: () => projectionTable(call),
+      Sensitivities: answer.sensitivities?.length > 0 && (() => sensitivitiesTable(answer)),
+      Illustration: answer.illustration && (() => illustration(answer.illustration, { particulars, note })),
+    },
+  };
+}
+
+export const profitTestJob = {
+  id: "profit-test",
+  title: "Profit test",
+  introduction: "What one policy earns if things go as you expect, or the premium that earns your target.",
+  action: "Test",
+  spec: profitSpec,
+  examples: [ROUTE],
+  route: () => ROUTE,
+  present,
+};

@@ -1,0 +1,44 @@
+// What the buyer pays and gets in each year, on the page and on paper.
+
+import { button, fill, make } from "../dom.js";
+import { money, plain } from "./format.js";
+import { facts, table } from "./table.js";
+
+const COLUMNS = {
+  premium: "Premium",
+  premiums_paid: "Paid so far",
+  death_benefit: "On death",
+  survival_benefit: "On survival",
+  cash_value: "Cash value",
+  paid_up_sum_assured: "Paid-up sum",
+  reserve: "Reserve",
+};
+const NOTE = "Premiums are not rounded. A death is in the year's last month, and values are at the year's end.";
+
+function yearsTable(rows, keys) {
+  const columns = keys
+    .filter((key) => rows.some((row) => row[key]))
+    .map((key) => ({ title: COLUMNS[key], value: (row) => row[key], format: money }));
+  return table("Year by year", [{ title: "Year", value: (row) => row.year, format: plain }, columns], rows, NOTE);
+}
+
+/** While `#paper` holds something, it is all that is printed. */
+function print(...content) {
+  const paper = document.getElementById("paper");
+  fill(paper, content);
+  addEventListener("afterprint", () => fill(paper), { once: true });
+  window.print();
+}
+
+/** `particulars` are `[name, text]`, and say whose illustration it is. The insurer's reserve is not printed. */
+export function illustration(rows, { title = "Illustration", particulars, note }) {
+  const forBuyer = Object.keys(COLUMNS).filter((key) => key !== "reserve");
+  const sheet = (keys) => [facts(title, particulars, note), rows?.length > 0 && yearsTable(rows, keys)];
+  return [
+    make(
+      "div.block.buttons",
+      button("Print the illustration", () => print(sheet(forBuyer))),
+    ),
+    sheet(Object.keys(COLUMNS)),
+  ];
+}
