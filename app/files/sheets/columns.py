@@ -11,7 +11,7 @@ from app.files.grids.grid import HEAD_LINES, MAX_COLUMNS, STORED, Grid, Row, quo
 from app.files.grids.source import Source, is_workbook, too_large
 from app.files.grids.xlsx_grid import SheetGrid, sheet_grids
 from app.files.sheets.headings import Column, Layout, Vocabulary, find_layout, squeezed, words_of
-from app.schemas.fields import Kind
+from app.schemas.fields import CHUNK_ROWS, Kind
 from app.schemas.files import FileOptions
 from app.schemas.workings import Notice
 
@@ -19,6 +19,7 @@ SCALE_IN_TITLE = r"(?i)\b(dalam|dlm|in)\s+(rp\.?\s*|idr\s*)?(ribu|juta|mil[iy]ar
 _NOT_A_DATE = (
     rf"(?i)(?:rp|idr).*|{STORED}?(?:\d\d?|(?!(?:19|20)\d\d[01]\d[0-3]\d$)\d{{7,}}|\d+(?:[.,]\d{{3}})+)(?:[.,]\d\d?)?"
 )
+_NEVER = r"\b9999(?:\b|1231)"  # the year in which a policy system ends whole-life cover
 _DATE = r"(?i)\W*(?:\d{4}-\d\d?-\d|\d\d?[-/. ]+(?:\d\d?|[a-z]{3,9})[-/., ]+\d\d(?:\d\d)?\b|[a-z]{3,9} \d\d?, \d{4})"
 _WORDS_OF_KIND = {Kind.DATE: {"tanggal", "tgl", "date"}, Kind.RATE: {"bunga", "interest", "rate", "percent", "margin"}}
 
@@ -135,13 +136,25 @@ def plausible(columns: list[Column], below: list[Row], warnings: list[Notice]) -
     return kept
 
 
+def without_empty(columns: list[Column], below: list[Row], grid: Grid, layout: Layout) -> list[Column]:
+    """A form may have a loose column that nobody fills in. Where its first cells are empty, the rest are searched."""
+    filled = {position for row in below for position, cell in enumerate(row.cells) if cell}
+    empty = [each for each in columns if each.loose and not each.field.optional and each.position not in filled]
+    for block in grid.blocks(len(layout.headings), CHUNK_ROWS) if empty else ():
+        cells = block.filter(block["line"] > layout.rows[-1].line)
+        empty = [column for column in empty if not cells[str(column.position)].str.contains(r"\S").any()]
+        if not empty:
+            break
+    return [column for column in columns if column not in empty]
+
+
 def _may_be(column: Column, cell: str) -> bool:
     kind = column.field.kind
     if kind is Kind.RATE and re.search(
         rf"(?i)^(?:rp|idr|{STORED}?[1-9](?:\d{{3}}|\d{{0,2}}(?:[.,]\d{{3}}){{2}}))", cell
     ):
         return False
-    if kind is Kind.DATE and re.fullmatch(_NOT_A_DATE, cell):
+    if kind is Kind.DATE and (re.fullmatch(_NOT_A_DATE, cell) or re.search(_NEVER, cell)):
         return False
     return kind in (Kind.TEXT, Kind.SEX, Kind.CHOICE) or bool(re.search(r"[\d#]", cell))
 

@@ -27,7 +27,15 @@ from app.files.grids.grid import Grid, column_letters, quoted
 from app.files.grids.source import Source
 from app.files.sheets.body import Body
 from app.files.sheets.cells import read_as_shown, read_cells, read_text
-from app.files.sheets.columns import choose_grid, near_misses, one_per_field, open_grids, plausible, understood_columns
+from app.files.sheets.columns import (
+    choose_grid,
+    near_misses,
+    one_per_field,
+    open_grids,
+    plausible,
+    understood_columns,
+    without_empty,
+)
 from app.files.sheets.conventions import DATE_ORDER, Conventions
 from app.files.sheets.headings import Column, Layout, Vocabulary, is_figure, squeezed
 from app.files.sheets.survey import Survey
@@ -148,6 +156,7 @@ def open_among(
     grid, head, layout = choose_grid(grids, vocabulary)
     below, warnings = [row for row in head if row.line > layout.rows[-1].line], list[Notice]()
     found = plausible(understood_columns(layout, vocabulary), below, warnings)
+    found = without_empty(found, below, grid, layout)
     found = one_per_field(arrange(found) if arrange else found, warnings)
     columns = [column for column in found if not column.aside]
     body = Body(grid, layout, found, vocabulary, head, isinstance(options, ReadOptions), _positions(keep, layout))

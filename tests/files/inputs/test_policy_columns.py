@@ -182,6 +182,7 @@ def test_a_remaining_term_goes_only_with_a_present_age():
         ("entry_date", "2019-01-15", False),
         ("EM (kelas)", "B", True),
         ("EM (‰)", "2", True),
+        ("Jumlah Polis", "", False),
         ("Substandard", "Y", True),
         ("Jumlah", "25", True),
         ("Extra Mortality;EM", "50%;25%", True),
@@ -193,6 +194,18 @@ def test_a_loose_heading_never_stops_a_file(more, cells, warned):
     assert [answer["totals"]["net_single"]] == THREE_YEARS
     assert answer["file"]["other_columns"] == more.split(";")
     assert codes(answer) == ["column_not_read"] * warned
+
+
+@pytest.mark.parametrize("cell", ["", "-", "Seumur hidup", "31/12/9999"])
+def test_a_whole_life_list_with_a_column_for_end_dates(cell):
+    answer = priced(DATED, f"dob;UP;Tanggal Akhir\n1985-08-17;1000000;{cell}\n")
+    assert figures(answer) == figures(priced(DATED, "dob;UP\n1985-08-17;1000000\n"))
+    assert codes(answer) == ["column_not_read"] * bool(cell) + ["taken_from_product"]
+
+
+def test_a_column_that_is_filled_only_far_down_is_read():
+    answer = priced(DATED, "dob;UP;Tanggal Akhir\n" + "1985-08-17;1000000;\n" * 300 + "1985-08-17;1000000;2029-01-05\n")
+    assert figures(answer) == ["empty_cell"] * 300 + [approx(single_premium(40, 3))]
 
 
 def test_a_loose_heading_yields_and_amounts_are_no_rates():
