@@ -148,6 +148,7 @@ PORTFOLIOS = [
         }
         for credibility in ({"type": "buhlmann", "k": 12}, {"type": "limited_fluctuation", "full": 1082})
     ),
+    {"members": [{"q": 0.01, "benefit": 5}], "premium": {}, "retentions": [{"share_of_mean": 1.1}]},
 ]
 
 

@@ -57,11 +57,13 @@ def test_a_name_stays_text_in_tables_plots_and_the_curl_command(bench, tmp_path)
 
 def test_aggregate_claims_under_several_shock_probabilities(bench):
     bench.tab("Aggregate claims")
+    bench.example("three sites")
+    bench.tab("Plots")
     assert bench.figure("Expected claims") == "677,175,000.00"
     assert sum(bench.plot("Distribution of total claims")["Shock 1%, as entered"].values()) == pytest.approx(1, 0.011)
     bench.tab("Figures")
-    assert bench.rows("Stop-loss covers")[0][3:5] == ["101,617,507.39", "68,067,379.32"]
-    bench.example(1)
+    assert bench.rows("Stop-loss covers")[0][4:6] == ["101,617,507.39", "68,067,379.32"]
+    bench.example("Three policies")
     bench.tab("Plots")
     bench.enter({"Global shock probabilities to compare": "0; 10%"})
     bench.press("Redraw")
@@ -78,14 +80,14 @@ def test_aggregate_claims_under_several_shock_probabilities(bench):
 def test_a_class_shock_shows_its_faults_under_its_name(bench):
     bench.tab("Aggregate claims")
     bench.tab("Request")
-    bench.example(0)
+    bench.example("three sites")
     bench.enter({"Class": "a/b", "Share struck": "2"}, "Class shock 1")
     bench.press()
     assert "at most 1" in bench.description("Share struck", "Class shock 1")
     bench.enter({"Class": "plant", "Share struck": ""}, "Class shock 1")
     bench.press()
     assert "twice" in bench.description("Class", "Class shock 1")
-    bench.example(0)
+    bench.example("three sites")
 
 
 def test_members_from_a_file(bench, client, tmp_path):
@@ -96,7 +98,7 @@ def test_members_from_a_file(bench, client, tmp_path):
     path.write_bytes(content)
     bench.tab("Aggregate claims")
     bench.tab("Request")
-    bench.example(2)
+    bench.example("Random benefits")
     bench.enter({"Members from": "A file", "File of members": path, "Common table": "tmi-2019"})
     bench.press()
     assert bench.figure("Expected claims") == f"{mean:,.2f}"

@@ -101,3 +101,15 @@ def test_a_table_for_one_sex_does_not_serve_a_couples_reserves(bench, path):
     choose(bench, "Wanita")
     bench.press()
     assert "would serve a man" in bench.description(CHOOSER)
+
+
+def test_a_file_of_both_sexes_on_one_column_is_warned_of(bench, path):
+    members = {"name": "staff.csv", "mimeType": "text/csv", "buffer": b"age,sex,benefit\n40,male,9\n40,female,9\n"}
+    bench.tab("Aggregate claims")
+    bench.tab("Request")
+    bench.example("Random benefits")
+    bench.enter({"Members from": "A file", "File of members": members})
+    bench.enter({"Common table": "Your own table", "Table file": path})
+    choose(bench, "Pria")
+    bench.press()
+    assert "serves every member" in bench.shown(".result .warnings").inner_text()

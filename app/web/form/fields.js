@@ -95,6 +95,21 @@ export const whole = numberField("whole");
 export const rate = numberField("rate");
 export const decimal = numberField("decimal");
 
+/** An amount, or a percentage `of` something, which is read as `{share}`. */
+export const moneyOrShare = (label, of, options = {}) =>
+  typedField(label, options, {
+    parse: (typed) => (/[%‰]/.test(typed) ? { share: readNumber(typed, "rate") } : readNumber(typed, "money")),
+    print: (value) => (typeof value === "number" ? writeNumber(value, "money") : asPercentage(value.share)),
+    explain(value, typed) {
+      if (typeof value !== "number") return `Read as ${asPercentage(value.share)} of ${of}`;
+      return typed === writeNumber(value, "money") ? "" : `Read as ${writeNumber(value, "money")}`;
+    },
+  });
+
+/** The power goes into the text, so that 1.1 is 110% and not 110.00000000000001%. */
+const asPercentage = (share) =>
+  `${Number(share.toExponential().replace(/e(.*)/, (_, power) => `e${Number(power) + 2}`))}%`;
+
 /** Names a life by its number, and stays with that person when another is removed. */
 export const lifeNumber = (label) =>
   called(label, () => {

@@ -22,7 +22,7 @@ export function outline(form, without = []) {
     const part = field.closest(".section > .fields > .list > .items > .item") ?? section;
     lines.set(part, [...(lines.get(part) ?? []), entry]);
   }
-  const shown = ([label, value], index) => [index > 0 && " · ", `${label}: `, make("strong", value)];
+  const shown = ([label, value]) => make("span", `${label}: `, make("strong", value), " ");
   return make(
     "dl.outline",
     [...lines].map(([part, entries]) => make("div", make("dt", part?.dataset.name), make("dd", entries.map(shown)))),

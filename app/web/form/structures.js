@@ -117,6 +117,7 @@ export const variant = (label, alternatives, options) =>
           : [pointer];
         for (const key of keys) reading.places.set(key, place);
         for (const { key, keyLabel } of alternatives) if (keyLabel) reading.labels.set(below(pointer, key), keyLabel);
+        for (const { name, value } of alternatives) reading.choices.set(value, name);
         const { label: own } = alternatives[select.selectedIndex].spec;
         if (own && alternatives[select.selectedIndex].silent) reading.labels.set(pointer, own);
         return chosen().read(reading, pointer);
@@ -134,6 +135,7 @@ export const variant = (label, alternatives, options) =>
 /** The alternative that is exactly this value. Undefined leaves the field out. */
 export const exactly = (name, value) => ({
   name,
+  value,
   silent: value === undefined,
   spec: constant(value),
   fits: (given) => given === value,

@@ -32,7 +32,7 @@ function labelOf(name, pointer, labels) {
 /** `reading` knows the form's labels. A name that it does not know stays as it is. */
 export function withLabels(detail, pointer, { labels, choices }) {
   const named = detail.replace(/"[^"]*"|`([^`]*)`/g, (whole, name) => {
-    const label = name && labelOf(name, pointer ?? "", labels);
+    const label = name ? labelOf(name, pointer ?? "", labels) : whole.includes("_") && choices.get(whole.slice(1, -1));
     return label ? `“${label}”` : whole;
   });
   const chosen = (value) => (choices.has(value) ? `“${choices.get(value)}”` : value);

@@ -4,6 +4,7 @@ import { factor, fixed, general, inWords, money, percent, plain } from "../resul
 import { facts, table } from "../results/table.js";
 import { aggregateSpec } from "../specs/aggregate.js";
 import { aggregatePlots } from "./aggregate-plots.js";
+import { isScheme, schemeFigures, schemeTables } from "./aggregate-scheme.js";
 
 const ROUTE = "/v1/aggregate-claims/distribution";
 const COMPARISONS = { independent: "If independent", without_shocks: "Without shocks" };
@@ -29,6 +30,11 @@ function figureTables(answer) {
         "Stop-loss covers",
         [
           { title: "Retention", value: (row) => row.retention, format: money },
+          answer.mean > 0 && {
+            title: "Of the mean",
+            value: (row) => row.retention / answer.mean,
+            format: share,
+          },
           { title: "Limit", value: (row) => row.limit ?? "None", format: money },
           { title: "Chance of a claim", value: (row) => row.exceedance, format: factor },
           { group: "Net premium", title: "As entered", value: (row) => row.premium, format: money },
@@ -98,17 +104,28 @@ function distributionTables({ distribution, accuracy }) {
   ];
 }
 
+/** The form cannot see the sexes in a file, so it cannot hold an uploaded table to them. */
+function oneTableForBoth({ request, answer }) {
+  const heading = request.mortality?.type === "table" && answer.file?.columns.sex;
+  const detail = `Your own table is one column of rates. It serves every member, whatever "${heading}" says.`;
+  return heading ? [{ code: "sexes_not_used", detail }] : [];
+}
+
 function present(call) {
   const { answer } = call;
   const highest = answer.risk_measures.toSorted((first, second) => first.level - second.level).at(-1);
   return {
+    warnings: oneTableForBoth(call),
+    withoutFormat: !answer.premium && "xlsx",
     figures: [
+      ...schemeFigures(answer),
       ["Expected claims", money(answer.mean)],
       ["Standard deviation", money(answer.standard_deviation)],
       ["Probability of no claim", factor(answer.probability_of_no_claim)],
       highest && [`Value at risk, ${percent(highest.level)}`, money(highest.var), `Tail value ${money(highest.tvar)}`],
     ],
     views: {
+      Scheme: isScheme(answer) && (() => schemeTables(call)),
       Plots: () => aggregatePlots(call),
       Figures: () => figureTables(answer),
       Distribution: () => distributionTables(answer),
@@ -119,7 +136,7 @@ function present(call) {
 export const aggregateJob = {
   id: "aggregate",
   title: "Aggregate claims",
-  introduction: "A portfolio's total claims in one year, under shocks that strike many members together.",
+  introduction: "A group's total claims in one year, under shocks that strike many members together, and its premium.",
   action: "Calculate",
   spec: aggregateSpec,
   examples: [ROUTE],

@@ -4,6 +4,7 @@ import { factor, plain } from "../results/format.js";
 import { table } from "../results/table.js";
 import { flowTables, premiumFigures, reservesTable, valueTables } from "../results/valuation.js";
 import { policySpec } from "../specs/policy.js";
+import { lossView } from "./policy-loss.js";
 import { policyPlots } from "./policy-plots.js";
 
 const ROUTE = "/v1/policies/price";
@@ -45,6 +46,7 @@ function present(call) {
       Values: () => valueTables(answer, benefits, request.premium),
       Schedule: () => [factorsTable(answer), flowTables(answer, benefits)],
       Reserves: () => reservesTable(answer, condition),
+      Loss: answer.loss && (() => lossView(call)),
     },
   };
 }

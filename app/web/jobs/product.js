@@ -40,21 +40,20 @@ function premiumsOf({ premium: { term, frequency = 1 } = {} }) {
   return term === 1 && frequency === 1 ? "single premium" : `premiums for ${term ? years(term) : "the term"}`;
 }
 
-/** One line on a product. `varied` names the fields that an axis or a file's column replaces. */
+/** One line on a product. `varied` names the fields that an axis or a file's column replaces, or is `ages`. */
 export function describeProduct(policy, varied = []) {
   const { lives, benefits, dependence, interest, expenses, sum_assured } = policy;
-  const fixed = (...names) => !varied.some((name) => names.includes(name.replace(/_\d+$/, "")));
+  const fixed = (...names) => !varied.some((name) => names.includes(name));
   const tables = lives.map(({ mortality }) => mortality.id ?? mortality.type ?? mortality);
-  const person = ({ sex, age, date_of_birth }) =>
-    [
-      (fixed("sex") && SEXES[sex]) || "life",
-      fixed("age", "date_of_birth") && (age === undefined ? `born ${date_of_birth}` : `aged ${age}`),
-    ]
-      .filter(Boolean)
-      .join(" ");
+  function person({ sex, age, date_of_birth }, index) {
+    const own = (...names) => names.flatMap((name) => [`${name}_${index + 1}`, ...(index ? [] : [name])]);
+    const who = fixed(...own("sex")) ? (SEXES[sex] ?? "life") : "man or woman";
+    if (!fixed("ages", ...own("age", "date_of_birth"))) return who;
+    return `${who} ${age === undefined ? `born ${date_of_birth}` : `aged ${age}`}`;
+  }
   const copula = FAMILIES[dependence?.family];
   const parts = [
-    `${lives.length === 1 ? "one" : `${lives.length} lives:`} ${lives.map(person).join(" and ")}`,
+    `${lives.length === 1 ? "one" : `${lives.length} lives:`} ${lives.map(person).join(", ")}`,
     lives.length > 1 && (copula ? `${copula} copula` : "independent"),
     `benefits: ${distinct(benefits.map(({ type }) => type))}`,
     fixed("sum_assured") && sum_assured && `sum assured: ${plain(sum_assured)}`,

@@ -136,7 +136,7 @@ export const AXIS_NAMES = {
   "/sum_assured": "Sum assured",
 };
 
-const AXIS_FIELDS = { "/lives": "age", "/lives/0/age": "age", "/premium/term": "premium_term" };
+const AXIS_FIELDS = { "/lives": "ages", "/lives/0/age": "age", "/premium/term": "premium_term" };
 
 export const axisField = (path) => AXIS_FIELDS[path] ?? path.slice(1);
 

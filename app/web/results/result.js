@@ -81,7 +81,13 @@ export class Result {
     const { signal } = (this.extras = new AbortController());
     const { call, job } = this;
     const { answer } = call;
-    const { subject, figures, views, withoutFormat } = job.present({
+    const {
+      subject,
+      figures,
+      views,
+      withoutFormat,
+      warnings = [],
+    } = job.present({
       ...call,
       askMore: (route, request) => ask(route, request, signal),
     });
@@ -101,7 +107,7 @@ export class Result {
     fill(
       this.content,
       subject && make("p.subject", subject),
-      notices(answer.warnings, call.reword),
+      notices([...answer.warnings, ...warnings], call.reword),
       headline(figures),
       this.nextSteps(call),
       make("div.toolbar", details.bar, make("div.buttons", downloads)),

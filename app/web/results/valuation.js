@@ -28,7 +28,9 @@ export function premiumFigures({ request, answer }) {
     [
       `Net ${kind}`,
       hasExpenses(answer) && `gross ${money(other.gross_annual)}`,
-      key !== "level" && other.net_annual > 0 && `as entered ${change(premium.net_annual / other.net_annual - 1)}`,
+      key !== "level" &&
+        premium.net_annual > 0 &&
+        `${change(other.net_annual / premium.net_annual - 1)} on this policy`,
     ]
       .filter(Boolean)
       .join("; "),

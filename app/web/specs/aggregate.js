@@ -1,21 +1,10 @@
 // The form of a portfolio whose total claims in one year are wanted.
 
-import { choice, date, decimal, file, money, numbers, rate, text, whole } from "../form/fields.js";
-import {
-  asNumber,
-  exactly,
-  group,
-  list,
-  merged,
-  named,
-  ofType,
-  reshaped,
-  section,
-  variant,
-  withKey,
-} from "../form/structures.js";
+import { choice, date, file, money, moneyOrShare, numbers, rate, text, whole } from "../form/fields.js";
+import { exactly, group, list, merged, named, reshaped, section, variant, withKey } from "../form/structures.js";
 import { PEOPLE_OPTIONS, readingOptions } from "./files.js";
 import { DEFAULT_TABLE, ageBasis, mortalityWith, rating, sex } from "./mortality.js";
+import { schemeSections } from "./scheme.js";
 
 const mortality = mortalityWith("Mortality", exactly("The common table", undefined));
 
@@ -23,11 +12,15 @@ const member = group({
   count: whole("Members", { blank: "1" }),
   class: text("Class", { blank: "None" }),
   id: reshaped(text("Id", { blank: "None" }), String, String),
-  benefit: variant("Benefit is", [
-    asNumber("Fixed", money("Benefit", { blank: "From the salary" })),
-    withKey("Random", { amounts: numbers("Amounts", "money"), probabilities: numbers("Probabilities", "rate") }),
-  ]),
-  salary: money("Or salary", { blank: "None" }),
+  size: merged(
+    variant("Benefit is", [
+      { ...withKey("Fixed", { benefit: money("Benefit") }), fits: ({ benefit }) => typeof benefit === "number" },
+      withKey("Random", {
+        benefit: group({ amounts: numbers("Amounts", "money"), probabilities: numbers("Probabilities", "rate") }),
+      }),
+      withKey("From a salary", { salary: money("Salary") }),
+    ]),
+  ),
   risk: merged(
     variant("Claim rate", [
       withKey("Given", { q: rate("Probability of a claim") }),
@@ -42,9 +35,16 @@ const member = group({
 // A shock on everyone in its scope is a bare probability in the request, and an unlimited cover a bare retention.
 export const shockOnPage = (shock) => (typeof shock === "number" ? { probability: shock } : shock);
 const shockInRequest = (shock) => (shock.severity === undefined ? shock.probability : shock);
-const coverOnPage = (cover) => (typeof cover === "number" ? { retention: cover } : cover);
-const coverInRequest = (cover) =>
-  cover.limit === undefined && cover.share_of_mean === undefined ? cover.retention : cover;
+
+function coverOnPage(cover) {
+  if (typeof cover === "number") return { retention: cover };
+  return { retention: cover.retention ?? { share: cover.share_of_mean }, limit: cover.limit };
+}
+
+function coverInRequest({ retention, ...rest }) {
+  if (typeof retention === "object") return { share_of_mean: retention.share, ...rest };
+  return rest.limit === undefined ? retention : { retention, ...rest };
+}
 
 const globalShock = group({
   probability: rate("Global shock probability", { blank: "None" }),
@@ -75,43 +75,8 @@ const shocks = group({
 });
 
 const cover = group({
-  retention: money("Retention", { blank: "From the share" }),
-  share_of_mean: rate("Or share of the mean", { blank: "None" }),
+  retention: moneyOrShare("Retention", "the expected claims", { hint: "Money, or such as 125%" }),
   limit: money("Limit", { blank: "None" }),
-});
-
-const history = variant("Own claims", [
-  exactly("Not used", undefined),
-  withKey("Given", {
-    deaths: decimal("Past deaths"),
-    expected_deaths: decimal("Deaths expected then"),
-    credibility: variant("Credibility", [
-      ofType("Bühlmann", "buhlmann", { k: decimal("Expected deaths for half weight") }),
-      ofType("Limited fluctuation", "limited_fluctuation", { full: decimal("Deaths for full weight") }),
-    ]),
-  }),
-]);
-
-const loadings = group({
-  standard_deviations: decimal("Margin, in standard deviations", { blank: "0" }),
-  per_scheme: money("Expenses for the scheme", { blank: "0" }),
-  per_member: money("Expenses for each life", { blank: "0" }),
-  premium_share: rate("Commission", { blank: "0" }),
-  profit_share: group({
-    share: rate("Profit share", { blank: "None" }),
-    of_premium: rate("Premium counted for profit", { blank: "None" }),
-  }),
-});
-
-const scheme = group({
-  cover: group({
-    salary_multiple: decimal("Salary multiple", { blank: "None" }),
-    max: money("Most for one member", { blank: "None" }),
-    free_cover_limit: money("Free cover limit", { blank: "None" }),
-  }),
-  mortality_factor: rate("Share of the table", { blank: "All" }),
-  claims_history: history,
-  premium: loadings,
 });
 
 const COLUMNS = "CSV or xlsx, with a column of benefits or salaries, and one of rates, ages or dates of birth.";
@@ -133,8 +98,8 @@ const members = group({
 
 export const aggregateSpec = group({
   members: merged(section("Members", members)),
+  ...schemeSections,
   shocks: merged(section("Shocks", shocks, { optional: true })),
-  scheme: merged(section("Group scheme", scheme, { optional: true })),
   retentions: section("Stop-loss covers", list("Cover", reshaped(cover, coverOnPage, coverInRequest)), {
     optional: true,
   }),

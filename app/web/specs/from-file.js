@@ -139,7 +139,8 @@ export const fromFile =
           return {};
         };
         if (unread) return fault(form.reading.places.get("/file"), unread);
-        if (parts.length && !chosen()) return fault(choice.place, `The file has ${parts.length}. Choose one.`);
+        if (parts.length && !chosen())
+          return fault(choice.place, `The file holds ${parts.length} of these. Choose one.`);
         if (chosen()) {
           reading.places.set(`${pointer}/~choice`, choice.place);
           reading.checks.push((request) => checkSex(reading, pointer, request));

@@ -48,13 +48,14 @@ const SHORT_RATE = {
 };
 
 /** `others` are the choices that come before the models. */
-export const interestOr = (...others) => variant("Interest model", [
-  ...others,
-  asNumber("Flat rate", rate("Interest rate", { hint: "Such as 6% or 0.06" })),
-  ofType("Spot curve", "spot_curve", { rates: numbers("Spot rates for 1, 2, … years", "rate") }),
-  ofType("Vasicek", "vasicek", SHORT_RATE),
-  ofType("Cox–Ingersoll–Ross", "cir", SHORT_RATE),
-]);
+export const interestOr = (...others) =>
+  variant("Interest model", [
+    ...others,
+    asNumber("Flat rate", rate("Interest rate", { hint: "Such as 6% or 0.06" })),
+    ofType("Spot curve", "spot_curve", { rates: numbers("Spot rates for 1, 2, … years", "rate") }),
+    ofType("Vasicek", "vasicek", SHORT_RATE),
+    ofType("Cox–Ingersoll–Ross", "cir", SHORT_RATE),
+  ]);
 
 export const interest = interestOr();
 

@@ -1,0 +1,71 @@
+"""Pensions, improvement, the loss, the illustration and a group's renewal, from the form to their figures."""
+
+import io
+import json
+
+import openpyxl
+import pytest
+
+from app.examples import EXAMPLES
+
+PRICE = "/v1/policies/price"
+PENSION = json.loads((EXAMPLES / "pensions/pension.json").read_bytes())
+
+
+def test_a_pension_shows_what_improvement_costs_and_its_plots_allow_for_it(bench, client):
+    answer = client.post(PRICE, json=PENSION).json()
+    bench.example("A pension with")
+    assert bench.figure("Gross single premium") == f"{answer['premium']['gross_annual']:,.2f}"
+    assert bench.figure("Without improvement") == f"{answer['comparisons']['unimproved']['net_single']:,.2f}"
+    bench.tab("Plots")
+    first, second = answer["schedule"][9]["lives"]
+    assert bench.plot("Survival of all the lives")["Independence"][10] == pytest.approx(
+        first["survival"] * second["survival"]
+    )
+    assert bench.shown(".plot .notice").count() == 0
+    bench.tab("Values")
+
+
+def test_the_loss_on_a_one_year_cover_has_two_values(bench):
+    life = {"age": 40, "mortality": {"type": "table", "first_age": 40, "qx": [0.2]}}
+    bench.load({"lives": [life], "interest": 0, "term": 1, "benefits": [{"type": "death", "amount": 1000}]})
+    bench.unfold("Loss at issue")
+    bench.enter({"Its distribution": "Shown", "Percentile premium": "For a book"})
+    bench.enter({"Policies in the book": "100", "Chance of no loss": "97,5%"})
+    bench.press()
+    bench.tab("Loss")
+    assert bench.shown(".facts dd").all_inner_texts() == ["0.00", "400.00", "0.200000", "278.40"]
+    assert bench.rows("Percentiles") == [["50%", "−200.00"], ["95%", "800.00"], ["99.5%", "800.00"]]
+    curve = bench.plot("Distribution of the loss")["This policy"]
+    assert {round(loss): level for loss, level in curve.items()} == pytest.approx({-200: 0.795, 800: 0.9999})
+    bench.tab("Values")
+
+
+def test_a_renewal_from_the_employers_file_to_its_workbook(bench):
+    bench.tab("Aggregate claims")
+    bench.example("renewal")
+    bench.tab("Scheme")
+    assert bench.figure("Rate per mille") == "1.6858"
+    assert bench.rows("The premium's build-up")[-1][1] == bench.figure("Gross premium")
+    assert bench.rows("Members who need underwriting") == [["K-1001"]]
+
+    bench.enter({"Members from": "A file", "File of members": EXAMPLES / "aggregate/renewal-members.csv"})
+    bench.enter({"Ages from births, at": "2027-01-01", "Age basis": "Nearest birthday"})
+    bench.press()
+    assert round(float(bench.figure("Gross premium").replace(",", ""))) == 191_240_090
+    assert bench.figure("Above the free cover limit") == "4"
+    book = openpyxl.load_workbook(io.BytesIO(bench.download("Download workbook")), data_only=True)
+    figures = [cell for row in book.worksheets[0].values for cell in row if isinstance(cell, float)]
+    assert pytest.approx(191_240_090, abs=0.5) in figures
+
+
+def test_a_retention_is_typed_as_a_percentage_and_shown_in_full(bench):
+    bench.tab("Aggregate claims")
+    bench.tab("Request")
+    bench.load({"members": [{"q": 0.01, "count": 10, "benefit": 987_654_322}], "retentions": [1e8]})
+    bench.enter({"Retention": "125%"})
+    assert "125% of the expected claims" in bench.description("Retention")
+    bench.press()
+    bench.tab("Figures")
+    assert bench.rows("Stop-loss covers")[0][:2] == ["123,456,790.25", "125.0%"]
+    assert bench.button("Download workbook").count() == 0
