@@ -19,6 +19,7 @@ COMMANDS = {
     "price": "price one policy",
     "grid": "price one policy along axes: rate cards and sensitivities",
     "portfolio": "price a CSV or xlsx file of policies of one product",
+    "value": "value a CSV or xlsx file of policies in force: reserves and cash flows",
     "quote": "bill an application under a named product",
     "products": "list, show and check the named products",
     "profit": "test what a premium earns, or solve for the premium or the rate card that earns a target",

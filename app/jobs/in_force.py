@@ -12,6 +12,7 @@ from app.errors import Fault, Refusal
 from app.jobs.chunks import PolicyList, Task
 from app.jobs.workers.executors import Workers
 from app.pricing.context import Context
+from app.pricing.explain.workings import record
 from app.pricing.in_force.book import ValuedRows
 from app.pricing.in_force.doubts import request_doubts
 from app.pricing.in_force.resolved import InForceUses, resolve_valuation
@@ -19,9 +20,9 @@ from app.pricing.in_force.totals import Ledger, projection
 from app.pricing.policies.policy import ResolvedPolicy
 from app.pricing.policies.rows import PolicyChunk, Rows
 from app.schemas.base import MAX_NAME
-from app.schemas.in_force.answer import ProjectedMonth
-from app.schemas.in_force.request import MAX_GROUPS, ValuationTerms
+from app.schemas.in_force.request import MAX_GROUPS, Valuation, ValuationTerms
 from app.schemas.policies.portfolio import PolicyFileOptions, PortfolioOptions
+from app.schemas.workings import Basis
 
 
 class BookRun:
@@ -40,7 +41,12 @@ class BookRun:
         else:
             assert isinstance(options, PolicyFileOptions)
             self.policies = PolicyList.from_file(source, options, uses, partial(self._resolve, uses))
-        self.projection: list[ProjectedMonth] | None = None
+
+    @property
+    def record(self) -> Basis:
+        """Of the request without its policies."""
+        terms = {name: getattr(self.valuation.terms, name) for name in Valuation.model_fields}
+        return record(Valuation.model_construct(**terms), self.valuation.tables)
 
     def _resolve(self, uses: InForceUses, columns: Mapping[str, str]) -> ResolvedPolicy:
         self.valuation, self._columns = resolve_valuation(uses, columns), list(columns)
@@ -74,7 +80,7 @@ class BookRun:
                 raise Refusal.at("/projection_of", "unknown_id", "No row has this id. Check its spelling.")
             if len(self._chosen) > 1:
                 raise Refusal.at("/projection_of", "repeated_id", "Several rows have this id. Give each its own.")
-            self.projection = projection(self.valuation, self._chosen[0])
+            self.ledger.projection = projection(self.valuation, self._chosen[0])
 
     def _numbered(self, chunk: PolicyChunk) -> Floats:
         texts, names = chunk.texts["group"], self.ledger.names

@@ -31,23 +31,14 @@ def value_book(request: _Request, context: Context) -> ValuationAnswer:
     run, rows = _run(request, context), list[ValuedPolicy]()
     tasks = _planned(run, context, SECONDS_TO_WRITE_JSON_CELL)
     run.value(tasks, lambda chunk, valued: rows.extend(_json_rows(chunk, valued)))
-    ledger = run.ledger
-    answer: ValuationAnswer = {
-        "totals": ledger.totals,
-        "warnings": ledger.warnings,
-        "cash_flows": ledger.cash_flows,
-        "groups": ledger.groups,
-        "rows": rows,
-    }
+    answer = cast(ValuationAnswer, {**run.ledger.answer, "rows": rows})
     if request.output_decimal_mark:
         answer["warnings"].append(unused("output_decimal_mark", "only a CSV answer has one"))
     if run.policies.report:
         answer["file"] = run.policies.report
-    if run.projection is not None:
-        answer["projection"] = run.projection
     if request.detail == "full":
         without_file = request.model_copy(update={"file": None}) if run.policies.report else request
-        answer["steps"], answer["basis"] = ledger.steps, record(without_file, run.valuation.tables)
+        answer["steps"], answer["basis"] = run.ledger.steps, record(without_file, run.valuation.tables)
     else:
         answer["made_with"] = made_with(run.valuation.tables)
     return answer
@@ -61,8 +52,8 @@ def valuation_file(file_format: str, request: _Request, context: Context) -> byt
     tasks = _planned(run, context, FORMATS[file_format].seconds_per_cell)
     file = ValuationFile(file_format, output, run.policies.count, request)
     run.value(tasks, file.write)
-    warnings = file.close(run.valuation, run.ledger, run.projection, run.policies.report)
-    if run.projection and file_format == "csv":
+    warnings = file.close(run.ledger, run.policies.report, run.record)
+    if run.ledger.projection and file_format == "csv":
         warnings.append(unused("projection_of", "a CSV answer has only the rows. Ask for JSON or xlsx"))
     return WarnedFile(output.getvalue(), warnings)
 

@@ -272,7 +272,7 @@ def one_status_policy(seed):
     return policy
 
 
-def _random_basis(dice, policy):
+def random_basis(dice, policy):
     changes = dice.some(
         0.4,
         mortality_factor=dice.numbers(0.5, 1.5, dice.randint(1, 3)),
@@ -284,7 +284,7 @@ def _random_basis(dice, policy):
     return changes | (dice.some(0.3, dependence=random_dependence(dice, count)) if count > 1 else {})
 
 
-def _random_running(dice):
+def random_running(dice):
     expenses = random_expenses(dice) | dice.some(per_claim=15, frequency=12)
     return {"expenses": expenses, "lapses": dice.one([0], dice.numbers(0, 0.4, dice.randint(1, 4)), [0.3, 0.1])}
 
@@ -292,7 +292,7 @@ def _random_running(dice):
 def _random_net_rule(dice, policy):
     allowance = dice.one({"allowance_per_mille": 20}, {"allowance_share_of_premiums": 0.03})
     rule = dice.one({"type": "net"}, {"type": "zillmer", **allowance}, {"type": "full_preliminary_term"})
-    return rule | dice.some(assumptions=_random_basis(dice, policy))
+    return rule | dice.some(assumptions=random_basis(dice, policy))
 
 
 def random_profit_test(seed):
@@ -310,7 +310,7 @@ def random_profit_test(seed):
     rule = dice.one(
         _random_net_rule(dice, policy),
         _random_net_rule(dice, policy),
-        {"type": "gross", **dice.some(0.7, assumptions=_random_basis(dice, policy) | _random_running(dice))},
+        {"type": "gross", **dice.some(0.7, assumptions=random_basis(dice, policy) | random_running(dice))},
         {"type": "amounts", "amounts": dice.numbers(0, 200, dice.randint(1, 5))},
         {"type": "zeroised"},
         {"type": "none"},
@@ -318,7 +318,7 @@ def random_profit_test(seed):
     floor = dice.one("zero", "cash_value", *["none"] * (rule["type"] != "zeroised"))
     return {
         "policy": policy,
-        "experience": _random_basis(dice, policy) | _random_running(dice),
+        "experience": random_basis(dice, policy) | random_running(dice),
         "reserving": rule | dice.some(0.7, floor=floor),
         "step": dice.one("year", "month"),
         "risk_discount_rate": dice.uniform(0, 0.15),

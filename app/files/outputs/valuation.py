@@ -1,22 +1,19 @@
 """A valuation's rows, cash flows and totals as files."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, BinaryIO
 
 import polars as pl
 
 from app.files.outputs.portfolio import reading_notes, rows_frame
 from app.files.outputs.results import FORMATS, Summary
-from app.pricing.explain.workings import record
 from app.pricing.in_force.book import ValuedRows
-from app.pricing.in_force.resolved import ResolvedValuation
 from app.pricing.in_force.totals import FLOW_COLUMNS, Ledger
 from app.pricing.policies.rows import PolicyChunk
 from app.schemas.files import FileReport
-from app.schemas.in_force.answer import ProjectedMonth
-from app.schemas.in_force.request import ValuationTerms
+from app.schemas.in_force.answer import GroupValue
 from app.schemas.policies.portfolio import PortfolioOptions
-from app.schemas.workings import Notice
+from app.schemas.workings import Basis, Notice
 
 _TOTALS = {
     "rows": "Rows read",
@@ -53,42 +50,35 @@ class ValuationFile:
         }
         self._results.write(rows_frame(chunk, valued.values._asdict(), valued.faults, valued.applied, more))
 
-    def close(
-        self,
-        valuation: ResolvedValuation,
-        ledger: Ledger,
-        projection: list[ProjectedMonth] | None,
-        report: FileReport | None,
-    ) -> list[Notice]:
+    def close(self, ledger: Ledger, report: FileReport | None, basis: Basis) -> list[Notice]:
         """Gives all the warnings."""
         totals: Mapping[str, Any] = ledger.totals
         sums = [(label, totals[name]) for name, label in _TOTALS.items()]
         unexplained = totals["rows"] - totals["valued"] - totals["cancelled"] - totals["failed"]
         sums.insert(4, ("Rows read, less those three", unexplained))
-        terms = ValuationTerms.model_construct(
-            **{key: vars(valuation.terms)[key] for key in ValuationTerms.model_fields}
-        )
-        tables = {}
-        if self._has_sheets:
-            tables["Cash flows"] = cash_flows(ledger)
-            if groups := ledger.groups:
-                tables["Groups"] = pl.DataFrame([{"group": each["group"], **each["totals"]} for each in groups])
-                tables["Cash flows by group"] = group_cash_flows(ledger)
-            if projection:
-                tables["Projection"] = pl.DataFrame(projection)
-        notes = reading_notes(self._options, report)
-        return self._results.close(Summary(ledger.warnings, sums, notes, record(terms, valuation.tables), tables))
+        groups = ["Groups", "Cash flows by group"] * ledger.has_groups
+        names = ["Cash flows", *groups, *["Projection"] * bool(ledger.projection)] * self._has_sheets
+        tables, notes = {name: TABLES[name](ledger) for name in names}, reading_notes(self._options, report)
+        return self._results.close(Summary(ledger.warnings, sums, notes, basis, tables))
 
 
-def cash_flows(ledger: Ledger) -> pl.DataFrame:
-    return _flows(ledger.cash_flows, {})
-
-
-def group_cash_flows(ledger: Ledger) -> pl.DataFrame:
+def _groups(ledger: Ledger) -> list[GroupValue]:
     """Rows without groups are one group without a name."""
-    groups = [(each["group"], each["cash_flows"]) for each in ledger.groups] or [("", ledger.cash_flows)]
-    return _flows([{"group": name, **row} for name, rows in groups for row in rows], {"group": pl.String})
+    return ledger.groups or [{"group": "", "totals": ledger.totals, "cash_flows": ledger.cash_flows}]
 
 
 def _flows(rows: Sequence[Mapping[str, Any]], first: dict[str, Any]) -> pl.DataFrame:
     return pl.DataFrame(rows, first | dict.fromkeys(FLOW_COLUMNS, pl.Float64) | {"period": pl.Int64})
+
+
+def _flows_by_group(ledger: Ledger) -> pl.DataFrame:
+    rows = [{"group": each["group"], **row} for each in _groups(ledger) for row in each["cash_flows"]]
+    return _flows(rows, {"group": pl.String})
+
+
+TABLES: dict[str, Callable[[Ledger], pl.DataFrame]] = {
+    "Cash flows": lambda ledger: _flows(ledger.cash_flows, {}),
+    "Groups": lambda ledger: pl.DataFrame([{"group": each["group"], **each["totals"]} for each in _groups(ledger)]),
+    "Cash flows by group": _flows_by_group,
+    "Projection": lambda ledger: pl.DataFrame(ledger.projection),
+}

@@ -12,7 +12,7 @@ from app.pricing.in_force.book import COUNTS, SUMS, Book, ValuedRows, added
 from app.pricing.in_force.holding import FIGURE_OF
 from app.pricing.in_force.resolved import ResolvedValuation
 from app.pricing.policies.rows import Rows
-from app.schemas.in_force.answer import BookTotals, GroupValue, PeriodFlows, ProjectedMonth
+from app.schemas.in_force.answer import BookTotals, BookValue, GroupValue, PeriodFlows, ProjectedMonth
 from app.schemas.workings import Notice, Step
 
 _SHOWN = (Heading.IN_FORCE, Heading.SUM_ASSURED, *FIGURE_OF)
@@ -24,6 +24,7 @@ class Ledger:
         self.names: dict[str, int] = {}
         """Each group's number, in order of first appearance."""
         self.warnings: list[Notice] = []
+        self.projection: list[ProjectedMonth] = []
         self._sums: dict[int, Floats] = {}
         self._flows: dict[int, Floats] = {}
 
@@ -56,12 +57,27 @@ class Ledger:
         return _periods(total)
 
     @property
+    def has_groups(self) -> bool:
+        return any(self.names)
+
+    @property
     def groups(self) -> list[GroupValue]:
         return [
             {"group": name, "totals": _totals(self._sums[number]), "cash_flows": _periods(self._flows.get(number))}
-            for name, number in self.names.items()
-            if any(self.names)
+            for name, number in (self.names.items() if self.has_groups else ())
         ]
+
+    @property
+    def answer(self) -> BookValue:
+        answer: BookValue = {
+            "totals": self.totals,
+            "warnings": self.warnings,
+            "cash_flows": self.cash_flows,
+            "groups": self.groups,
+        }
+        if self.projection:
+            answer["projection"] = self.projection
+        return answer
 
     @property
     def steps(self) -> list[Step]:

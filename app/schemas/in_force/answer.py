@@ -8,7 +8,7 @@ from app.schemas.policies.portfolio import AppliedRow, RowError
 from app.schemas.workings import Basis, MadeWith, Notice, Step
 
 
-class BookValues(Answer, total=False):
+class ReserveFigures(Answer, total=False):
     """Each is times the row's `count`."""
 
     pv_premiums: float
@@ -27,7 +27,7 @@ class BookValues(Answer, total=False):
     """The reserve under `floor`, policy by policy."""
 
 
-class ValuedPolicy(BookValues):
+class ValuedPolicy(ReserveFigures):
     """One row: its figures, or its error, or that it was cancelled."""
 
     id: str
@@ -48,7 +48,7 @@ class ValuedPolicy(BookValues):
     """The text of each column in `keep`."""
 
 
-class BookTotals(BookValues):
+class BookTotals(ReserveFigures):
     """Counts of all rows, and sums over those that were valued. rows = valued + cancelled + failed."""
 
     rows: int
@@ -118,21 +118,26 @@ class ProjectedMonth(PeriodFlows):
     """Those three less the premiums. This column adds up to the reserve."""
 
 
-class ValuationAnswer(Answer):
-    """Each policy's reserve, and the book's totals and cash flows."""
+class BookValue(Answer):
+    """All but the rows."""
 
     totals: BookTotals
     """Counts and sums."""
     warnings: list[Notice]
     """What to know before relying on the answer."""
-    file: NotRequired[FileReport]
-    """How an uploaded file was read."""
     cash_flows: list[PeriodFlows]
     """By period, until the last payment."""
     groups: list[GroupValue]
     """In order of first appearance. Empty if no row has a `group`."""
     projection: NotRequired[list[ProjectedMonth]]
     """Of the policy in `projection_of`."""
+
+
+class ValuationAnswer(BookValue):
+    """Each policy's reserve, and the book's totals and cash flows."""
+
+    file: NotRequired[FileReport]
+    """How an uploaded file was read."""
     rows: list[ValuedPolicy]
     """One per policy, in order."""
     steps: NotRequired[list[Step]]

@@ -35,7 +35,11 @@ class ValuationTerms(Request):
     detail: Detail = "full"
 
 
-class ValuationRequest(PortfolioOptions, ValuationTerms):
+class Valuation(PortfolioOptions, ValuationTerms):
+    """A request whose policies come from elsewhere."""
+
+
+class ValuationRequest(Valuation):
     """A product, today's assumptions, and the policies in force."""
 
     policies: Annotated[list[InForceRow], Field(min_length=1, max_length=MAX_JSON_POLICIES)]
