@@ -123,12 +123,19 @@ def latency(seconds: int) -> None:
         row(name, f"{load.median_ms:.2f}", f"{load.p99_ms:.2f}", f"{load.p99_ms / idle.p99_ms:.1f}", failed, target)
 
 
+def thread_ms(server: Server) -> float:
+    """The processor time so far of the thread that answers quotes."""
+    return int(Path(f"/proc/{server.process.pid}/schedstat").read_bytes().split()[0]) / 1e6
+
+
 def awkward(seconds: int) -> None:
-    """Each has idle rounds of its own just before, so that a change in the machine's load falls on both."""
+    """Each has idle rounds of its own just before, so that a change in the machine's load falls on both.
+
+    The processor time of the server's thread, for one such request alone, depends far less on that load.
+    """
     calls = quotes("summary")
-    table(
-        "Beside one caller of", "Its status", "Its calls", "Idle median ms", "Median ms", "99th percentile ms", "Target"
-    )
+    times = "Server's ms for one", "Idle median ms", "Median ms", "99th percentile ms"
+    table("Beside one caller of", "Its status", "Its calls", *times, "Target")
     with running_server() as server, httpx2.Client(base_url=server.url, trust_env=False, timeout=60) as client:
 
         def keep_calling(path: str, bodies: list[Body], stop: threading.Event) -> Counter[int]:
@@ -140,6 +147,10 @@ def awkward(seconds: int) -> None:
         for name, (path, build) in AWKWARD.items():
             bodies, stop = [as_json(build(call)) for call in range(200)], threading.Event()
             client.post(path, **bodies[-1])  # a worker starts, if it needs one
+            before = thread_ms(server)
+            for body in bodies[-11:-1]:
+                client.post(path, **body)
+            held = (thread_ms(server) - before) / 10
             idle = clean_load(server, calls, 1, seconds)
             with ThreadPoolExecutor(1) as threads:
                 caller = threads.submit(keep_calling, path, bodies, stop)
@@ -148,7 +159,7 @@ def awkward(seconds: int) -> None:
                 finally:
                     stop.set()
             statuses, met = caller.result(), busy.median_ms <= idle.median_ms + 4
-            figures = (f"{each:.2f}" for each in (idle.median_ms, busy.median_ms, busy.p99_ms))
+            figures = (f"{each:.2f}" for each in (held, idle.median_ms, busy.median_ms, busy.p99_ms))
             verdict = f"within 4 ms: {'met' if met else 'MISSED'}"
             row(name, ", ".join(map(str, statuses)), f"{statuses.total():,}", *figures, verdict)
 

@@ -2,7 +2,8 @@
 
 It starts from every route's examples, and runs each request as the server's own thread or a worker would, until it is
 answered, refused or passed on. Times are the processor's, with the caches empty, since a caller can always miss them.
-It fails if a request takes far longer than its place allows, or crashes. This needs POSIX.
+It fails if a request takes far longer than its place allows, or crashes. A new route needs nothing here. This needs
+POSIX, and takes the service's `JIWA_` settings.
 """
 
 import argparse
@@ -14,6 +15,7 @@ import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import _lru_cache_wrapper
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -30,7 +32,7 @@ from app.jobs.workers.failures import trace
 from app.jobs.workers.memory import collect_less
 from app.pricing.caches import BoundedCache
 from app.pricing.context import Context, NeedsWorker
-from app.settings import Settings
+from app.settings import load_settings
 from benchmarks.service import row, table
 from benchmarks.service_mutations import Mutator, as_bytes
 from tests.examples import POSTS
@@ -67,7 +69,7 @@ class Search:
     def __init__(self, post: Calculate, place: str, context: Context, clear_caches: Callable[[], None]) -> None:
         self.post, self.place, self.clear_caches = post, place, clear_caches
         allowance, self.most_bytes = PLACES[place]
-        self.context = Context(context.tables, context.max_seconds, allowance)
+        self.context = replace(context, inline_seconds=allowance)
         self.kept: dict[str, list[Trial]] = {}
         self.tried = self.answered = 0
 
@@ -192,7 +194,7 @@ def main() -> int:
     parser.add_argument("--seconds", type=float, default=20, help="for each route in each place")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="write the worst request of each outcome here")
-    arguments, app = parser.parse_args(), create_app(Settings())
+    arguments, app = parser.parse_args(), create_app(load_settings())
     mutator = Mutator(app.openapi()["components"]["schemas"], random.Random(arguments.seed))
     clear_caches, failures = cache_clearer(), []
     signal.signal(signal.SIGPROF, _give_up)
