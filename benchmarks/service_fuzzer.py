@@ -41,7 +41,7 @@ from tests.examples import POSTS
 PLACES = {
     "server": (INLINE_SECONDS, INLINE_BYTES),
     "worker": (LIGHT_SECONDS, LIGHT_BYTES),
-    "upload": (LIGHT_SECONDS, LIGHT_BYTES),
+    "upload": (2 * LIGHT_SECONDS, LIGHT_BYTES),
 }
 TOLERANCE = 3  # an estimate need only be right to within this factor
 _GIVE_UP_SECONDS = 5

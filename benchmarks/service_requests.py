@@ -243,7 +243,7 @@ AWKWARD: dict[str, tuple[str, Callable[[int], Any]]] = {
         PROFIT,
         lambda call: {
             "policy": _ONE_LIFE,
-            "experience": {"mortality": _law(call), "expenses": {"per_policy": [1000]}},
+            "experience": {"mortality": _law(call), "lapses": [0.1], "expenses": {"per_policy": [1000]}},
             "step": "month",
             "reserving": {"type": "net"},
             "risk_discount_rate": 0.1,
@@ -259,6 +259,7 @@ AWKWARD: dict[str, tuple[str, Callable[[int], Any]]] = {
                 "lives": [*_ONE_LIFE["lives"] * 4, *({"age": 55, "mortality": _law(call + n)} for n in range(4))],
                 "dependence": {"family": "gumbel", "tau": 0.999, "applied_to": "deaths"},
                 "status": {"at_least": 6},
+                "detail": "summary",
                 "term": None,
             }
         ),
