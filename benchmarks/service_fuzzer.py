@@ -195,6 +195,8 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="write the worst request of each outcome here")
     arguments, app = parser.parse_args(), create_app(load_settings())
+    if unknown := [word for word in arguments.routes if not any(word in path for path in POSTS)]:
+        parser.error(f"no route has {unknown[0]} in its path. They are: {', '.join(POSTS)}")
     mutator = Mutator(app.openapi()["components"]["schemas"], random.Random(arguments.seed))
     clear_caches, failures = cache_clearer(), []
     signal.signal(signal.SIGPROF, _give_up)

@@ -1,7 +1,7 @@
 """What a calculation may use: the tables, the named products, and an allowance of time."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from app.errors import Refusal
 from app.pricing.basis.catalogue import Catalogue
@@ -40,6 +40,10 @@ class Context:
         """For a first part of the work, where making the whole estimate is long itself. It refuses nothing."""
         if seconds > self.inline_seconds:
             raise NeedsWorker(seconds)
+
+    def after(self, seconds: float) -> "Context":
+        """For a later stage that makes its own estimate: it has only what is left of this thread's allowance."""
+        return replace(self, inline_seconds=self.inline_seconds - seconds) if seconds else self
 
 
 class Meter:

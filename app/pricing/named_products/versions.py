@@ -10,10 +10,12 @@ import numpy as np
 from app.engine.arrays import Ints
 from app.errors import Refusal, moving_faults
 from app.pricing.basis.catalogue import Catalogue
+from app.pricing.basis.exits import look_up_seconds
 from app.pricing.context import Context
 from app.pricing.named_products.publishing import publish
 from app.pricing.policies.rows import Rows
 from app.pricing.product.published import Products, Published
+from app.pricing.states.cost import planning_seconds
 from app.schemas.fields import day_number
 from app.schemas.named_products.definition import ProductChoice
 from app.schemas.named_products.quotes import ProductUsed
@@ -81,13 +83,23 @@ def is_named(choice: ProductChoice, has_product: bool) -> bool:
     return bool(given)
 
 
+def publishing_seconds(choice: ProductChoice) -> float:
+    """To check a definition that comes with the request, and to lay out its own tables and laws."""
+    if (definition := choice.product_definition) is None:
+        return 0.0
+    covers = [rider.cover for rider in (definition.riders or {}).values()]
+    rates = [each.rates for cover in covers for each in cover.transitions]
+    tables = [each.mortality for each in (*definition.policy.lives, *rates) if hasattr(each, "mortality")]
+    seconds = _SECONDS_TO_PUBLISH * (1 + len(covers)) + sum(map(planning_seconds, covers)) + look_up_seconds(tables)
+    return seconds + _SECONDS_PER_RATE * (len(definition.rate_card.rows or ()) if definition.rate_card else 0)
+
+
 def choose_product(choice: ProductChoice, context: Context) -> Chosen:
     if (definition := choice.product_definition) is not None:
         if choice.product_id is not None or choice.product_version is not None:
             field = "product_version" if choice.product_id is None else "product_id"
             raise Refusal.at(f"/{field}", "contradiction", f"Give `{field}` or `product_definition`, not both.")
-        rates = len(definition.rate_card.rows or ()) if definition.rate_card else 0
-        seconds = _SECONDS_TO_PUBLISH * (1 + len(definition.riders or ())) + _SECONDS_PER_RATE * rates
+        seconds = publishing_seconds(choice)
         context.afford(seconds, "/product_definition", "Put the product in JIWA_PRODUCTS_DIR, and ask for it by id.")
         with moving_faults(lambda fault: fault.within("/product_definition")):
             return Chosen((publish(definition, context.tables),), True, context.tables)

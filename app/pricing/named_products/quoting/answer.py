@@ -10,7 +10,7 @@ from app.pricing.named_products.billing.uses import VersionUses
 from app.pricing.named_products.quoting.application import Applicant
 from app.pricing.named_products.quoting.known_risks import Enquiry
 from app.pricing.named_products.quoting.workings import add_workings
-from app.pricing.named_products.versions import choose_product, product_used
+from app.pricing.named_products.versions import choose_product, product_used, publishing_seconds
 from app.schemas.fields import SEX_CODES
 from app.schemas.named_products.quotes import AppliedApplication, QuoteAnswer, QuoteRequest
 
@@ -20,6 +20,7 @@ _ADVICE = "The product has too many lives, states or payment dates for this serv
 
 def quote_application(request: QuoteRequest, context: Context) -> QuoteAnswer:
     chosen, application = choose_product(request, context), request.application
+    context = context.after(publishing_seconds(request))
     enquiry = Enquiry.of(chosen, application) if request.detail == "summary" else None
     answer = enquiry and enquiry.answer(context, _ADVICE)
     if not answer:
@@ -37,7 +38,7 @@ def quote_application(request: QuoteRequest, context: Context) -> QuoteAnswer:
         answer = _summary(billing, bills)
         answer["warnings"] += warnings
         if request.detail == "full":
-            add_workings(answer, request, applicant, billing, bills, context)
+            add_workings(answer, request, applicant, billing, bills, context.after(seconds))
         else:
             answer["made_with"] = made_with(bills.tables)
             if enquiry:
