@@ -18,6 +18,7 @@ from app.pricing.in_force.holding import Values
 from app.pricing.in_force.resolved import PERIOD_MONTHS
 from app.pricing.in_force.totals import FLOW_COLUMNS
 from app.pricing.policies.rows import PolicyChunk
+from app.pricing.valuing.cost import preparing_seconds
 from app.schemas.fields import CHUNK_ROWS
 from app.schemas.in_force.answer import ValuationAnswer, ValuedPolicy
 from app.schemas.in_force.request import ValuationRequest, ValuationUpload
@@ -76,9 +77,10 @@ def _planned(run: BookRun, context: Context, seconds_per_cell: float) -> list[Ta
         policies.options.layout == "full",
     )
     cells = 3 + len(Values._fields) + len(policies.options.keep) + full * (4 + 2 * len(policies.uses.request.lives))
-    meter.spend(policies.count * cells * seconds_per_cell)
+    bases = {(each.mortality, each.dependence): each for each in (run.valuation.basis, *run.valuation.other_bases)}
+    meter.spend(policies.count * cells * seconds_per_cell + sum(map(preparing_seconds, bases.values())))
     for chunk in run.chunks(CHUNK_ROWS):
-        book = Book(run.valuation, chunk.rows, show_applied=full)
+        book = Book(run.valuation, chunk.rows, show_applied=full, spend=meter.spend)
         meter.spend(book.seconds)
         tasks.append((chunk, book.value))
         months = max(months, book.months)

@@ -22,6 +22,7 @@ POLICY = {"lives": [LIFE], "interest": 0.05, "sum_assured": 1, "benefits": [{"ty
 
 PROFIT, STATES = "/v1/profit-tests/run", "/v1/multi-state/price"
 DECREMENTS = "/v1/multiple-decrement/table"
+QUOTES, VALUE = "/v1/quotes", "/v1/portfolios/value"
 EXPERIENCE = {"expenses": {}, "lapses": [0.1]}
 OTHER_LAW = EXPERIENCE | {"mortality": {"type": "gompertz", "b": 1e-5, "c": 1.1}}
 TEST = {
@@ -71,7 +72,27 @@ def causes(rates):
     return {"age": 40, "term": 1, "assumption": "constant_force", "causes": listed}
 
 
+def book(product, rows):
+    policies = [row | {"duration_months": 0} for row in rows]
+    return {"product": product, "assumptions": EXPERIENCE, "floor": "zero", "policies": policies}
+
+
+def application(number):
+    """Under a product of its own, whose rider has so many laws."""
+    moves = [(0, to, {"rates": {"mortality": each["mortality"]}}) for to, each in enumerate(with_laws(number), 1)]
+    cover = {key: chain(numbered(number + 1), moves)[key] for key in ("states", "transitions", "benefits", "interest")}
+    definition = {
+        "id": "own",
+        "version": "1",
+        "policy": POLICY,
+        "riders": {"more": {"sum_from": "policy", "cover": cover}},
+    }
+    return {"product_definition": definition, "application": {"term": 5, "sum_assured": 1}, "detail": "summary"}
+
+
 GROWING = {
+    "a book's laws": (VALUE, 2, lambda n: book(POLICY | {"lives": with_laws(n)}, terms(1))),
+    "a rider's laws": (QUOTES, 7, application),
     "causes with laws": (DECREMENTS, 20, lambda n: causes({"mortality": each["mortality"]} for each in with_laws(n))),
     "parts of transitions": (STATES, 60, parts),
     "states never reached": (STATES, 18, lambda n: chain(numbered(n + 1), [(0, 1, {})]) | {"term": 30}),
@@ -119,6 +140,7 @@ def test_a_grid_pays_for_the_faults_of_each_cell(tables):
     [
         (PORTFOLIO, {"product": POLICY, "policies": terms(500)}),
         (GRID, {"policy": POLICY, "axes": [{"path": "/term_months", "values": [*range(1, 501)]}]}),
+        (VALUE, book(POLICY, terms(500))),
     ],
 )
 def test_contracts_are_costed_before_any_is_drawn_up(tables, monkeypatch, path, request_):
@@ -131,6 +153,7 @@ def test_contracts_are_costed_before_any_is_drawn_up(tables, monkeypatch, path, 
     ("path", "request_", "planner"),
     [
         (PRICE, POLICY | {"lives": with_laws(8)}, "quote.quote.Batch"),
+        (QUOTES, application(20), "named_products.versions.publish"),
         (DECREMENTS, causes({"mortality": f"misspelt-{n}"} for n in range(50)), "decrements.causes._table"),
         (
             PROFIT,

@@ -14,6 +14,7 @@ from app.pricing.in_force.standing import cancelled, standing_of
 from app.pricing.policies.model_points import model_points
 from app.pricing.policies.rows import Rows
 from app.pricing.portfolio.portfolio import applied_columns
+from app.pricing.valuing.cost import Spend
 from app.pricing.valuing.distinct import groups
 from app.schemas.in_force.rows import IN_FORCE_FIELDS
 from app.schemas.workings import Notice
@@ -42,10 +43,13 @@ class ValuedRows(NamedTuple):
 class Book:
     """Checked and planned when it is made, so that `seconds` is known before `value` does the work.
 
-    The rows' column `group` has a number for each group.
+    The rows' column `group` has a number for each group. `spend` is told the cost of the contracts before they are
+    drawn up.
     """
 
-    def __init__(self, valuation: ResolvedValuation, rows: Rows, *, show_applied: bool = False) -> None:
+    def __init__(
+        self, valuation: ResolvedValuation, rows: Rows, *, show_applied: bool = False, spend: Spend | None = None
+    ) -> None:
         self._rows = rows = rows.checked(IN_FORCE_FIELDS)
         self._valuation, self._cancelled = valuation, cancelled(valuation, rows)
         points = model_points(valuation.policy, rows, [valuation.basis, *valuation.other_bases])
@@ -61,7 +65,7 @@ class Book:
         self._segments = []
         for own in groups(keys, without=[*rows.faults.first, *left_out]):
             some = slice(None) if len(own) == rows.count else own
-            self._segments.append(Segment(valuation, points.take(some), standing.take(some), own, rows.faults))
+            self._segments.append(Segment(valuation, points.take(some), standing.take(some), own, rows.faults, spend))
 
     @property
     def seconds(self) -> float:

@@ -21,6 +21,7 @@ from app.pricing.product.product import with_premium
 from app.pricing.projecting.cash_values import CashValues
 from app.pricing.row_faults import RowFaults
 from app.pricing.valuing.batch import Batch, Part
+from app.pricing.valuing.cost import Spend
 from app.pricing.valuing.distinct import distinct, distinct_risks, groups
 from app.schemas.product import rules
 from app.schemas.product.premium import ArithmeticPattern, LevelPattern
@@ -32,6 +33,7 @@ PART_CELLS = 160_000
 _LEAST_CHANCE = 1e-200
 
 _SECONDS_PER_PART = 2e-3
+_SECONDS_PER_COVER = 1.5e-4  # in each part, after the first
 _SECONDS_PER_CELL = 1e-8
 
 
@@ -48,7 +50,13 @@ class Segment:
     """Planned when it is made. `rows` are its places in the book, whose `faults` it adds to."""
 
     def __init__(
-        self, valuation: ResolvedValuation, points: ModelPoints, standing: Standing, rows: Ints, faults: RowFaults
+        self,
+        valuation: ResolvedValuation,
+        points: ModelPoints,
+        standing: Standing,
+        rows: Ints,
+        faults: RowFaults,
+        spend: Spend | None = None,
     ) -> None:
         self._valuation, self._standing, self._rows, self._faults = valuation, standing, rows, faults
         self._sums, self._cash_values = points.sum_assured, valuation.cash_values
@@ -70,7 +78,7 @@ class Segment:
         self._examples, self._risk_of = self._distinct(points)
         risks = points.take(self._examples)
         risks.sum_assured = risks.sum_assured if self._own_sizes else 1.0
-        self._batch = Batch(product, valuation.basis, risks, RowFaults(), valuation.other_bases)
+        self._batch = Batch(product, valuation.basis, risks, RowFaults(), valuation.other_bases, spend)
         self._parts = [
             Part(self._batch, own[start : start + size], contract)
             for contract, own in self._batch.contracts
@@ -90,7 +98,8 @@ class Segment:
         cohorts = len(distinct([standing.group, standing.duration])[0]) * len(batch.contracts)
         cohorts = min(cohorts + len(self._parts), len(self._rows))
         longest = self.months * (4 + len(batch.product.covers))
-        return len(self._parts) * _SECONDS_PER_PART + self.risk_seconds + cohorts * longest * _SECONDS_PER_CELL
+        each_part = _SECONDS_PER_PART + _SECONDS_PER_COVER * (len(batch.product.covers) - 1)
+        return len(self._parts) * each_part + self.risk_seconds + cohorts * longest * _SECONDS_PER_CELL
 
     @property
     def risk_seconds(self) -> float:
