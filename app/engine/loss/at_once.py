@@ -37,20 +37,28 @@ def with_turns(edges: Floats, curve: DiscountCurve) -> Floats:
     return np.union1d(edges, find_roots(curve.force, (starts, ends), (curve.force(starts), curve.force(ends)), 1e-12))
 
 
+def time_of(curve: DiscountCurve, log_discount: Floats, ends: tuple[Floats, Floats]) -> Floats:
+    """When ln v has each value, between ends that v is monotone between."""
+    first, last = (curve.log_discount(end) for end in ends)
+    target = np.clip(log_discount, np.minimum(first, last), np.maximum(first, last))  # rounding apart, it is
+    times = find_roots(lambda time: curve.log_discount(time) - target, ends, (first - target, last - target), 1e-14)
+    return np.where(first == target, ends[0], times)
+
+
 class ClaimAtOnce:
     """`amounts[period]` times v(T), where T is the time at which `status` fails."""
 
     def __init__(
         self, law: JointLaw, outcomes: Outcomes, status: Status, amounts: Floats, curve: DiscountCurve
     ) -> None:
-        self._outcomes, self._status, self._curve = outcomes, status, curve
+        self._outcomes, self.status, self._curve = outcomes, status, curve
         self._period = np.broadcast_to(outcomes.period(status), outcomes.probability.shape).ravel()
-        self._amounts = amounts[self._period]
+        self.amounts = amounts[self._period]
         at_edges = curve.discount(np.append(outcomes.edges, outcomes.edges[-1]))
         self.least = (amounts * np.minimum(at_edges[:-1], at_edges[1:]))[self._period]
         self.most = (amounts * np.maximum(at_edges[:-1], at_edges[1:]))[self._period]
-        self.mean = self._amounts * self._mean_discounts(outcomes, self._period, self._amounts, curve)
-        """In each outcome, as are `least` and `most`."""
+        self.mean = self.amounts * self._mean_discounts(outcomes, self._period, self.amounts, curve)
+        """In each outcome, as are `amounts`, `least` and `most`."""
         alone = OneStatus(law, status, outcomes.edges)
         squares = amounts**2 * self._mean_discounts(alone, alone.period(status), amounts, _Squared(curve))
         spread = alone.probability @ squares - outcomes.probability.ravel() @ self.mean**2
@@ -58,12 +66,11 @@ class ClaimAtOnce:
 
     def chance_at_most(self, outcomes: Ints, values: Floats) -> float:
         """That one of these outcomes happens with the claim worth at most its value, which lies inside its range."""
-        edges, period, log_discount = self._outcomes.edges, self._period[outcomes], self._curve.log_discount
-        target, ends = np.log(values / self._amounts[outcomes]), (edges[period], edges[period + 1])
-        first, last = (log_discount(end) for end in ends)
-        target = np.clip(target, np.minimum(first, last), np.maximum(first, last))  # rounding apart, it is
-        times = find_roots(lambda time: log_discount(time) - target, ends, (first - target, last - target), 1e-14)
-        earlier = self._outcomes.failed_by(self._status, outcomes, np.where(first == target, ends[0], times)[:, None])
+        edges, period = self._outcomes.edges, self._period[outcomes]
+        ends = edges[period], edges[period + 1]
+        times = time_of(self._curve, np.log(values / self.amounts[outcomes]), ends)
+        earlier = self._outcomes.failed_by(self.status, outcomes, times[:, None])
+        first, last = (self._curve.log_discount(end) for end in ends)
         later = self._outcomes.probability.flat[outcomes] - earlier[:, 0]
         return float(np.where(last < first, later, earlier[:, 0]).sum())
 
@@ -76,7 +83,7 @@ class ClaimAtOnce:
             some = some[chances[some] > outcomes.noise(some) + 1e-290]
 
             def failed_by(cells: Ints, times: Floats, some: Ints = some) -> Floats:
-                return outcomes.failed_by(self._status, some[cells], times)
+                return outcomes.failed_by(self.status, some[cells], times)
 
             ends = edges[period[some]], edges[period[some] + 1]
             means[some] = discounts_within(failed_by, chances[some], outcomes.noise(some), ends, curve)

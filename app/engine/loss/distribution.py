@@ -10,6 +10,7 @@ from app.engine.arrays import Floats, Ints
 from app.engine.loss.at_once import ClaimAtOnce, with_turns
 from app.engine.loss.outcomes import OneStatus, Outcomes, TwoLives, dates_of, statuses_of
 from app.engine.loss.payments import by_period, worth
+from app.engine.loss.two_claims import TwoClaims
 from app.engine.models.joint_law import JointLaw, Status
 from app.engine.valuation.cash_flows import Leg, Unit
 from app.engine.valuation.equivalence import SHAPE, Contract
@@ -19,7 +20,6 @@ from app.engine.valuation.reserves import balance
 # A probability this near a level reaches it: on paper the two may be equal.
 _TIE = 1e-13
 _ROUNDING = 1e-12
-HALVINGS = 52
 
 
 def deciding(contract: Contract) -> Status | tuple[int, ...]:
@@ -30,7 +30,7 @@ def deciding(contract: Contract) -> Status | tuple[int, ...]:
 
 
 class Loss:
-    """For a law of one row, and a contract that one status or two lives decide, with claims at once on one status.
+    """For a law of one row, and a contract that one status or two lives decide.
 
     `money` gives a leg's amounts at the premium that is charged.
     """
@@ -45,10 +45,8 @@ class Loss:
         self._contract, self._curve, self._chances = contract, curve, self._outcomes.probability.ravel()
         outgo = [leg for leg in contract.legs if leg is not contract.premium and not leg.timetable.at_once]
         self._dated = balance(self._worth(outgo, money), self._worth([contract.premium], money), _ROUNDING)
-        self._claim, expected, within = None, self._dated, 0.0
-        if at_once:
-            amounts = np.sum([by_period(leg, money(leg), edges) for leg in at_once], axis=0)
-            self._claim = ClaimAtOnce(law, self._outcomes, at_once[0].state, amounts, curve)
+        self._claim, expected, within = self._claims_at_once(at_once, money, law), self._dated, 0.0
+        if self._claim:
             expected, within = expected + self._claim.mean, self._claim.variance_within
         self.mean = float(self._chances @ expected)
         self._deviations = expected - self.mean
@@ -72,16 +70,17 @@ class Loss:
         near = np.flatnonzero((most > low) & (least <= high))
         below, least, most, chances = self._chances[most <= low].sum(), least[near], most[near], self._chances[near]
 
-        def reaches(loss: float) -> bool:
+        def excess(loss: float) -> float:
             part = self._part_at_most(near[(least < loss) & (most > loss)], loss)
-            return bool(below + chances[most <= loss].sum() + part >= level - _TIE)
+            return float(below + chances[most <= loss].sum() + part - (level - _TIE))
 
-        if reaches(low):
+        if excess(low) >= 0:
             return low
-        for _ in range(HALVINGS):
-            middle = (low + high) / 2
-            low, high = (low, middle) if reaches(middle) else (middle, high)
-        return high
+        if excess(high) <= 0:  # only by rounding
+            return high
+        from scipy.optimize import brentq  # slow to import, and few requests need it
+
+        return float(brentq(excess, low, high, xtol=1e-14 * max(-low, high), maxiter=500))
 
     def premium_change(self, deviations: float) -> float | None:
         """What must be added to P₁ for the mean to lie so many standard deviations below 0, if anything will do."""
@@ -114,6 +113,17 @@ class Loss:
         """For each end of the ranges, where they differ: the losses in order, and the probability up to each."""
         ends = self._ranges if self._claim else [self._dated]
         return [(losses[order := np.argsort(losses)], np.cumsum(self._chances[order])) for losses in ends]
+
+    def _claims_at_once(
+        self, legs: list[Leg], money: Callable[[Leg], Floats], law: JointLaw
+    ) -> ClaimAtOnce | TwoClaims | None:
+        outcomes, amounts = self._outcomes, dict[Status, Floats]()
+        for leg in legs:
+            amounts[leg.state] = amounts.get(leg.state, 0) + by_period(leg, money(leg), outcomes.edges)
+        claims = [ClaimAtOnce(law, outcomes, status, each, self._curve) for status, each in amounts.items()]
+        if len(claims) > 1 and isinstance(outcomes, TwoLives):
+            return TwoClaims(outcomes, claims, self._curve)
+        return claims[0] if claims else None
 
     def _part_at_most(self, outcomes: Ints, loss: float) -> float:
         """For outcomes whose range has the loss inside it."""

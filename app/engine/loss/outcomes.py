@@ -79,7 +79,7 @@ class TwoLives(Outcomes):
     """The first life's period runs down the rows, and the second's along them."""
 
     def __init__(self, law: JointLaw, lives: tuple[int, ...], edges: Floats) -> None:
-        self._law, self._lives, self.edges = law, lives, edges
+        self._law, self.lives, self.edges = law, lives, edges
         first, second = (edges[law.at_times(Status((life,), 1), edges[None, :]).holds[0] > 0] for life in lives)
         self._holds = holds = np.zeros((len(first) + 1, len(second) + 1))
         fails, step = np.ones(holds.shape), _CORNERS_AT_ONCE // len(second) + 1
@@ -91,9 +91,12 @@ class TwoLives(Outcomes):
 
     def period(self, status: Status) -> Ints:
         rows, columns = self.probability.shape
-        first, second = np.arange(rows)[:, None], np.arange(columns)[None, :]
+        return self.failure(status, np.arange(rows)[:, None], np.arange(columns)[None, :])
+
+    def failure(self, status: Status, first: Ints, second: Ints) -> Ints:
+        """When the status fails, if the lives die then."""
         if len(status.lives) == 1:
-            return first if status.lives[0] == self._lives[0] else second
+            return first if status.lives[0] == self.lives[0] else second
         return np.minimum(first, second) if status.least == 2 else np.maximum(first, second)
 
     def failed_by(self, status: Status, outcomes: Ints, times: Floats) -> Floats:
@@ -102,21 +105,24 @@ class TwoLives(Outcomes):
         lows, highs = [self.edges[period] for period in periods], [ends[period] for period in periods]
         if status.least == 2:
             later = [np.maximum(low, times) for low in lows]
-            return self.probability.flat[outcomes][:, None] - self._box(later, highs)
-        pairs = zip(self._lives, highs, strict=True)
-        return self._box(lows, [np.minimum(high, times) if life in status.lives else high for life, high in pairs])
+            return self.probability.flat[outcomes][:, None] - self.box(later, highs)
+        pairs = zip(self.lives, highs, strict=True)
+        return self.box(lows, [np.minimum(high, times) if life in status.lives else high for life, high in pairs])
 
     def noise(self, outcomes: Ints) -> Floats:
         return 1e-13 * self._holds[np.divmod(outcomes, self.probability.shape[1])]
 
-    def _box(self, lows: list[Floats], highs: list[Floats]) -> Floats:
-        def corner(first: Floats, second: Floats) -> Floats:
-            return self._both_alive(first, second).holds * np.isfinite(first + second)
+    def both_outlive(self, first: Floats, second: Floats) -> Floats:
+        """The probability that each life outlives its own time, which may be infinite."""
+        return self._both_alive(first, second).holds * np.isfinite(first + second)
 
+    def box(self, lows: list[Floats], highs: list[Floats]) -> Floats:
+        """The probability that each life dies after its low time and by its high one."""
+        corner = self.both_outlive
         return corner(*lows) - corner(lows[0], highs[1]) - (corner(highs[0], lows[1]) - corner(*highs))
 
     def _both_alive(self, first: Floats, second: Floats) -> Split:
-        return self._law.all_alive(dict(zip(self._lives, (first, second), strict=True)))
+        return self._law.all_alive(dict(zip(self.lives, (first, second), strict=True)))
 
 
 def _boxes(corners: Floats) -> Floats:

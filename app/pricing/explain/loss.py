@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtri
 
-from app.engine.loss.distribution import HALVINGS, Loss, deciding
+from app.engine.loss.distribution import Loss, deciding
 from app.engine.loss.outcomes import dates_of, statuses_of
 from app.engine.models.joint_law import Status
 from app.engine.valuation.equivalence import SHAPE
@@ -26,6 +26,7 @@ _SECONDS_PER_LEG = 3e-5
 _SECONDS_PER_OUTCOME = 2.5e-7  # to pay it, and to sort it
 _SECONDS_PER_PASS = 1e-8
 _SECONDS_PER_HALVING = 4e-4
+HALVINGS = 20
 _STRADDLING = 0.05  # the share of the outcomes whose range holds a given loss
 
 _NO_PREMIUM: Notice = {
@@ -40,16 +41,12 @@ def plan_loss(batch: Batch, asked: LossQuestions) -> float:
     seconds = 0.0
     for contract, rows in batch.contracts:
         decides, reject, every = deciding(contract), batch.faults.stage(rows), np.ones(len(rows), bool)
-        at_once = [(index, leg.state) for index, leg in enumerate(contract.benefits) if leg.timetable.at_once]
         if not isinstance(decides, Status) and len(decides) > 2:
             detail = (
                 f"The payments depend on {len(decides)} lives through several statuses. The loss needs two lives at "
                 "most, or one `status` for the benefits, the premium and the policy's yearly expenses."
             )
             reject(every, "/loss", "needs_one_status", detail)
-        elif second := next((index for index, state in at_once if state != at_once[0][1]), None):
-            detail = "For the loss, only one status can have claims paid at once. Make this one end_of_month."
-            reject(every, f"/benefits/{second}/timing", "needs_one_status", detail)
         else:
             seconds += len(rows) * _seconds(batch, contract, decides, _levels(asked))
     return seconds

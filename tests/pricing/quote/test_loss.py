@@ -5,7 +5,7 @@ import os
 
 import numpy as np
 import pytest
-from scipy.stats import binom, norm
+from scipy.stats import binom, norm, triang
 
 from tests.pricing.calls import (
     CLAYTON,
@@ -33,6 +33,10 @@ ASKED = {"loss": {"levels": LEVELS, "portfolio": BOOK}, "detail": "summary"}
 AT_ONCE = {"type": "death", "timing": "immediate"}
 OLD = [own_table(0.2, 0.3, 0.5, 1), own_table(0.1, 0.4, 0.3, 0.6, 1)]
 THREE = COUPLE | {"lives": [HUSBAND, WIFE, HUSBAND | {"age": 70}], "dependence": CLAYTON}
+
+EVERY_STATUS = [{"life": 0}, {"life": 1}, "joint_life", "last_survivor"]
+BOTH = COUPLE | {"lives": OLD, "interest": 0.6, "premium": {"term": 1}}
+BOTH["benefits"] = [AT_ONCE | {"status": status, "share": share} for share, status in enumerate(EVERY_STATUS, 1)]
 
 
 def gross(answer):
@@ -83,6 +87,10 @@ def test_random_policies_are_as_simulated():
         COUPLE | {"lives": OLD, "fractional_ages": "constant_force", "benefits": [AT_ONCE | {"status": {"life": 0}}]},
         SINGLE | {"lives": OLD[1:], "interest": {"type": "spot_curve", "rates": [0.1, -0.1]}, "benefits": [AT_ONCE]},
         SINGLE | {"premium": {"amount": 5}},
+        COUPLE | {"dependence": CLAYTON, "benefits": [AT_ONCE, AT_ONCE | {"status": "last_survivor", "share": 2}]},
+        BOTH | {"dependence": CLAYTON | {"theta": 12}, "interest": {"type": "spot_curve", "rates": [0.5, -0.1, 0.3]}},
+        BOTH | {"dependence": CLAYTON | {"theta": -0.7}, "fractional_ages": "constant_force", "term": 2},
+        BOTH | {"fractional_ages": "constant_force"},
     ],
 )
 def test_chosen_policies_are_as_simulated(request_):
@@ -124,6 +132,28 @@ def test_a_claim_at_once_under_a_constant_force_has_the_closed_form():
     assert found["probability_of_loss"] == pytest.approx(1 - single ** (force / delta), rel=1e-9)
     expected = [1000 * (level ** (delta / force) - single) for level in LEVELS]
     assert [each["value"] for each in found["percentiles"]] == pytest.approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize("statuses", [EVERY_STATUS[:2], EVERY_STATUS[2:]])
+def test_two_claims_at_once_under_constant_forces_have_the_closed_form(statuses):
+    """With the force of interest equal to that of mortality, each life's v(T) is uniform, and their sum triangular."""
+    life = {"age": 0, "mortality": {"type": "constant_force", "force": 0.5}}
+    request = BOTH | ASKED | {"lives": [life, life], "interest": math.expm1(0.5), "fractional_ages": "constant_force"}
+    found = price(request, term=60, benefits=[AT_ONCE | {"status": status} for status in statuses])["loss"]
+    assert (found["variance"], found["probability_of_loss"]) == pytest.approx((1e6 / 6, 0.5), rel=1e-9)
+    expected = triang(0.5, -1000, 2000).ppf(LEVELS)
+    assert [each["value"] for each in found["percentiles"]] == pytest.approx(expected, abs=1e-6)
+
+
+def test_claims_at_once_on_each_life_are_those_on_the_first_and_the_last_death():
+    request = BOTH | ASKED | {"dependence": CLAYTON}
+    request["benefits"] = [AT_ONCE | {"status": status} for status in EVERY_STATUS[:3]]
+    same = [AT_ONCE | {"status": "joint_life", "share": 2}, AT_ONCE | {"status": "last_survivor"}]
+    one, other = price(request)["loss"], price(request, benefits=same)["loss"]
+    assert [each["value"] for each in one.pop("percentiles")] == pytest.approx(
+        [each["value"] for each in other.pop("percentiles")], rel=1e-9
+    )
+    assert one == pytest.approx(other, rel=1e-9)
 
 
 def test_a_level_that_is_reached_exactly_takes_the_lower_loss():
