@@ -19,6 +19,7 @@ _FAR = 39.0  # Φ(−39) is 0 as a float
 _BULK = 9.5  # the factor's own spread about the point to which the cuts draw it
 _NARROW = 0.01  # a span of fewer standard deviations is integrated, not subtracted
 _SECONDS_PER_NODE_AND_CUT = 4e-8
+_NODES_PER_LINE = 20  # with more, a table is quicker entry by entry
 
 
 class Gaussian(Copula):
@@ -54,6 +55,18 @@ class Gaussian(Copula):
         if small.any():
             value[small] = self.split([Window(high=pick(cut, small)) for cut in cuts], 0).holds
         return value
+
+    def both_above(self, u: Cut, v: Cut) -> tuple[Floats, Floats]:
+        """For a column against a row, the sum over the factor is a product of matrices, in which nothing cancels."""
+        strength, step = abs(self.theta), self._step(2)
+        is_table = u.dead.shape == (u.dead.size, 1) and v.dead.shape == (1, v.dead.size)
+        if not is_table or 2 * _FAR / step > _NODES_PER_LINE * min(u.dead.size, v.dead.size):
+            return super().both_above(u, v)
+        lattice, own = _lattice(step), math.sqrt(1 - strength)
+        centres = math.sqrt(strength) * lattice.values
+        first = _cut((_score(u) - centres) / own).alive * lattice.weights
+        second = _cut((_score(v) - math.copysign(1, self.theta) * centres[:, None]) / own)
+        return np.minimum(first @ second.alive, 1), np.minimum(u.dead + first @ second.dead, 1)
 
     def _careful_above(self, u: Cut, v: Cut) -> Floats:
         return self.cdf((flip(u), flip(v)))

@@ -4,14 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.engine.arrays import Floats, Ints
-from app.engine.loss.outcomes import OneStatus, Outcomes
+from app.engine.arrays import Floats, Ints, Mask
+from app.engine.loss.outcomes import OneStatus, Outcomes, TwoLives
 from app.engine.models.joint_law import JointLaw, Status
 from app.engine.valuation.immediate import discounts_within
 from app.engine.valuation.interest import DiscountCurve, LongRun
 from app.engine.valuation.roots import find_roots
 
 _OUTCOMES_AT_ONCE = 4000
+_TOLERANCE = 1e-10
+# At the quarters of a period: Boole's rule, and its difference from Simpson's in two panels.
+_BOOLE, _BOOLE_ERROR = np.array([32, 12, 32, 7]) / 90, np.array([4, -6, 4, -1]) / 180
 
 
 @dataclass(frozen=True)
@@ -76,7 +79,11 @@ class ClaimAtOnce:
 
     def _mean_discounts(self, outcomes: Outcomes, period: Ints, amounts: Floats, curve: DiscountCurve) -> Floats:
         edges, chances = outcomes.edges, outcomes.probability.ravel()
-        means, paying = np.zeros(len(chances)), np.flatnonzero(amounts)
+        means, rough = np.zeros(len(chances)), amounts != 0
+        if isinstance(outcomes, TwoLives) and np.count_nonzero(rough) > _OUTCOMES_AT_ONCE:
+            means, is_settled = self._quick_means(outcomes, period)
+            rough &= ~is_settled
+        paying = np.flatnonzero(rough)
         for start in range(0, len(paying), _OUTCOMES_AT_ONCE):
             some = paying[start : start + _OUTCOMES_AT_ONCE]
             means[some] = curve.discount(edges[period[some] + 1])
@@ -88,3 +95,17 @@ class ClaimAtOnce:
             ends = edges[period[some]], edges[period[some] + 1]
             means[some] = discounts_within(failed_by, chances[some], outcomes.noise(some), ends, curve)
         return means
+
+    def _quick_means(self, outcomes: TwoLives, period: Ints) -> tuple[Floats, Mask]:
+        """The same integral on three inner points, which is enough for most short periods, and where it was."""
+        edges, curve, chances = outcomes.edges, self._curve, outcomes.probability.ravel()
+        widths, total, error = np.diff(edges, append=edges[-1]), np.zeros(len(chances)), np.zeros(len(chances))
+        for share, weight, error_weight in zip((0.25, 0.5, 0.75, 1), _BOOLE, _BOOLE_ERROR, strict=True):
+            times = edges + share * widths
+            term = (widths * curve.force(np.maximum(times - 1e-12, 0)) * curve.discount(times))[period]
+            term *= chances if share == 1 else outcomes.failed_by_share(self.status, share).ravel()
+            total += weight * term
+            error += error_weight * term
+        noise, at_end = outcomes.noise(np.arange(len(chances))), curve.discount(edges + widths)[period]
+        is_settled = np.abs(error) <= (_TOLERANCE * chances + noise) * at_end
+        return at_end + np.divide(total, chances, out=0 * chances, where=is_settled & (chances > noise)), is_settled

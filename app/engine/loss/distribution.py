@@ -80,7 +80,7 @@ class Loss:
             return high
         from scipy.optimize import brentq  # slow to import, and few requests need it
 
-        return float(brentq(excess, low, high, xtol=1e-14 * max(-low, high), maxiter=500))
+        return float(brentq(excess, low, high, xtol=1e-12 * max(-low, high), maxiter=500))
 
     def premium_change(self, deviations: float) -> float | None:
         """What must be added to P₁ for the mean to lie so many standard deviations below 0, if anything will do."""

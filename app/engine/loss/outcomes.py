@@ -14,7 +14,8 @@ from app.engine.copulas.events import Split
 from app.engine.models.joint_law import JointLaw, Pension, State, Status, Widowed
 from app.engine.valuation.cash_flows import Leg
 
-_CORNERS_AT_ONCE = 30_000
+_CORNERS_AT_ONCE = 60_000
+_NEGLIGIBLE = 1e-15  # in so rare an outcome, the timing within a period moves no figure
 
 
 def statuses_of(state: State) -> list[Status]:
@@ -81,11 +82,9 @@ class TwoLives(Outcomes):
     def __init__(self, law: JointLaw, lives: tuple[int, ...], edges: Floats) -> None:
         self._law, self.lives, self.edges = law, lives, edges
         first, second = (edges[law.at_times(Status((life,), 1), edges[None, :]).holds[0] > 0] for life in lives)
-        self._holds = holds = np.zeros((len(first) + 1, len(second) + 1))
-        fails, step = np.ones(holds.shape), _CORNERS_AT_ONCE // len(second) + 1
-        for start in range(0, len(first), step):
-            rows = slice(start, min(start + step, len(first)))
-            holds[rows, :-1], fails[rows, :-1], _ = self._both_alive(first[rows, None], second[None, :])
+        self._starts = first, second
+        holds, fails = self._table(first, second)
+        self._holds = holds
         # The difference is taken on the side where all four terms are small.
         self.probability = np.where(holds[1:, 1:] < 0.5, _boxes(holds), -_boxes(fails))
 
@@ -110,7 +109,26 @@ class TwoLives(Outcomes):
         return self.box(lows, [np.minimum(high, times) if life in status.lives else high for life, high in pairs])
 
     def noise(self, outcomes: Ints) -> Floats:
-        return 1e-13 * self._holds[np.divmod(outcomes, self.probability.shape[1])]
+        return 1e-13 * self._holds[np.divmod(outcomes, self.probability.shape[1])] + _NEGLIGIBLE
+
+    def failed_by_share(self, status: Status, share: float) -> Floats:
+        """`failed_by` for all outcomes, at one share of each period. It is NaN where both deaths could decide it.
+
+        Neighbours share their corners, so this takes a fraction of the time.
+        """
+        first, second = self._starts
+        widths, parts = share * np.diff(self.edges, append=self.edges[-1]), []
+        if self.lives[0] in status.lives:
+            died = self._holds - self._table(first + widths[: len(first)], second)[0]
+            parts.append(-np.diff(died[:-1], axis=1))
+        if self.lives[1] in status.lives:
+            died = self._holds - self._table(first, second + widths[: len(second)])[0]
+            parts.append(-np.diff(died[:, :-1], axis=0))
+        if len(parts) == 1:
+            return parts[0]
+        both = np.where(self.period(status) == np.arange(len(first))[:, None], *parts)
+        np.fill_diagonal(both, np.nan)
+        return both
 
     def both_outlive(self, first: Floats, second: Floats) -> Floats:
         """The probability that each life outlives its own time, which may be infinite."""
@@ -120,6 +138,15 @@ class TwoLives(Outcomes):
         """The probability that each life dies after its low time and by its high one."""
         corner = self.both_outlive
         return corner(*lows) - corner(lows[0], highs[1]) - (corner(highs[0], lows[1]) - corner(*highs))
+
+    def _table(self, first: Floats, second: Floats) -> tuple[Floats, Floats]:
+        """That both are alive, and that they are not, at each pair of these times and then of never."""
+        holds = np.zeros((len(first) + 1, len(second) + 1))
+        fails, step = np.ones(holds.shape), _CORNERS_AT_ONCE // len(second) + 1
+        for start in range(0, len(first), step):
+            rows = slice(start, min(start + step, len(first)))
+            holds[rows, :-1], fails[rows, :-1], _ = self._both_alive(first[rows, None], second[None, :])
+        return holds, fails
 
     def _both_alive(self, first: Floats, second: Floats) -> Split:
         return self._law.all_alive(dict(zip(self.lives, (first, second), strict=True)))

@@ -32,7 +32,7 @@ class TwoClaims:
         self.most: Floats = np.sum([claim.most for claim in claims], axis=0)
         self.mean: Floats = np.sum([claim.mean for claim in claims], axis=0)
         chances, every = outcomes.probability.ravel(), np.arange(outcomes.probability.size)
-        cells = every[(self.most > self.least) & (chances > outcomes.noise(every) + 1e-290)]
+        cells = every[(self.most > self.least) & (chances > outcomes.noise(every))]
         variances = np.zeros(len(chances))
         for order in _ORDERS:
             if len(cells):

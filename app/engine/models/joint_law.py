@@ -148,7 +148,11 @@ class JointLaw:
 
     def all_alive(self, times: Mapping[int, Floats]) -> Split:
         """That each of these lives is alive at its own time. Nothing later than issue may be known."""
-        return self._status(Status(tuple(times), len(times)), lambda life: self._cut(life, times[life]))
+        windows = [self._known(life) for life in range(len(self.curves))]
+        for life, time in times.items():
+            windows[life] = Window(self._cut(life, time))  # which says more than being alive at issue does
+        split = self._conditional(self.dependence.split(windows, len(times)))
+        return split if self.since is None else split._replace(fails=1 - split.holds)
 
     def known_at(self, months: range, deaths: Mapping[int, int]) -> Knowledge:
         """That those deaths have happened, and that all other lives are alive."""

@@ -18,16 +18,18 @@ from app.schemas.policies.answer import PolicyAnswer
 from app.schemas.policies.loss import LossQuestions
 from app.schemas.workings import Notice
 
-ADVICE = "For the loss, pay premiums and benefits less often, shorten the cover, or pay claims at the month's end."
+ADVICE = "For the loss, pay less often, shorten the cover, ask for fewer `levels`, or pay claims at the month's end."
 
 _LEVELS = (0.5, 0.95, 0.995)
 _SECONDS_EACH = 4e-4
 _SECONDS_PER_LEG = 3e-5
 _SECONDS_PER_OUTCOME = 2.5e-7  # to pay it, and to sort it
 _SECONDS_PER_PASS = 1e-8
-_SECONDS_PER_HALVING = 4e-4
-HALVINGS = 20
-_STRADDLING = 0.05  # the share of the outcomes whose range holds a given loss
+_SECONDS_PER_SEARCH = 5e-3  # for a percentile, with claims at once
+# With claims at once on two lives, how many joint probabilities are asked for.
+_PER_PERIOD = 2500
+_PER_OUTCOME_OF_TWO_CLAIMS = 210
+_PER_SEARCH_OF_TWO_CLAIMS = 1.2e6
 
 _NO_PREMIUM: Notice = {
     "code": "no_percentile_premium",
@@ -53,19 +55,22 @@ def plan_loss(batch: Batch, asked: LossQuestions) -> float:
 
 
 def _seconds(batch: Batch, contract: PolicyContract, decides: Status | tuple[int, ...], levels: list[float]) -> float:
-    dates, basis = dates_of(contract.legs), batch.basis
-    status, outcomes, corners = decides, len(dates), 1
-    if not isinstance(status, Status):
-        lasts = [12 * batch.lives[life].limiting_years().max() for life in status]
-        status, outcomes, corners = Status(status, 2), int(np.searchsorted(dates, lasts).prod()), 3
-    each = status.seconds(basis.dependence, len(batch.lives), basis.from_birth)
-    passes = 4 + sum(len(statuses_of(leg.state)) > 1 for leg in contract.benefits) + len(levels) / 10
-    seconds = outcomes * (each + _SECONDS_PER_OUTCOME + passes * _SECONDS_PER_PASS)
-    if any(leg.timetable.at_once for leg in contract.benefits):
-        halvings, panels = HALVINGS * len(levels), USUAL_PANELS if corners == 1 else 1
-        seconds += halvings * _SECONDS_PER_HALVING
-        seconds += outcomes * corners * (each + _SECONDS_PER_PASS * 5) * (NODES * panels + halvings * _STRADDLING)
-    return _SECONDS_EACH + len(contract.legs) * _SECONDS_PER_LEG + seconds
+    dates, basis, lives = dates_of(contract.legs), batch.basis, len(batch.lives)
+    at_once = {leg.state for leg in contract.benefits if leg.timetable.at_once}
+    if isinstance(decides, Status):
+        outcomes, each = len(dates), decides.seconds(basis.dependence, lives, basis.from_birth)
+        asked: float = outcomes * (1 + 2 * NODES * USUAL_PANELS * len(at_once))
+    else:
+        periods = np.searchsorted(dates, [12 * batch.lives[life].limiting_years().max() for life in decides])
+        outcomes = int(periods.prod())
+        each = Status(decides, 2).seconds(basis.dependence, lives, basis.from_birth and lives > 2)
+        asked = outcomes + sum(3 * len(status.lives) * outcomes + _PER_PERIOD * min(periods) for status in at_once)
+        if len(at_once) > 1:
+            asked += outcomes * _PER_OUTCOME_OF_TWO_CLAIMS + (len(levels) + 1) * _PER_SEARCH_OF_TWO_CLAIMS
+    passes: float = 4 + sum(len(statuses_of(leg.state)) > 1 for leg in contract.benefits) + 20 * len(at_once)
+    passes += len(levels) * (1 if at_once else 0.1)
+    seconds = _SECONDS_EACH + len(contract.legs) * _SECONDS_PER_LEG + bool(at_once) * len(levels) * _SECONDS_PER_SEARCH
+    return seconds + asked * each + outcomes * (_SECONDS_PER_OUTCOME + passes * _SECONDS_PER_PASS)
 
 
 def add_loss(answer: PolicyAnswer, asked: LossQuestions, block: Block, statement: Statement) -> None:

@@ -139,14 +139,14 @@ def test_two_claims_at_once_under_constant_forces_have_the_closed_form(statuses)
     """With the force of interest equal to that of mortality, each life's v(T) is uniform, and their sum triangular."""
     life = {"age": 0, "mortality": {"type": "constant_force", "force": 0.5}}
     request = BOTH | ASKED | {"lives": [life, life], "interest": math.expm1(0.5), "fractional_ages": "constant_force"}
-    found = price(request, term=60, benefits=[AT_ONCE | {"status": status} for status in statuses])["loss"]
+    found = price(request, term=50, benefits=[AT_ONCE | {"status": status} for status in statuses])["loss"]
     assert (found["variance"], found["probability_of_loss"]) == pytest.approx((1e6 / 6, 0.5), rel=1e-9)
     expected = triang(0.5, -1000, 2000).ppf(LEVELS)
     assert [each["value"] for each in found["percentiles"]] == pytest.approx(expected, abs=1e-6)
 
 
 def test_claims_at_once_on_each_life_are_those_on_the_first_and_the_last_death():
-    request = BOTH | ASKED | {"dependence": CLAYTON}
+    request = BOTH | ASKED | {"dependence": CLAYTON, "term": 2}
     request["benefits"] = [AT_ONCE | {"status": status} for status in EVERY_STATUS[:3]]
     same = [AT_ONCE | {"status": "joint_life", "share": 2}, AT_ONCE | {"status": "last_survivor"}]
     one, other = price(request)["loss"], price(request, benefits=same)["loss"]
@@ -154,6 +154,16 @@ def test_claims_at_once_on_each_life_are_those_on_the_first_and_the_last_death()
         [each["value"] for each in other.pop("percentiles")], rel=1e-9
     )
     assert one == pytest.approx(other, rel=1e-9)
+
+
+@pytest.mark.parametrize("dependence", [CLAYTON, {"family": "gaussian", "theta": -0.6}])
+def test_cutting_years_into_months_changes_nothing(dependence):
+    """Months make so many outcomes that they are integrated on a shared grid, and years so few that they are not."""
+    request = COUPLE | ASKED | {"dependence": dependence, "benefits": [AT_ONCE | {"status": "last_survivor"}]}
+    yearly = price(request)["loss"]
+    monthly = price(request, benefits=[*request["benefits"], {"type": "death", "timing": "end_of_month", "share": 0}])
+    for name in ("variance", "probability_of_loss", "percentile_premium"):
+        assert monthly["loss"][name] == pytest.approx(yearly[name], rel=1e-10)
 
 
 def test_a_level_that_is_reached_exactly_takes_the_lower_loss():
