@@ -47,7 +47,8 @@ class PlainBasis:
 
     def _life(self, life, from_birth):
         mortality, factors = self.given.get("mortality", life["mortality"]), self.given.get("mortality_factor")
-        rates, before = rates_of(life | {"mortality": mortality}, life["age"], from_birth)
+        own = {"mortality": mortality, "improvement": self.given.get("improvement", life.get("improvement"))}
+        rates, before = rates_of(life | own, life["age"], from_birth, self.given.get("issue_year"))
         for year, rate in enumerate(rates[before:] if factors else ()):
             rates[before + year] = rate if rate == 1 else min(1, rate * of_year(factors, 12 * year))
         table = {"age": before, "mortality": {"type": "table", "first_age": 0, "qx": rates}}

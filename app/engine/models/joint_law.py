@@ -218,37 +218,39 @@ class JointLaw:
 
     def _pension(self, state: Pension, grid: range) -> Split:
         """What is subtracted is no more than what the status itself is paid, so the sum keeps its accuracy."""
-        status, start, reversion = state.status, np.full((1, 1), state.start / 12), state.reversion
-        sure = len(range(0, min(state.guaranteed + 1, grid.stop), grid.step))
-        paid, _, error = self._on_dates(status, grid)
-        paid = paid.copy()
-        if sure:
-            paid[:, :sure], _, more = self._held(status, start) if state.start else _SURE
-            error = error + more
+        status, reversion, months = state.status, state.reversion, np.arange(0, grid.stop, grid.step)[None, :]
+        decided = np.where(months <= state.guaranteed, state.start, months) / 12
+        cuts = {life: self._cut_as_known(life, decided) for life in status.lives}
+        paid, _, error = self._held(cuts, status.least)
         if reversion and reversion.life not in (self.deaths or ()):
-            times = np.arange(0, grid.stop, grid.step)[None, :] / 12
-            heir, depends_on = (reversion.life, times), times.copy()
-            depends_on[:, :sure] = start
-            counts = self._held(status if reversion.since else _ANYONE, np.full((1, 1), reversion.since / 12), heir)
-            unbroken = self._held(status, depends_on, heir)
-            paid += reversion.share * np.maximum(counts.holds - unbroken.holds, 0)
+            heir, since = (reversion.life, self._cut_as_known(reversion.life, months / 12)), reversion.since / 12
+            then = {life: self._cut_as_known(life, np.full((1, 1), since)) for life in status.lives if since}
+            counts, unbroken = (
+                self._held(then, status.least if since else 0, heir),
+                self._held(cuts, status.least, heir),
+            )
+            paid = paid + reversion.share * np.maximum(counts.holds - unbroken.holds, 0)
             error = error + counts.error + unbroken.error
         return Split(paid, 1 - paid, np.broadcast_to(error, paid.shape) if isinstance(error, np.ndarray) else error)
 
-    def _held(self, status: Status, when: Floats, heir: tuple[int, Floats] | None = None) -> Split:
-        """In `holds`: that the status held `when`, which may be past, and that the heir is alive at its own time."""
-        windows, least = [self._known(life) for life in range(len(self.curves))], status.least
-        dates = dict.fromkeys(status.lives, when)
+    def _held(self, cuts: dict[int, Cut], least: int, heir: tuple[int, Cut] | None = None) -> Split:
+        """In `holds`: that `least` of these lives were alive at their cuts, and that the heir is at its own."""
+        windows = [self._known(life) for life in range(len(self.curves))]
         if heir:
-            least += heir[0] not in dates
-            dates[heir[0]] = heir[1]
-        for life, date in dates.items():
-            cut, (_, low, high) = self._cut(life, np.clip(date, *self._dies_within(life))), windows[life]
-            if least == len(dates):  # all must be alive, which says more than `low` does and is quicker to ask
-                windows[life] = Window(cut, None, high)
-            else:
-                windows[life] = Window(low=cut) if heir and life == heir[0] else Window(cut, low, high)
-        return self._conditional(self.dependence.split(windows, least - bool(heir and least < len(dates))))
+            cuts, least = cuts | {heir[0]: heir[1]}, least + (heir[0] not in cuts)
+        if least < len(cuts):
+            for life, cut in cuts.items():
+                windows[life] = Window(low=cut) if heir and life == heir[0] else windows[life]._replace(at=cut)
+            return self._conditional(self.dependence.split(windows, least - bool(heir)))
+        if len(windows) == 2 and not self.deaths:  # the quickest question is whether both are alive
+            cuts = {life: window.low for life, window in enumerate(windows) if window.low} | cuts
+        for life, cut in cuts.items():
+            windows[life] = Window(cut, None, windows[life].high)  # being alive says more than `low` does
+        return self._conditional(self.dependence.split(windows, len(cuts)))
+
+    def _cut_as_known(self, life: int, times: Floats) -> Cut:
+        """A time may be past, and is then moved to within the span in which the life is known to die."""
+        return self._cut(life, np.clip(times, *self._dies_within(life)))
 
     def _dies_within(self, life: int) -> tuple[Floats | float, Floats | float]:
         """The times between which the life is known to die."""
@@ -273,10 +275,6 @@ class JointLaw:
         given = np.maximum(self.given.holds, 1e-300)
         error = np.broadcast_to((split.error + self.given.error) / given, split.holds.shape)
         return Split(split.holds / given, split.fails / given, error)
-
-
-_ANYONE = Status((), 0)
-_SURE = Split(np.ones(()), np.zeros(()))
 
 
 def _never(times: Floats) -> Split:

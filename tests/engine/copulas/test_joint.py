@@ -199,3 +199,13 @@ def test_the_smallest_floats_give_probabilities(family, theta):
         for windows in [Window(at) for _, at, _ in cuts], [Window(at, low, high) for low, at, high in cuts]:
             parts = np.array(law(family, theta).split(windows, 1)[:2])
             assert ((parts >= 0) & (parts <= 1 + 1e-15)).all()
+
+
+@pytest.mark.parametrize("theta", [-0.7, 0.05, 0.5, 0.9])
+def test_a_gaussian_table_has_the_entries_that_it_would_have_one_by_one(theta):
+    small = np.r_[0, np.geomspace(1e-40, 0.5, 14)]
+    cut, joint = Cut(np.r_[small, 1 - small], np.r_[1 - small, small]), law("gaussian", theta, False)
+    column, row = Cut(*(part[:, None] for part in cut)), Cut(*(part[None, :] for part in cut))
+    spread = [Window(Cut(*(np.broadcast_to(part, (30, 30)) for part in each))) for each in (column, row)]
+    table, entries = joint.split([Window(column), Window(row)], 2), joint.split(spread, 2)
+    assert_allclose(table[:2], entries[:2], rtol=2e-11, atol=1e-250)

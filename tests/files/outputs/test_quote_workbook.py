@@ -35,6 +35,7 @@ REQUESTS["charged"] = REQUESTS["refund-and-step"] | {
     "premium": {"amount": 2e7, "pattern": {"type": "arithmetic", "step": 1e5}}
 }
 REQUESTS["charged-without-expenses"] = REQUESTS["charged"] | {"expenses": None}
+REQUESTS["pension"] = example("pensions/pension") | {"term": 15}
 REQUESTS["illness"] = example("states/critical-illness") | {"term": 6, "premium": {"frequency": 12, "round_to": 1000}}
 INCOME = REQUESTS["income"] = example("states/disability-income") | {"term": None, "term_months": 40}
 REQUESTS["paid-when-sick"] = INCOME | {"premium": {"in": ["sick"]}}
@@ -117,3 +118,9 @@ def test_two_warnings_of_one_code_have_names_of_their_own(context):
     details = [each["detail"] for each in price(request)["warnings"] if each["code"] == "input_unused"]
     basis = dict(workbook(request, context)["Basis"].values)
     assert [basis["Warning: input_unused"], basis["Warning: input_unused (2)"]] == details
+
+
+def test_the_loss_has_a_sheet(context):
+    loss, shown = price(REQUESTS["pension"])["loss"], dict(workbook(REQUESTS["pension"], context)["Loss"].values)
+    assert shown["Percentile premium"] == pytest.approx(loss["percentile_premium"])
+    assert shown["Percentile at 99.5%"] == pytest.approx(loss["percentiles"][2]["value"])

@@ -26,6 +26,9 @@ TERM = {"lives": [MAN, WOMAN], "interest": 0.05, "term": 10, "sum_assured": 1e8,
 EXPENSES = {"per_policy": [750e3, 120e3], "per_mille": [4, 0.5], "premium_share": [0.4, 0.03], "per_claim": 5e5}
 WHOLE_LIFE = {"term": None}
 SELECT = {"type": "table", "first_age": 20, "qx": [0.01] * 50, "select": {"first_age": 25, "rates": [[0.002]] * 30}}
+IMPROVING = {"improvement": {"base_year": 2019, "first_age": 40, "by_age": [0.02, -0.01, 0.015]}}
+PENSION = {"type": "annuity", "status": {"life": 0}, "start": 3, "frequency": 4, "guaranteed_years": 15}
+PENSION["reversion"] = {"life": 1, "share": 0.6, "deaths_from": "start"}
 
 # Each product, and the columns that vary beside the ages.
 PRODUCTS = {
@@ -64,6 +67,12 @@ PRODUCTS = {
         },
         "term sum_assured",
     ),
+    "pension": (
+        WHOLE_LIFE | {"dependence": {"family": "frank", "theta": 3.367}, "benefits": [PENSION]},
+        "sum_assured sex_1 multiplier_2",
+    ),
+    "improving, by year of issue": ({"lives": [MAN | IMPROVING, WOMAN]}, "term issue_year age_shift_1"),
+    "improving, by date of issue": (WHOLE_LIFE | {"lives": [MAN, WOMAN | IMPROVING]}, "issue_date sex_2"),
     "three lives": (
         {
             "lives": [MAN, WOMAN, MAN],
@@ -81,6 +90,7 @@ DRAWS = {
     "sex": lambda draw: draw.choice(["male", "female"]),
     "date_of_birth": lambda draw: f"{draw.randint(1950, 2030)}-{draw.randint(1, 12):02}-{draw.randint(1, 28):02}",
     "issue_date": lambda draw: f"2026-{draw.randint(1, 12):02}-{draw.randint(1, 28):02}",
+    "issue_year": lambda draw: draw.randint(2017, 2030),
     "multiplier": lambda draw: draw.choice([1, 1.5, draw.uniform(0, 21)]),
     "per_mille": lambda draw: draw.choice([0, 2.5]),
     "age_shift": lambda draw: draw.randint(-25, 5),

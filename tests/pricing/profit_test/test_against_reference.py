@@ -3,11 +3,12 @@ import pytest
 from tests.pricing.calls import profit, unless_refused
 from tests.reference.comparison import tolerance_for
 from tests.reference.profit import PlainProfitTest, random_profit_test
+from tests.reference.requests import Dice, random_improvement
 
 
-def agrees(seed):
+def agrees(seed, make=random_profit_test):
     """Returns whether the request was answered."""
-    request = random_profit_test(seed)
+    request = make(seed)
     if (answer := unless_refused(profit, request)) is None:
         return False
     plain, tolerance = PlainProfitTest(request, answer["premium"]["gross_annual"]), tolerance_for(request)
@@ -28,3 +29,16 @@ def agrees(seed):
 
 def test_drawn_requests_agree_with_a_plain_loop():
     assert sum(map(agrees, range(30))) >= 18
+
+
+def improving(seed):
+    """On some of the lives, and on the experience in place of their own."""
+    request, dice = random_profit_test(seed), Dice(seed)
+    for part in (*request["policy"]["lives"], request["experience"]):
+        part |= dice.some(0.6, improvement=random_improvement(dice, part.get("age", 40)))
+    request["policy"]["issue_year"] = 2027
+    return request
+
+
+def test_improving_mortality_agrees_on_every_basis():
+    assert sum(agrees(seed, improving) for seed in range(10)) >= 5

@@ -7,10 +7,12 @@ from app.schemas.decrements import DecrementPriceAnswer
 from app.schemas.policies.answer import PolicyAnswer
 from tests.pricing.calls import cover, price, unless_refused
 from tests.reference.extremes import pushed
-from tests.reference.requests import random_cover, random_policy
+from tests.reference.requests import random_cover, random_pension, random_policy
 
+LOSS = {"loss": {"levels": [1e-9, 0.9], "portfolio": {"policies": 100, "level": 0.95}}}
 KINDS = {
     "policy": (price, random_policy, TypeAdapter(PolicyAnswer)),
+    "pension, with its loss": (price, lambda seed: random_pension(seed) | LOSS, TypeAdapter(PolicyAnswer)),
     "cover": (cover, lambda seed: random_cover(seed, for_ever=seed % 8 == 0)[0], TypeAdapter(DecrementPriceAnswer)),
 }
 
@@ -30,6 +32,6 @@ def check_extreme(kind, seed):
     return True
 
 
-@pytest.mark.parametrize("kind", KINDS)
-def test_extreme_requests_are_answered_or_refused(kind):
-    assert sum(check_extreme(kind, seed) for seed in range(150)) > 50
+@pytest.mark.parametrize(("kind", "count"), list(zip(KINDS, [150, 45, 150], strict=True)))
+def test_extreme_requests_are_answered_or_refused(kind, count):
+    assert sum(check_extreme(kind, seed) for seed in range(count)) > count / 3
