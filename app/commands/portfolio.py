@@ -1,64 +1,93 @@
 """`jiwa portfolio`: a file of policies of one product, priced in chunks."""
 
 from argparse import ArgumentParser, Namespace
-from functools import partial
+from collections.abc import Iterator
 from pathlib import Path
 
 from app.commands import policy_lists as lists
 from app.commands.calculation import context_of, indented, read_input
 from app.commands.file_options import file_options
 from app.commands.status import Exit
-from app.files.outputs.portfolio import PortfolioFile
-from app.jobs.chunks import PolicyList
+from app.files.inputs.products import read_product
+from app.files.outputs.invoice import results_file
 from app.jobs.output import open_outputs
-from app.pricing.explain.workings import record
+from app.jobs.portfolio_run import PortfolioRun
+from app.pricing.context import Context
+from app.pricing.named_products.invoicing.invoice import Invoice
+from app.pricing.named_products.versions import Chosen, choose_product
 from app.pricing.policies.rows import PolicyChunk
-from app.pricing.portfolio.columns import Uses, policy_for
-from app.pricing.portfolio.portfolio import Portfolio, PricedRows, price_rows
+from app.pricing.portfolio.portfolio import PricedRows
 from app.pricing.portfolio.totals import Tally
 from app.schemas.files import FileReport
+from app.schemas.named_products.definition import ProductChoice
 from app.schemas.parsing import parse_json, validate
 from app.schemas.policies.policy import Policy
 from app.schemas.policies.portfolio import PolicyFileOptions
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("product", type=Path, metavar="PRODUCT.json", help="a policy request")
+    parser.usage = "%(prog)s (PRODUCT.json | --product-id ID) POLICIES [options]"
+    meaning = "a policy request, or a named product's own file"
+    parser.add_argument("product", type=Path, metavar="PRODUCT.json", help=meaning)
+    parser.add_argument("--product-id", metavar="ID", help="in its place, one of the products in JIWA_PRODUCTS_DIR")
+    parser.add_argument("--product-version", metavar="VERSION", help="default: that of each row's issue date")
     lists.add_list_options(parser)
+    # With nargs="?", argparse would misplace the two where an option stands between them.
+    next(action for action in parser._actions if action.dest == "policies").required = False
 
     def run(arguments: Namespace) -> Exit:
-        lists.check_files(parser, [arguments.product, arguments.policies], [arguments.output, arguments.report])
+        if (arguments.policies is None) != (arguments.product_id is not None):
+            parser.error("give POLICIES, and either PRODUCT.json before it or --product-id")
+        if arguments.product_id is not None:
+            arguments.product, arguments.policies = None, arguments.product
+        elif arguments.product_version is not None:
+            parser.error("--product-version goes with --product-id")
+        inputs = [path for path in (arguments.product, arguments.policies) if path]
+        lists.check_files(parser, inputs, [arguments.output, arguments.report])
         return _run(arguments, lists.format_of(parser, arguments.output, arguments.format))
 
     parser.set_defaults(run=run)
 
 
+def _product(arguments: Namespace, context: Context) -> tuple[Policy | Chosen, Policy | ProductChoice]:
+    """With the request that the answer records."""
+    if arguments.product is None:
+        choice = validate(ProductChoice, {name: getattr(arguments, name) for name in ("product_id", "product_version")})
+        return choose_product(choice, context), choice
+    document = parse_json(content := read_input(arguments.product))
+    if isinstance(document, dict) and "policy" in document:
+        version = read_product(content, arguments.product.parent, context.tables)
+        return Chosen((version,), True, context.tables), ProductChoice(product_definition=version.definition)
+    policy = validate(Policy, document)
+    return policy, policy
+
+
 def _run(arguments: Namespace, file_format: str) -> Exit:
-    request = validate(Policy, parse_json(read_input(arguments.product)))
-    source = lists.source_of(arguments)
-    tables, options = context_of(arguments).tables, file_options(arguments, PolicyFileOptions)
-    policies = PolicyList.from_file(source, options, Uses(request, tables), partial(policy_for, request, tables))
-    policy, report = policies.policy, policies.report
+    context = context_of(arguments)
+    product, request = _product(arguments, context)
+    source, options = lists.source_of(arguments), file_options(arguments, PolicyFileOptions)
+    run = PortfolioRun.open(product, source, options, context.tables)
+    policies, tally, report = run.policies, run.tally, run.policies.report
     assert report
-    seconds_per_row = Portfolio(policy, next(iter(policies.chunks(lists.SAMPLE_ROWS))).rows).seconds_per_row
-    size = lists.chunk_rows(arguments, seconds_per_row)
+    seconds_per_row = run.plan(next(iter(policies.chunks(lists.SAMPLE_ROWS))).rows).seconds_per_row
     with (
         open_outputs(arguments.output, *filter(None, [arguments.report])) as (output, *reports),
         lists.workers_of(arguments, policies.count * seconds_per_row) as workers,
         lists.progress_bar(policies.count) as progress,
     ):
-        file = PortfolioFile(file_format, output, policies.count, options)
+        file = results_file(file_format, output, policies.count, options, tally)
 
         def write(chunk: PolicyChunk, priced: PricedRows) -> None:
             file.write(chunk, priced)
             progress.update(chunk.rows.count)
 
-        price = partial(price_rows, policy, show_applied=options.layout == "full")
-        tally = policies.price(((chunk, partial(price, chunk.rows)) for chunk in policies.chunks(size)), write, workers)
-        warnings = file.close(tally, policy, report)
+        run.price(run.tasks(lists.chunk_rows(arguments, seconds_per_row)), write, workers)
+        warnings = file.close(basis := run.basis(request), report)
+        products = {"products": tally.products} if isinstance(tally, Invoice) else {}
         for written in reports:
-            figures = {"totals": tally.totals, "warnings": warnings, "file": report}
-            written.write(indented(figures | {"basis": record(request, policy.basis.tables)}))
+            written.write(
+                indented({"totals": tally.totals, "warnings": warnings, **products, "file": report, "basis": basis})
+            )
     lists.tell(report, warnings, _results(report, tally))
     return Exit.SOME_ROWS_FAILED if tally.totals["failed"] else Exit.DONE
 
@@ -68,8 +97,20 @@ def _results(report: FileReport, tally: Tally) -> list[str]:
     return [
         f"Priced {totals['priced']:,} of {totals['rows']:,} policies; {totals['failed']:,} failed.",
         *[f"With their counts, the totals are of {totals['policies']:,} policies."] * ("count" in report["columns"]),
-        *(f"Total {name}: {total:,.2f}" for name, total in _sums(tally)),
+        *(
+            _invoice(tally)
+            if isinstance(tally, Invoice)
+            else (f"Total {name}: {total:,.2f}" for name, total in _sums(tally))
+        ),
     ]
+
+
+def _invoice(invoice: Invoice) -> Iterator[str]:
+    for product in invoice.products:
+        yield f"Under {product['id']}, version {product['version']}, sha256 {product['sha256']}."
+    for title, policies, (total, *parts) in invoice.lines():
+        split = ", ".join(f"{name} {part:,.2f}" for name, part in zip(invoice.parts, parts, strict=True))
+        yield f"{title}{'' if policies is None else f' ({policies:,})'}: {total:,.2f}{f' = {split}' * bool(split)}"
 
 
 def _sums(tally: Tally) -> list[tuple[str, float]]:

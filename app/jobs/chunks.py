@@ -14,14 +14,11 @@ from app.engine.arrays import Ints
 from app.errors import Fault, moving_faults
 from app.jobs.workers.executors import Workers
 from app.pricing.explain.doubts import unused
-from app.pricing.explain.warnings import request_warnings
 from app.pricing.policies.policy import ResolvedPolicy
 from app.pricing.policies.rows import PolicyChunk
 from app.pricing.portfolio.columns import Uses
 from app.pricing.portfolio.doubts import RepeatedIds, RowDoubts, inherited
 from app.pricing.portfolio.json_policies import read_json_policies
-from app.pricing.portfolio.portfolio import PricedRows
-from app.pricing.portfolio.totals import Tally
 from app.schemas.fields import Kind
 from app.schemas.files import FileReport
 from app.schemas.policies.portfolio import PolicyFileOptions, PortfolioOptions
@@ -51,7 +48,7 @@ class PolicyList:
     def from_json(cls, policies: list[dict[str, Any]], options: PortfolioOptions, uses: Uses, resolve: Resolve) -> Self:
         read = read_json_policies(policies, uses, options.keep)
         policy, columns = resolve(read.pointers), list(read.pointers)
-        warnings = request_warnings(policy, columns) + _unused_options(options, [*columns, *read.chunk.aside])
+        warnings = uses.policy_warnings(policy, columns) + _unused_options(options, [*columns, *read.chunk.aside])
         warnings += inherited(uses, columns, [Kind.TEXT] * bool(read.other_keys), in_file=False)
         if others := [key for key in read.other_keys if key not in options.keep]:
             listed = ", ".join(f"`{key[:60]}`" for key in others[:20])
@@ -73,7 +70,9 @@ class PolicyList:
         with moving_faults(with_likely_cause):
             policy = resolve({name: f"the column {heading}" for name, heading in file.headings.items()})
         columns = list(file.headings)
-        warnings = request_warnings(policy, columns) + file.warnings + _unused_options(options, columns + file.aside)
+        warnings = (
+            uses.policy_warnings(policy, columns) + file.warnings + _unused_options(options, columns + file.aside)
+        )
         warnings += inherited(uses, columns, file.left_alone, in_file=True)
 
         def read(size: int) -> Iterator[PolicyChunk]:
@@ -97,21 +96,6 @@ class PolicyList:
             if ids:
                 ids.add(*_hashed_ids(chunk))
         return self.warnings + doubts.warnings + (ids.warnings if ids else [])
-
-    def price(
-        self,
-        tasks: Iterable[Task[PricedRows]],
-        write: Callable[[PolicyChunk, PricedRows], None],
-        workers: Workers | None = None,
-    ) -> Tally:
-        tally = Tally(self.policy.product.premium)
-
-        def take(chunk: PolicyChunk, priced: PricedRows) -> None:
-            write(chunk, priced)
-            tally.add(priced, chunk.rows)
-
-        tally.warn_first(self.run(tasks, take, workers))
-        return tally
 
 
 def _hashed_ids(chunk: PolicyChunk) -> tuple[Ints, Ints]:

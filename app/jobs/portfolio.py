@@ -6,20 +6,22 @@ from io import BytesIO
 from typing import Any, cast
 
 from app.engine.arrays import Floats, Ints
-from app.errors import Fault, Refusal, moving_faults
+from app.errors import Fault, Refusal
 from app.jobs.chunks import PolicyList, Task
+from app.jobs.portfolio_run import PortfolioRun
 from app.jobs.warned_file import WarnedFile
 from app.pricing.context import Context, Meter
 from app.pricing.explain.doubts import unused
-from app.pricing.explain.workings import made_with, record
+from app.pricing.named_products.invoicing.invoice import Invoice
+from app.pricing.named_products.versions import Chosen, choose_product, is_named
 from app.pricing.policies.json_rows import comparing_seconds
-from app.pricing.policies.policy import ResolvedPolicy
 from app.pricing.policies.rows import PolicyChunk
-from app.pricing.portfolio.columns import Uses, policy_for
-from app.pricing.portfolio.portfolio import Portfolio, PricedRows
+from app.pricing.portfolio.portfolio import PricedRows
+from app.pricing.portfolio.totals import Tally
 from app.pricing.valuing.billing import Prices
 from app.pricing.valuing.cost import preparing_seconds
 from app.schemas.fields import CHUNK_ROWS, SEX_CODES
+from app.schemas.named_products.definition import ProductChoice
 from app.schemas.policies.portfolio import (
     MAX_UPLOADED_POLICIES,
     AppliedRow,
@@ -39,50 +41,59 @@ _Request = PortfolioRequest | PortfolioUpload
 
 
 def price_portfolio(request: _Request, context: Context) -> PortfolioAnswer:
-    policies, rows = _policies(request, context), list[PricedPolicy]()
-    tasks = _planned(policies, context, SECONDS_TO_WRITE_JSON_CELL)
-    tally = policies.price(tasks, lambda chunk, priced: rows.extend(_json_rows(chunk, priced)))
+    (run, request), rows = _opened(request, context), list[PricedPolicy]()
+    tasks, tally, report = _planned(run, context, SECONDS_TO_WRITE_JSON_CELL), run.tally, run.policies.report
+    run.price(tasks, lambda chunk, priced: rows.extend(_json_rows(chunk, priced, tally)))
     answer: PortfolioAnswer = {"totals": tally.totals, "warnings": tally.warnings, "rows": rows}
+    if isinstance(tally, Invoice):
+        answer["products"] = tally.products
     if request.output_decimal_mark:
         answer["warnings"].append(unused("output_decimal_mark", "only a CSV answer has one"))
-    if policies.report:
-        answer["file"] = policies.report
+    if report:
+        answer["file"] = report
     if request.detail == "full":
-        without_file = request.model_copy(update={"file": None}) if policies.report else request
-        answer["basis"] = record(without_file, policies.policy.basis.tables)
+        answer["basis"] = run.basis(request.model_copy(update={"file": None}) if report else request)
     else:
-        answer["made_with"] = made_with(policies.policy.basis.tables)
+        answer["made_with"] = tally.made_with
     return answer
 
 
 def portfolio_file(file_format: str, request: _Request, context: Context) -> bytes:
-    from app.files.outputs.portfolio import PortfolioFile
+    from app.files.outputs.invoice import results_file
     from app.files.outputs.results import FORMATS
 
-    policies, output = _policies(request, context), BytesIO()
-    tasks = _planned(policies, context, FORMATS[file_format].seconds_per_cell)
-    file = PortfolioFile(file_format, output, policies.count, request)
-    warnings = file.close(policies.price(tasks, file.write), policies.policy, policies.report)
+    (run, request), output = _opened(request, context), BytesIO()
+    tasks = _planned(run, context, FORMATS[file_format].seconds_per_cell)
+    file = results_file(file_format, output, run.policies.count, request, run.tally)
+    run.price(tasks, file.write)
+    product = request.product or ProductChoice.model_construct(
+        None, **{name: getattr(request, name) for name in ProductChoice.model_fields}
+    )
+    warnings = file.close(run.basis(product), run.policies.report)
     return WarnedFile(output.getvalue(), warnings)
 
 
-def _policies(request: _Request, context: Context) -> PolicyList:
+def _opened(request: _Request, context: Context) -> tuple[PortfolioRun, _Request]:
+    """With the request as its answer records it."""
+    named, rows_at = (
+        is_named(request, request.product is not None),
+        "/file" if isinstance(request, PortfolioUpload) else "/policies",
+    )
+
     def in_request(fault: Fault) -> Fault:
-        if fault.code != "unused_column":
-            return fault.within("/product")
-        return fault._replace(pointer="/file") if isinstance(request, PortfolioUpload) else fault
+        if fault.code == "unused_column" and rows_at == "/policies":
+            return fault
+        return fault._replace(pointer=rows_at) if named or fault.code == "unused_column" else fault.within("/product")
 
-    def resolve(columns: Mapping[str, str]) -> ResolvedPolicy:
-        with moving_faults(in_request):
-            return policy_for(request.product, context.tables, columns)
-
-    uses = Uses(request.product, context.tables)
+    product = request.product or choose_product(request, context)
+    if isinstance(product, Chosen) and request.product_definition:
+        request = request.model_copy(update={"product_definition": product.versions[0].definition})
     if isinstance(request, PortfolioRequest):
         afford_reading(request.policies, request, context, _ADVICE)
-        return PolicyList.from_json(request.policies, request, uses, resolve)
-    policies = PolicyList.from_file(request.file.content, request, uses, resolve)
-    check_upload(policies, _ADVICE)
-    return policies
+        return PortfolioRun.open(product, request.policies, request, context.tables, in_request), request
+    run = PortfolioRun.open(product, request.file.content, request, context.tables, in_request)
+    check_upload(run.policies, _ADVICE)
+    return run, request
 
 
 def afford_reading(rows: list[dict[str, Any]], options: PortfolioOptions, context: Context, advice: str) -> None:
@@ -95,21 +106,31 @@ def check_upload(policies: PolicyList, advice: str) -> None:
         raise Refusal.at("/file", "too_many", f"An upload has at most {MAX_UPLOADED_POLICIES:,} policies. {advice}")
 
 
-def _planned(policies: PolicyList, context: Context, seconds_per_cell: float) -> list[Task[PricedRows]]:
+def _planned(run: PortfolioRun, context: Context, seconds_per_cell: float) -> list[Task[PricedRows]]:
     """Every chunk is costed before any is priced."""
-    meter, tasks = Meter(context, "/file" if policies.report else "/policies", _ADVICE), list[Task[PricedRows]]()
-    full = policies.options.layout == "full"
-    cells = 1 + len(Prices._fields) + len(policies.options.keep) + full * (4 + 2 * len(policies.uses.request.lives))
+    policies, tasks = run.policies, list[Task[PricedRows]]()
+    meter, full = (
+        Meter(context, "/file" if policies.report else "/policies", _ADVICE),
+        policies.options.layout == "full",
+    )
+    figures = len(run.tally.columns) + 2 if isinstance(run.tally, Invoice) else len(Prices._fields)
+    cells = 1 + figures + len(policies.options.keep) + full * (4 + 2 * len(policies.uses.request.lives))
     meter.spend(policies.count * cells * seconds_per_cell + preparing_seconds(policies.policy.basis))
     for chunk in policies.chunks(CHUNK_ROWS):
-        portfolio = Portfolio(policies.policy, chunk.rows, show_applied=full, spend=meter.spend)
-        meter.spend(portfolio.seconds)
-        tasks.append((chunk, portfolio.price))
+        planned = run.plan(chunk.rows, spend=meter.spend)
+        meter.spend(planned.seconds)
+        tasks.append((chunk, planned.price))
     return tasks
 
 
-def _json_rows(chunk: PolicyChunk, priced: PricedRows) -> list[PricedPolicy]:
-    return cast(list[PricedPolicy], json_rows(chunk, priced.prices._asdict(), priced.faults, priced.applied))
+def _json_rows(chunk: PolicyChunk, priced: PricedRows, tally: Tally) -> list[PricedPolicy]:
+    figures = priced.prices._asdict() | (priced.named.figures if priced.named else {})
+    rows = json_rows(chunk, figures, priced.faults, priced.applied)
+    if priced.named and isinstance(tally, Invoice):
+        for row, position in zip(rows, priced.named.versions.tolist(), strict=True):
+            if position >= 0:
+                row["product_version"] = tally.offered[position]["version"]
+    return cast(list[PricedPolicy], rows)
 
 
 def json_rows(
@@ -140,6 +161,8 @@ def json_rows(
 
 def _applied(*cells: float) -> AppliedRow:
     *lives, months, sum_assured, count = cells
+    while math.isnan(lives[-2]):  # another version of a named product has more lives
+        del lives[-2:]
     return {
         "ages": [int(age) for age in lives[::2]],
         "sexes": [_SEXES.get(sex) for sex in lives[1::2]],

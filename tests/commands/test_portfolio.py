@@ -183,7 +183,8 @@ def test_the_output_is_left_as_it_was_if_the_report_cannot_be_written(jiwa, tmp_
     assert (outcome.status, "folder does not exist" in outcome.errors, output.read_text()) == (1, True, "old")
 
     report.parent.mkdir()
-    monkeypatch.setattr("app.commands.portfolio.record", lambda *_: report.mkdir())  # in its way, at the last moment
+    # In its way, at the last moment.
+    monkeypatch.setattr("app.commands.portfolio.PortfolioRun.basis", lambda *_: report.mkdir())
     assert (jiwa("portfolio", PRODUCT, POLICIES, "-o", output, "--report", report).status, output.read_text()) == (
         1,
         "old",

@@ -19,7 +19,10 @@ router.add_api_route(
     Calculate(
         portfolio.price_portfolio,
         PortfolioRequest,
-        examples={"Three couples, one of them with a fault": "portfolios/couples.json"},
+        examples={
+            "Three couples, one of them with a fault": "portfolios/couples.json",
+            "A bank's borrowers under a named product (illustrative)": "portfolios/borrowers.json",
+        },
         form=PortfolioUpload,
         form_example={
             "product": EXAMPLES / "portfolios/credit-life-product.json",

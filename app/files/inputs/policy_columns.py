@@ -51,6 +51,7 @@ class PolicyColumns:
             )
         names = _names(columns)
         optional = {name for pair in PAIRS if names >= set(pair) for name in pair}
+        optional |= {"end_date"} if names & TERMS else set()
         return [
             replace(column, field=replace(column.field, optional=True))
             if column.field.name in optional or (column.field == ID and column.loose)

@@ -8,33 +8,34 @@ import polars as pl
 from app.engine.arrays import Floats
 from app.errors import Fault
 from app.files.outputs.results import FORMATS, Summary
-from app.pricing.explain.workings import record
-from app.pricing.policies.policy import ResolvedPolicy
 from app.pricing.policies.rows import PolicyChunk
 from app.pricing.portfolio.portfolio import PricedRows
 from app.pricing.portfolio.totals import Tally
 from app.schemas.fields import SEX_CODES
 from app.schemas.files import FileReport
 from app.schemas.policies.portfolio import PortfolioOptions
-from app.schemas.workings import Notice
+from app.schemas.workings import Basis, Notice
 
 _SEXES = pl.Series(sorted(SEX_CODES, key=SEX_CODES.__getitem__))
 
 
 class PortfolioFile:
-    def __init__(self, file_format: str, output: BinaryIO, rows: int, options: PortfolioOptions) -> None:
+    def __init__(self, file_format: str, output: BinaryIO, rows: int, options: PortfolioOptions, tally: Tally) -> None:
         self._results, self._options = FORMATS[file_format](output, rows, options.output_decimal_mark), options
+        self._tally = tally
 
     def write(self, chunk: PolicyChunk, priced: PricedRows) -> None:
         self._results.write(rows_frame(chunk, priced.prices._asdict(), priced.faults, priced.applied))
 
-    def close(self, tally: Tally, policy: ResolvedPolicy, report: FileReport | None) -> list[Notice]:
+    def close(self, basis: Basis, report: FileReport | None) -> list[Notice]:
         """Gives all the warnings."""
-        totals = tally.totals
+        return self._results.close(self._summary(basis, report))
+
+    def _summary(self, basis: Basis, report: FileReport | None) -> Summary:
+        tally, totals = self._tally, self._tally.totals
         counts = [("Rows", totals["rows"]), ("Rows priced", totals["priced"]), ("Rows with errors", totals["failed"])]
-        notes = reading_notes(self._options, report)
         sums = [*counts, ("Policies priced", totals["policies"]), *tally.in_words()]
-        return self._results.close(Summary(tally.warnings, sums, notes, record(policy.request, policy.basis.tables)))
+        return Summary(tally.warnings, sums, reading_notes(self._options, report), basis)
 
 
 def rows_frame(
@@ -43,6 +44,7 @@ def rows_frame(
     faults: Mapping[int, Fault],
     applied: Mapping[str, Floats] | None,
     more: Mapping[str, pl.Series] = {},
+    after_errors: Mapping[str, pl.Series] = {},
 ) -> pl.DataFrame:
     """Programs read these files by position, so whatever an option adds comes last."""
     columns = {"id": pl.Series(chunk.ids, dtype=pl.String)}
@@ -53,6 +55,7 @@ def rows_frame(
         columns[name] = pl.repeat(None, chunk.rows.count, dtype=pl.String, eager=True)
         if failed:
             columns[name].scatter(failed, [getattr(faults[row], part) for row in failed])
+    columns |= after_errors
     if applied is not None:
         columns["line"] = pl.Series(chunk.lines)
         for name, cells in applied.items():

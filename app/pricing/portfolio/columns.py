@@ -8,11 +8,13 @@ from app.errors import Faults, Refusal
 from app.pricing.basis.catalogue import Catalogue
 from app.pricing.basis.expenses import has_yearly_expenses
 from app.pricing.basis.mortality import resolve_mortality
+from app.pricing.explain.warnings import request_warnings
 from app.pricing.policies.policy import ResolvedPolicy, resolve_policy
 from app.pricing.product.product import Product, resolve_product
 from app.schemas.fields import SEX_CODES, Kind
 from app.schemas.policies.policy import Policy
 from app.schemas.rows import POLICY_FIELDS, RowField
+from app.schemas.workings import Notice
 
 TERMS = frozenset({"term", "term_months"})
 
@@ -94,6 +96,10 @@ class Uses:
         ):
             return "the premium and every benefit have ends of their own"
         return None
+
+    def policy_warnings(self, policy: ResolvedPolicy, columns: Collection[str]) -> list[Notice]:
+        """Those that hold whatever the rows are."""
+        return request_warnings(policy, columns)
 
     def dates_ages(self, columns: Collection[str]) -> bool:
         """Whether any age is taken from a date of birth."""

@@ -31,12 +31,12 @@ def inherited(uses: Uses, columns: Collection[str], others: Collection[Kind], *,
         elif uses.has_term and (others or (in_file and "loan_months" in given)):
             years = (request.term_months or 0) / 12 or request.term
             taken.append(f"term ({years:g} year{'s' * (years != 1)})" if years else f"end_date ({request.end_date})")
-    if others and "sum_assured" not in given and not uses.why_not("sum_assured", given):
+    if others and request.sum_assured and "sum_assured" not in given and not uses.why_not("sum_assured", given):
         taken.append(f"sum_assured ({request.sum_assured:,.15g})")
     if Kind.DATE in others and "issue_date" not in given and not uses.why_not("issue_date", given):
         if request.issue_date:
             taken.append(f"issue_date ({request.issue_date})")
-        elif "issue_year" not in given:
+        elif request.issue_year and "issue_year" not in given:
             taken.append(f"issue_year ({request.issue_year})")
     if Kind.RATE in others and "loan_rate" not in given and not uses.why_not("loan_rate", given):
         taken.append(f"loan_rate ({', '.join(f'{rate:g}' for rate in uses.loan_rates)})")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.engine.arrays import Floats, Ints, take
+from app.engine.arrays import Floats, Ints, Mask, take
 from app.errors import Fault
 from app.pricing.explain.warnings import LAW_CLOSED, ROUNDED_AWAY, block_warnings, rounded_away
 from app.pricing.policies.model_points import ModelPoints, model_points
@@ -20,10 +20,21 @@ from app.pricing.valuing.distinct import distinct_risks
 from app.pricing.valuing.limiting_age import moved_by_limiting_age
 from app.schemas.fields import SEX_CODES
 from app.schemas.rows import POLICY_FIELDS
-from app.schemas.workings import Notice
+from app.schemas.workings import MadeWith, Notice
 
 _SECONDS_PER_ROW = 3e-7
 ROWS_IN_CACHE = 16_000
+
+
+class NamedFigures(NamedTuple):
+    """What a named product adds to its rows."""
+
+    figures: dict[str, Floats]
+    """By column. NaN in each row that has a fault."""
+    cancelled: Mask
+    versions: Ints
+    """The position of each row's version among those on offer, or −1 where none takes it."""
+    made_with: MadeWith
 
 
 class PricedRows(NamedTuple):
@@ -34,6 +45,7 @@ class PricedRows(NamedTuple):
     warnings: list[Notice]
     applied: dict[str, Floats] | None = None
     """If asked for: the ages, sexes, term, sum and count that were priced, as columns. NaN is none, or a fault."""
+    named: NamedFigures | None = None
 
 
 class Pricer:

@@ -4,17 +4,19 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from app.pricing.explain.workings import made_with
+from app.pricing.policies.policy import ResolvedPolicy
 from app.pricing.policies.rows import Rows
 from app.pricing.portfolio.portfolio import PricedRows
 from app.schemas.policies.portfolio import Totals
-from app.schemas.product.premium import PremiumTerms
 from app.schemas.workings import Notice
 
 
 class Tally:
     """Adds up the chunks of a portfolio."""
 
-    def __init__(self, premium: PremiumTerms) -> None:
+    def __init__(self, policy: ResolvedPolicy) -> None:
+        premium, self.made_with = policy.product.premium, made_with(policy.basis.tables)
         self.totals = Totals(
             rows=0, priced=0, failed=0, net_single=0.0, net_annual=0.0, gross_annual=0.0, instalment=0.0, policies=0
         )
@@ -23,10 +25,15 @@ class Tally:
         self._premium_term, self._warnings = premium.term, list[Notice]()
 
     def add(self, priced: PricedRows, rows: Rows) -> None:
+        self.totals["rows"] += rows.count
+        self.totals["failed"] += len(priced.faults)
+        self.totals["priced"] += rows.count - len(priced.faults)
+        self._add_sums(priced, rows)
+        codes = {warning["code"] for warning in self._warnings}
+        self._warnings += [warning for warning in priced.warnings if warning["code"] not in codes]
+
+    def _add_sums(self, priced: PricedRows, rows: Rows) -> None:
         totals, sound = self.totals, ~np.isnan(priced.prices.net_single)
-        totals["rows"] += rows.count
-        totals["failed"] += len(priced.faults)
-        totals["priced"] += rows.count - len(priced.faults)
         counts = np.nan_to_num(rows.columns["count"][sound], nan=1) if "count" in rows.columns else None
         totals["policies"] += int(np.count_nonzero(sound) if counts is None else counts.sum())
         for name in ("net_single", "net_annual", "gross_annual", "instalment"):
@@ -34,8 +41,6 @@ class Tally:
             totals[name] += float((figures if counts is None else figures * counts).sum())
         years = np.asarray(rows.get("premium_term", self._premium_term or 0))
         self.paid_at_once &= bool((years[sound] == 1).all() if years.ndim else years == 1)
-        codes = {warning["code"] for warning in self._warnings}
-        self._warnings += [warning for warning in priced.warnings if warning["code"] not in codes]
 
     def warn_first(self, warnings: Iterable[Notice]) -> None:
         self._warnings[:0] = warnings

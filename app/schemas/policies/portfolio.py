@@ -2,11 +2,13 @@
 
 from typing import Annotated, Literal, NotRequired
 
-from pydantic import Field
+from pydantic import Field, with_config
 
 from app.schemas.base import Answer, Detail, Request
 from app.schemas.basis.mortality import Sex
 from app.schemas.files import DecimalMark, FileReport, ReadOptions
+from app.schemas.named_products.definition import ProductChoice
+from app.schemas.named_products.quotes import ProductUsed
 from app.schemas.policies.policy import Policy
 from app.schemas.policies.row import PolicyRow
 from app.schemas.uploads import File
@@ -36,27 +38,28 @@ class PolicyFileOptions(PortfolioOptions, ReadOptions):
     """How a file of policies is read and answered."""
 
 
-class PortfolioRequest(PortfolioOptions):
+class PortfolioRequest(ProductChoice, PortfolioOptions):
     """A product, and the policies that were sold of it."""
 
-    product: Policy
-    """A policy request. It may leave out the fields that every row gives."""
+    product: Policy | None = None
+    """A policy request, which may leave out the fields that every row gives. Or give a named product."""
     policies: Annotated[list[PolicyRow], Field(min_length=1, max_length=MAX_JSON_POLICIES)]
     """Each row replaces some of the product's fields.
 
     It may have `id`, `term`, `term_months`, `premium_term`, `sum_assured`, `loan_rate`, `loan_months`, `issue_date`,
     `issue_year`, `end_date` and `count`; and for each life, numbered from 1, `age_1`, `sex_1`, `date_of_birth_1`,
     `multiplier_1`, `extra_mortality_1`, `per_mille_1` and `age_shift_1`.
+    Under a named product it is an application, and may have `premium_frequency`, `riders` and `cancelled_on` too.
     The first life's number may be left out. Other keys are left alone, unless they are nearly one of these.
     """
     detail: Detail = "full"
 
 
-class PortfolioUpload(PolicyFileOptions):
+class PortfolioUpload(ProductChoice, PolicyFileOptions):
     """A product, and a file of its policies."""
 
-    product: Policy
-    """A policy request, as JSON. It may leave out the fields that every row gives."""
+    product: Policy | None = None
+    """A policy request as JSON, which may leave out the fields that every row gives. Or give a named product."""
     file: File
     """A CSV file or an xlsx workbook, with one row per policy."""
     detail: Detail = "full"
@@ -88,8 +91,25 @@ class AppliedRow(Answer):
     """How many like policies the row stands for in the totals."""
 
 
-class PricedPolicy(Answer):
-    """One policy: its figures, as in a single quote, or its error."""
+_WITH_PARTS = with_config(extra="allow", allow_inf_nan=False, use_attribute_docstrings=True)
+
+
+class _Billed(Answer):
+    standard: NotRequired[float]
+    """Under a named product, as are the next four: the gross premium without the application's ratings."""
+    extra: NotRequired[float]
+    """What those ratings add."""
+    riders: NotRequired[float]
+    """The riders' gross premiums."""
+    refund: NotRequired[float]
+    """What is paid back on `cancelled_on`. A cancelled row has 0 for its premiums and its bill."""
+    cancelled_instalment: NotRequired[float]
+    """The bill that a cancelled row once had."""
+
+
+@_WITH_PARTS
+class PricedPolicy(_Billed):
+    """One policy's figures, as in a single quote, or its error. A named product adds `split_NAME` and `refund_NAME`."""
 
     id: str
     """The row's id. Without one, its line in the file, or its position in the list from 1."""
@@ -101,6 +121,8 @@ class PricedPolicy(Answer):
     """The gross premium of the first year."""
     instalment: NotRequired[float]
     """The first bill."""
+    product_version: NotRequired[str]
+    """Under a named product, the version that the row fell under."""
     error: NotRequired[RowError]
     """In place of the figures."""
     line: NotRequired[int]
@@ -111,8 +133,12 @@ class PricedPolicy(Answer):
     """The text of each column in `keep`."""
 
 
-class Totals(Answer):
-    """Counts of all rows, and sums over those that were priced, each times its `count`."""
+@_WITH_PARTS
+class Totals(_Billed):
+    """Counts of all rows, and sums over those that were priced, each times its `count`.
+
+    A named product adds `split_NAME`, `refund_NAME` and `due_NAME` for each part of its split.
+    """
 
     rows: int
     """All rows."""
@@ -129,7 +155,11 @@ class Totals(Answer):
     instalment: float
     """The sum of the first bills."""
     policies: int
-    """The policies in the sums: the rows that have a price, each times its `count`."""
+    """The policies in the sums: the rows that have a price, each times its `count`, unless cancelled."""
+    cancelled: NotRequired[int]
+    """Under a named product, the policies that have a refund."""
+    due: NotRequired[float]
+    """Under a named product, `instalment` less `refund`: the invoice's net."""
 
 
 class PortfolioAnswer(Answer):
@@ -139,6 +169,8 @@ class PortfolioAnswer(Answer):
     """Counts and sums."""
     warnings: list[Notice]
     """What to know before relying on the answer."""
+    products: NotRequired[list[ProductUsed]]
+    """Under a named product, each version that a row fell under."""
     file: NotRequired[FileReport]
     """How an uploaded file was read."""
     rows: list[PricedPolicy]

@@ -6,7 +6,8 @@ from typing import Annotated, Any
 from pydantic import ConfigDict, Field, GetJsonSchemaHandler, GetPydanticSchema, create_model
 from pydantic_core.core_schema import CoreSchema, list_schema
 
-from app.schemas.rows import ID, POLICY_FIELDS, RowField
+from app.schemas.named_products.rows import APPLICATION_FIELDS, RIDERS
+from app.schemas.rows import ID, RowField
 
 
 def _meaning(field: RowField, key: str) -> str:
@@ -38,4 +39,4 @@ def described_row(name: str, fields: Mapping[str, RowField]) -> Any:
     return GetPydanticSchema(get_pydantic_json_schema=reference)
 
 
-PolicyRow = Annotated[dict[str, Any], described_row("PolicyRow", POLICY_FIELDS)]
+PolicyRow = Annotated[dict[str, Any], described_row("PolicyRow", APPLICATION_FIELDS | {"riders": RIDERS})]

@@ -8,11 +8,11 @@ import numpy as np
 from app.engine.arrays import Ints
 from app.errors import Refusal
 from app.pricing.named_products.billing.bills import Billing
-from app.pricing.named_products.billing.riders import sum_column, taken_column
 from app.pricing.named_products.versions import Chosen
 from app.pricing.policies.rows import Rows
 from app.pricing.product.published import Published
 from app.pricing.valuing.cost import Spend
+from app.schemas.named_products.rows import sum_column, taken_column
 
 
 class Group(NamedTuple):

@@ -12,8 +12,9 @@ from app.pricing.explain.warnings import ROUNDED_AWAY, request_warnings
 from app.pricing.named_products.billing.limits import check_limits, check_proportional, find_rates, rated_rows
 from app.pricing.named_products.billing.money import Money
 from app.pricing.named_products.billing.refunds import RefundPlan
-from app.pricing.named_products.billing.riders import RiderPlan, sum_column, taken_column
+from app.pricing.named_products.billing.riders import RiderPlan
 from app.pricing.named_products.billing.uses import VersionUses
+from app.pricing.named_products.billing.wording import NO_DATE_OF_BIRTH
 from app.pricing.policies.model_points import model_points
 from app.pricing.policies.policy import ResolvedPolicy, resolve_policy
 from app.pricing.policies.rows import Rows
@@ -22,6 +23,7 @@ from app.pricing.product.premium import billed_ratio
 from app.pricing.product.published import Published
 from app.pricing.row_faults import RowFaults
 from app.pricing.valuing.cost import Spend, preparing_seconds
+from app.schemas.named_products.rows import sum_column, taken_column
 from app.schemas.rows import POLICY_FIELDS
 from app.schemas.workings import Notice
 
@@ -59,6 +61,8 @@ def usable_policy(
     """The policy for rows that have these columns, and those of them that it reads. Faults point into the policy."""
     request = version.policies[frequency]
     uses, own = VersionUses(request, tables, version), [name for name in columns if name in POLICY_FIELDS]
+    if request.age_basis is None:  # rows that give an age go on
+        own = [name for name in own if f"age_{name.removeprefix('date_of_birth_')}" not in own]
     used = [name for name in own if not uses.why_not(name, own)]
     return resolve_policy(request, tables, used), used
 
@@ -76,6 +80,8 @@ class Billing:
         self._rows = rows = Rows(given.count, {name: given.columns[name] for name in used}, given.faults).checked(
             POLICY_FIELDS
         )
+        for name in (name for name in given.columns if name.startswith("date_of_birth") and name not in used):
+            rows.faults.reject(~np.isnan(given.columns[name]), name, "field_not_offered", NO_DATE_OF_BIRTH)
         self.faults, self.money = rows.faults, Money(definition, policy.product.premium)
         self._given, points = given.columns, model_points(policy, rows)
         self.applied = applied = applied_columns(policy, rows, points)
@@ -105,6 +111,12 @@ class Billing:
         plans = [self.rated, self.unrated, self._refunds, *self._riders]
         once = _SECONDS_TO_PLAN + preparing_seconds(self.policy.basis)
         return once + self._rows.count * _SECONDS_PER_ROW + sum([plan.seconds for plan in plans if plan])
+
+    @property
+    def seconds_per_row(self) -> float:
+        """What further rows like these would cost, without the work that is done once for each distinct risk."""
+        refunds = self._refunds.seconds / self._rows.count if self._refunds else 0
+        return _SECONDS_PER_ROW + self.rated.seconds_per_row * (2 if self.unrated else 1) + refunds
 
     @property
     def loadings(self) -> Floats:

@@ -26,21 +26,13 @@ from app.schemas.base import MAX_YEARS
 from app.schemas.basis.mortality import Sex
 from app.schemas.fields import SEX_CODES
 from app.schemas.named_products.definition import Rider
+from app.schemas.named_products.rows import taken_column
 from app.schemas.states import MultiState, TransitionMortality
 from app.schemas.workings import Notice
 
 _SEXES: list[Sex | None] = [*sorted(SEX_CODES, key=SEX_CODES.__getitem__), None]
 # These are of a single request. A rider's one cover serves every age, sex and term.
 _NO_DOUBTS = ("input_unused", "rates_beyond_term", "sum_assured_unused")
-
-
-def taken_column(name: str) -> str:
-    """1 in a row that takes the rider."""
-    return f"rider_{name}"
-
-
-def sum_column(name: str) -> str:
-    return f"rider_{name}_sum_assured"
 
 
 class _Risk(NamedTuple):

@@ -10,6 +10,7 @@ from app.schemas.rows import POLICY_FIELDS
 
 _COLUMN_AT = {field.place: name for name, field in POLICY_FIELDS.items() if field.place}
 _TERMS = ("term_months", "term", "end_date")
+NO_DATE_OF_BIRTH = "This product takes no date of birth. Give the age instead."
 _NEEDED = {
     "age": "Give the age, or the date of birth and the issue date.",
     "sex": "Give the sex: male or female.",
@@ -30,7 +31,7 @@ def for_applicant(fault: Fault, columns: Mapping[str, Floats], row: int) -> Faul
         return Fault(term or TERM, code, detail)
     if at == "/age_basis":
         born = next((name for name in columns if name.startswith("date_of_birth")), "age_1")
-        return Fault(born, "field_not_offered", "This product takes no date of birth. Give the age instead.")
+        return Fault(born, "field_not_offered", NO_DATE_OF_BIRTH)
     if at == "/part_month":
         detail = (
             "This product covers whole months only. Give an end date on the same day of the month as the issue date."

@@ -8,7 +8,6 @@ import numpy as np
 from app.errors import Fault, Faults, Refusal, json_pointer
 from app.pricing.explain.doubts import unused
 from app.pricing.named_products.billing.applications import rider_not_offered
-from app.pricing.named_products.billing.riders import sum_column, taken_column
 from app.pricing.named_products.billing.uses import VersionUses
 from app.pricing.named_products.billing.wording import for_applicant
 from app.pricing.policies.rows import PolicyChunk, Rows
@@ -16,6 +15,7 @@ from app.pricing.portfolio.doubts import RowDoubts
 from app.pricing.row_faults import RowFaults
 from app.schemas.fields import SEX_CODES, day_number
 from app.schemas.named_products.quotes import COLUMN_OF_KEY, Application
+from app.schemas.named_products.rows import sum_column, taken_column
 from app.schemas.rows import POLICY_FIELDS
 from app.schemas.workings import Notice
 

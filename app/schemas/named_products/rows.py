@@ -1,0 +1,53 @@
+"""What a row of applications has, beside the fields of a portfolio's row."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from app.schemas.base import Flag, Money, Name
+from app.schemas.fields import Kind
+from app.schemas.in_force.rows import CANCELLED_ON, PAID_UP, PREMIUM_FREQUENCY
+from app.schemas.named_products.definition import ProductDefinition
+from app.schemas.named_products.quotes import RiderChoice
+from app.schemas.rows import POLICY_FIELDS, RowField
+
+_CANCELLED_ON = replace(
+    CANCELLED_ON,
+    english=(*CANCELLED_ON.english, "early repayment date", "prepayment date", "repaid on"),
+    indonesian=(
+        *CANCELLED_ON.indonesian,
+        *(f"{day} {event}" for day in ("tanggal", "tgl") for event in ("lunas", "pelunasan dipercepat", "refund")),
+    ),
+    hints=("status", "status kredit", "pelunasan", "pelunasan dipercepat", "lunas", "batal", "cancelled", "canceled"),
+    wanted="under a named product, the first day without cover, if it was ended early",
+)
+APPLICATION_FIELDS = POLICY_FIELDS | {each.name: each for each in (PREMIUM_FREQUENCY, _CANCELLED_ON)}
+RIDERS = RowField(
+    "riders", Kind.TEXT, holds=dict[Name, RiderChoice], wanted="under a named product, those that it takes"
+)
+"""Only a JSON row has this. It is read as each rider's own columns."""
+
+
+def taken_column(name: str) -> str:
+    """1 in a row that takes the rider."""
+    return f"rider_{name}_taken"
+
+
+def sum_column(name: str) -> str:
+    return f"rider_{name}_sum_assured"
+
+
+def rider_fields(versions: Iterable[ProductDefinition]) -> dict[str, RowField]:
+    """A heading that is just a rider's name is of its sum where an application gives one, and else says yes or no."""
+    has_sum = {
+        name: rider.sum_from == "application" for each in versions for name, rider in (each.riders or {}).items()
+    }
+    fields = []
+    for name, own_sum in has_sum.items():
+        taken = RowField(
+            taken_column(name), Kind.CHOICE, optional=True, choices=PAID_UP.choices, holds=Flag, wanted="true or false"
+        )
+        english, indonesian = (f"riders {name} sum assured", f"{name} sum assured"), (f"up {name}", f"up rider {name}")
+        amount = RowField(sum_column(name), Kind.MONEY, english, indonesian, optional=True, holds=Money)
+        named, other = (amount, taken) if own_sum else (taken, amount)
+        fields += [replace(named, english=(f"rider {name}", f"riders {name}", *named.english), loose=(name,)), other]
+    return {field.name: field for field in fields}
