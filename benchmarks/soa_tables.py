@@ -2,13 +2,15 @@
 
 pymort gives each part's figures by their labels, and says nothing of what they mean. So the meaning is worked out here,
 apart from the reader: which rate a life meets in each policy year, or why the file can give none. A file that asks for
-a part or a year is read again with each part, or with its first and last year. The exit status is 1 on any difference.
+a part or a year is read again with each part, or with its first and last year. Death rates and scales are also tried as
+each other, without their labels. The exit status is 1 on any difference.
 """
 
 import math
 import sys
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from importlib.resources import files
 from itertools import pairwise
 from typing import Any
@@ -17,7 +19,11 @@ from pymort import MortXML
 
 from app.engine.lives.mortality import RateTable
 from app.errors import Refusal
+from app.files.inputs.tables.assumptions.scales import scale_of
+from app.files.inputs.tables.rates import Entry, TableFile
 from app.files.inputs.tables.reading import read_tables
+from app.schemas.basis.mortality import Improvement
+from app.schemas.parsing import validate
 from app.schemas.tables import TableOptions
 
 # By table identity: what a file's labels do not show.
@@ -28,11 +34,13 @@ FEMALE_DESCRIBED_AS_MALE = {439, 563, 662, 707, 2322, 2332}
 SURVIVORS_FROM_1 = {1577, 1578}
 FACTORS = {2835, 2855, 3139, 3140}
 REMARRIAGE = 950
+FALLS_ARE_NEGATIVE = range(1440, 1444)
+TREND_EXPONENTS = {2963, 2964}
+YEARS_AFTER_2003 = 2953
 
 REFUSED_CONTENT = {
-    "Termination Voluntary": "lapse rates",
-    "Premium Persistency": "lapse rates",
-    "Projection Scale": "an improvement scale",
+    "Termination Voluntary": "lapse rates that are not by policy year alone",
+    "Premium Persistency": "lapse rates that are not by policy year alone",
     "Selection Factors": "factors",
     "Claim Cost (in Disability)": "claim costs",
 }
@@ -62,7 +70,14 @@ class File:
         self.parts: list[Figures] = [table.Values["vals"].to_dict() for table in peer.Tables]
         self.axes = [[axis.AxisName.lower() for axis in table.MetaData.AxisDefs] for table in peer.Tables]
 
+    def read(self, **options: Any) -> TableFile:
+        return read_tables(self.content, TableOptions(**options), assumptions=True)
+
     def outcome(self) -> str:
+        if self.kind == "Projection Scale":
+            return self.scale()
+        if self.kind == "Termination Voluntary" and (["duration"] in self.axes):
+            return self.lapses()
         try:
             warnings = self.compare()
         except Refusal as refusal:
@@ -70,7 +85,59 @@ class File:
         expect(self.kind not in REFUSED_CONTENT and self.identity not in FACTORS, "taken for death rates")
         if self.kind in OTHER_DECREMENTS or self.identity == REMARRIAGE:
             expect("not_mortality" in warnings, "taken for death rates")
-        return "Read, and warned of as another decrement" if "not_mortality" in warnings else "Read as death rates"
+        if any("does not rise" in detail for detail in warnings.values()):
+            return f"Read, and warned of as not rising at old ages: {self.identity}"
+        if "not_mortality" in warnings:
+            return "Read, and warned of as another decrement"
+        self.try_as_a_scale()
+        return "Read as death rates"
+
+    def try_as_a_scale(self) -> None:
+        """A juvenile table has no shape that would tell."""
+        entries = [Entry(0, age, rate) for age, rate in self.compared.items()]
+        try:
+            scale_of({None: entries}, "", TableOptions(), TableFile([], []))
+        except Refusal:
+            return
+        expect(max(self.compared) < 18, "without its label, taken for a scale")
+
+    def scale(self) -> str:
+        try:
+            file = self.read(base_year=2003)
+        except Refusal as refusal:
+            expect(self.identity in TREND_EXPONENTS and "exponents" in str(refusal), str(refusal))
+            return "Refused: the exponents of a trend"
+        expect(not file.tables and self.identity not in TREND_EXPONENTS, "taken for something else")
+        scale, sign = (
+            validate(Improvement, file.scales[0]["improvement"]),
+            -1 if self.identity in FALLS_ARE_NEGATIVE else 1,
+        )
+        ours: Figures = dict(enumerate(scale.by_age or [], scale.first_age or 0))
+        for age, row in enumerate(scale.by_age_and_year or [], scale.first_age or 0):
+            first = (scale.first_year or 0) - 2003 * (self.identity == YEARS_AFTER_2003)
+            ours |= {(age, year): rate for year, rate in enumerate(row, first)}
+        expect([{key: sign * rate for key, rate in ours.items()}] == self.parts, "other rates of improvement")
+        rates = scale.by_age or [row[-1] for row in scale.by_age_and_year or []]
+        bare = "age,rate\n" + "".join(f"{age},{rate}\n" for age, rate in enumerate(rates, scale.first_age or 0))
+        with suppress(Refusal):
+            doubts = read_tables(bare.encode(), TableOptions(), assumptions=True).warnings
+            expect("not_mortality" in str(doubts), "without its label, taken for death rates")
+        return "Read as an improvement scale"
+
+    def lapses(self) -> str:
+        by_year = [
+            part for part, axes in zip(self.parts, self.axes, strict=True) if axes in (["duration"], ["duation"])
+        ]
+        whole = [part for part in by_year if min(part) <= 1 and len(part) == max(part) - min(part) + 1]
+        try:
+            file = self.read()
+        except Refusal as refusal:
+            expect(not whole and refusal.faults[0].code == "missing_rate", str(refusal))
+            return "Refused: lapse rates without the first policy years"
+        ours = [table["lapses"] for table in file.lapse_tables]
+        expect(not file.tables and ours == [list(part.values()) for part in whole], "other lapse rates")
+        expect(("parts_left_out" in str(file.warnings)) == (len(whole) < len(self.parts)), "parts left out in silence")
+        return "Read as lapse rates by policy year"
 
     def refused(self, refusal: Refusal) -> str:
         _, code, detail = refusal.faults[0]
@@ -108,20 +175,21 @@ class File:
         rises = any(after > before for before, after in pairwise(self.parts[index].values()))
         return "survivors_rise" if self.kind == "Life Table" and rises else None
 
-    def compare(self, part: int | None = None, year: int | None = None) -> set[str]:
-        """Read the file, compare every rate, and give the warnings' codes."""
-        read = read_tables(self.content, TableOptions(part=part, year=str(year) if year else None))
+    def compare(self, part: int | None = None, year: int | None = None) -> dict[str, str]:
+        """Read the file, compare every rate, and give the warnings."""
+        read = self.read(part=part, year=str(year) if year else None)
         (table,), (figures, *later) = read.tables, self.parts[(part or 1) - 1 :]
         if year:
             figures = {age: figure for (age, label), figure in figures.items() if label == year}
         select: dict[int, list[float]] = {}
         if self.identity in ONE_SELECT_YEAR or isinstance(next(iter(figures)), tuple):
             select, figures = dict(self.select_rows(figures)), later[0]
-        expect(_by_age(table.rates) == self.ultimate(figures), "other rates by age")
+        self.compared = _by_age(table.rates)
+        expect(self.compared == self.ultimate(figures), "other rates by age")
         ours = {age: row.tolist() for age, row in enumerate(table.rates.select, table.rates.select_first_age)}
         expect(ours == select, "other select rates")
         expect(self.identity not in FEMALE_DESCRIBED_AS_MALE or table.sex == "female", "the other sex")
-        return {warning["code"] for warning in read.warnings}
+        return {warning["code"]: warning["detail"] for warning in read.warnings}
 
     def select_rows(self, figures: Figures) -> Iterator[tuple[int, list[float]]]:
         cells = {key if isinstance(key, tuple) else (key, 1): rate for key, rate in figures.items()}

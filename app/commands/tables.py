@@ -25,7 +25,9 @@ def configure(parser: ArgumentParser) -> None:
     add_output_option(showing)
     showing.set_defaults(run=_show)
 
-    parsing = actions.add_parser("parse", help="turn a file into an inline table, as JSON")
+    parsing = actions.add_parser(
+        "parse", help="turn a file into an inline table, an improvement scale or lapses, as JSON"
+    )
     parsing.add_argument("file", type=Path, metavar="FILE", help="CSV, xlsx, XTbML or HMD; - reads standard input")
     add_file_options(parsing, TableOptions)
     add_output_option(parsing)

@@ -15,6 +15,7 @@ from typing_extensions import TypedDict
 
 MAX_AGE = 150
 MAX_YEARS = 150
+FIRST_YEAR, LAST_YEAR = 1800, 2300
 MAX_MONEY = 1e18
 MAX_NAME = 200
 MAX_COUNT = 100_000_000
@@ -74,7 +75,7 @@ Age = Annotated[int, Strict(), Field(ge=0, le=MAX_AGE), WHOLE]
 Years = Annotated[int, Strict(), Field(ge=1, le=MAX_YEARS), WHOLE]
 Months = Annotated[int, Strict(), Field(ge=1, le=12 * MAX_YEARS), WHOLE]
 Count = Annotated[int, Strict(), Field(ge=1, le=MAX_COUNT), WHOLE]
-CalendarYear = Annotated[int, Strict(), Field(ge=1800, le=2300), WHOLE]
+CalendarYear = Annotated[int, Strict(), Field(ge=FIRST_YEAR, le=LAST_YEAR), WHOLE]
 IsoDate = Annotated[date, BeforeValidator(_iso_date)]
 AgeBasis = Literal["last_birthday", "nearest_birthday", "next_birthday"]
 Name = Annotated[str, Field(min_length=1, max_length=MAX_NAME)]

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, NotRequired
 
 from pydantic import Field, Strict
 
-from app.schemas.base import WHOLE, AgeBasis, Answer, Name, Request
+from app.schemas.base import WHOLE, AgeBasis, Answer, CalendarYear, Name, Request
 from app.schemas.files import Convention, FileOptions
 from app.schemas.uploads import File
 from app.schemas.workings import Notice
@@ -28,12 +28,16 @@ class TableOptions(FileOptions):
     """By `issue_age`, the ultimate rate in the row of age x is that of the age reached after the select years."""
     sex: Column | None = None
     """Whose rates a file's one table holds, whatever the file says."""
-    content: Literal["death_rates", "other_rates"] | None = None
-    """What the figures are, whatever the file calls them. `other_rates` reads lapse rates, with a warning."""
+    content: Literal["death_rates", "other_rates", "improvement", "lapses"] | None = None
+    """What the figures are. `lapses` go by policy year; `other_rates` are another decrement's, by age."""
+    base_year: CalendarYear | None = None
+    """For an improvement scale: the calendar year of the mortality table that it is to improve."""
+    improvement_is: Literal["positive", "negative"] | None = None
+    """The sign with which a scale writes falling mortality. It is asked for if most rates are below 0."""
 
 
 class TableUpload(TableOptions):
-    """A mortality table in a file. Nothing is stored."""
+    """A mortality table, an improvement scale or a lapse table in a file. Nothing is stored."""
 
     file: File
     """CSV, xlsx, the Society of Actuaries' XTbML or CSV export, or a Human Mortality Database life table."""
@@ -166,11 +170,50 @@ class ParsedTable(ColumnSummary):
     """The most similar table of the catalogue; null if none shares an age with it."""
 
 
+class ScaleFigures(Answer):
+    """Yearly rates of improvement, in the form that a life's `improvement` takes."""
+
+    first_age: int
+    """The age of the first rate, or of the first row."""
+    by_age: NotRequired[list[float]]
+    """A rate for each age."""
+    first_year: NotRequired[int]
+    """The calendar year of each row's first rate."""
+    by_age_and_year: NotRequired[list[list[float]]]
+    """For each age, a rate for each calendar year."""
+    base_year: NotRequired[int]
+    """From the option. A request needs it, and a scale's file does not have it."""
+
+
+class ParsedScale(Answer):
+    """One improvement scale of a file."""
+
+    name: str
+    """Its heading or its title in the file."""
+    sex: Column | None
+    """Whose scale the file says this is; null if it does not say."""
+    improvement: ScaleFigures
+    """What to give as a life's `improvement`."""
+
+
+class ParsedLapses(Answer):
+    """One lapse table of a file."""
+
+    name: str
+    """Its heading or its description in the file."""
+    lapses: list[float]
+    """What to give as a basis's `lapses`: a yearly rate for each policy year from the first."""
+
+
 class ParsedTables(Answer):
     """The tables in a file."""
 
     tables: list[ParsedTable]
-    """One for each column of rates."""
+    """One for each column of death rates. Empty if the file is read as scales or as lapse tables."""
+    scales: NotRequired[list[ParsedScale]]
+    """Given if the file is read as improvement scales."""
+    lapse_tables: NotRequired[list[ParsedLapses]]
+    """Given if the file is read as lapse rates by policy year."""
     conventions: list[Convention]
     """How the file was read."""
     warnings: list[Notice]

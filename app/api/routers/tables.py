@@ -43,7 +43,8 @@ router.add_api_route(
     summary="Turn a file into an inline table",
     description=(
         "Reads CSV, xlsx, the Society of Actuaries' XTbML and CSV export, or a Human Mortality Database life "
-        "table. Give each table's `mortality` as a life's `mortality`. The answer says how the file was read, "
+        "table. Give each table's `mortality` as a life's `mortality`. An improvement scale comes under `scales`, and "
+        "lapse rates by policy year under `lapse_tables`. The answer says how the file was read, "
         "warns of spikes, and lists where it differs from the nearest table of the catalogue. Nothing is stored."
     ),
 )

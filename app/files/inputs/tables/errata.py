@@ -10,3 +10,13 @@ ULTIMATE_BY_ISSUE_AGE = {"3601", "3602", "3603", "3604"}
 
 # AFC00 and IFL00 are described as male. The F of their names stands for female.
 SEXES: dict[str, Column] = {"2322": "female", "2332": "female"}
+
+# The Australian improvement factors give the change in mortality, as their comments say.
+IMPROVEMENT_IS_NEGATIVE = {"1440", "1441", "1442", "1443"}
+
+SCALES_IN_DOUBT = {
+    "1440": "These rates are about a tenth of those in the other Australian scales, 1441 to 1443. Check the source."
+}
+
+# AVÖ 2005 R: q(x, t) = q(x, 2001)·exp(−G(t)·λ(x)), where G grows ever more slowly. The files hold λ.
+TREND_EXPONENTS = {"2963", "2964"}

@@ -38,6 +38,7 @@ from app.schemas.workings import Notice
 
 MAX_ROWS = 1000
 MAX_ROWS_OF_ALL_YEARS = 100_000
+_NAME_IT = "To read it, name its field with `columns`, or for select rates set `select_rows`."
 # What a heading that is not among the plain ones may be the cause of.
 _UNEXPLAINED = {
     *("no_headings", "missing_column", "unclear_heading", "duplicate_column", "unknown_field"),
@@ -60,11 +61,7 @@ def read_columns(grids: Sequence[Grid], options: schema.TableOptions) -> TableFi
 
 
 def _read(sheet: Sheet, options: schema.TableOptions, file: TableFile) -> TableFile:
-    _check_rows(sheet.rows, MAX_ROWS_OF_ALL_YEARS if "year" in sheet.columns else MAX_ROWS)
-    file.conventions[:0] = sheet.report["conventions"]
-    file.titles += _titles(sheet)
-    file.warnings += sheet_warnings(sheet)
-    chunk, columns = sheet.whole(), list(sheet.columns.values())
+    chunk, columns = _whole(sheet, file, _NAME_IT), list(sheet.columns.values())
     age_names = [column.field.name for column in columns if is_age(column)]
     rows = _of_one_year(chunk, _above_notes(chunk, age_names[0], file.warnings), age_names[0], options, file)
     _check_rows(len(rows), MAX_ROWS)
@@ -76,10 +73,10 @@ def _read(sheet: Sheet, options: schema.TableOptions, file: TableFile) -> TableF
         return [Entry(int(chunk.lines[row]), known[row], float(values[row])) for row in rows if row in known]
 
     faults = Faults()
-    for in_heading, own in _by_sex(figures).items():
+    for in_heading, own in by_sex(figures).items():
         for column in own:
             file.decide("columns", f"{column.heading}={_option_name(column)}", column.label)
-        for sex, own_rows in _rows_by_sex(chunk, in_heading, rows):
+        for sex, own_rows in rows_by_sex(chunk, in_heading, rows):
             with faults:
                 if any(map(is_select, own)):
                     rates = read_select(own, columns, partial(entries, own_rows), options, file)
@@ -90,9 +87,32 @@ def _read(sheet: Sheet, options: schema.TableOptions, file: TableFile) -> TableF
                     file.tables.append(FoundTable(own[0].heading, sex, rates))
     faults.refuse_if_any()
     refuse_unused(options, file)
+    _list_others(sheet, file)
+    return file
+
+
+def sound_rows(sheet: Sheet, key: str, file: TableFile, advice: str) -> tuple[Chunk, list[int]]:
+    """For a table that is read whole: its rows above any notes, of which none may be faulty."""
+    chunk = _whole(sheet, file, advice)
+    rows = list(range(_above_notes(chunk, key, file.warnings)))
+    if faults := [chunk.faults[row]._replace(pointer="") for row in rows if row in chunk.faults]:
+        raise Refusal(faults)
+    _list_others(sheet, file)
+    return chunk, rows
+
+
+def _whole(sheet: Sheet, file: TableFile, advice: str) -> Chunk:
+    """`advice` says how to read a column that was left alone."""
+    _check_rows(sheet.rows, MAX_ROWS_OF_ALL_YEARS if "year" in sheet.columns else MAX_ROWS)
+    file.conventions[:0] = sheet.report["conventions"]
+    file.titles += _titles(sheet)
+    file.warnings += sheet_warnings(sheet, advice)
+    return sheet.whole()
+
+
+def _list_others(sheet: Sheet, file: TableFile) -> None:
     if others := sheet.report["other_columns"]:
         file.decide("other_columns", ", ".join(others), "they are not read")
-    return file
 
 
 def _check_rows(rows: int, limit: int) -> None:
@@ -160,7 +180,7 @@ def _ages(chunk: Chunk, rows: list[int], age_names: dict[str, str]) -> dict[str,
     return ages
 
 
-def _by_sex(figures: list[Column]) -> dict[schema.Column | None, list[Column]]:
+def by_sex(figures: list[Column]) -> dict[schema.Column | None, list[Column]]:
     """The columns of each table."""
     groups: dict[schema.Column | None, list[Column]] = {}
     for column in figures:
@@ -185,7 +205,7 @@ def _joined(blocks: dict[Column, list[Entry]]) -> list[Entry]:
     return [entry for entries in blocks.values() for entry in entries]
 
 
-def _rows_by_sex(
+def rows_by_sex(
     chunk: Chunk, in_heading: schema.Column | None, rows: list[int]
 ) -> Iterator[tuple[schema.Column | None, list[int]]]:
     """The sex is in the heading, or in a column of its own, or not given."""

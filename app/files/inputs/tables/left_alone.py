@@ -13,14 +13,14 @@ _FRACTION = re.compile(r"([0-9]{0,4}[.,][0-9]+(?:[eE][-+]?[0-9]{1,2})?|[0-9][eE]
 _AGES = re.compile(r"(x|age|usia|umur)(?![a-z])", re.IGNORECASE)
 
 
-def sheet_warnings(sheet: Sheet) -> list[Notice]:
+def sheet_warnings(sheet: Sheet, advice: str) -> list[Notice]:
     """The sheet's own, with ours in place of any on the same column."""
-    ours = dict(_doubts(sheet.body))
+    ours = dict(_doubts(sheet.body, advice))
     others = [notice for notice in sheet.warnings if not notice["detail"].startswith(tuple(ours))]
     return [*others, *(Notice(code="column_not_read", detail=column + doubt) for column, doubt in ours.items())]
 
 
-def _doubts(body: Body) -> Iterator[tuple[str, str]]:
+def _doubts(body: Body, advice: str) -> Iterator[tuple[str, str]]:
     below = [row.cells for row in body.head if row.line > body.last_heading_line]
 
     def cells_of(position: int) -> list[str]:
@@ -36,11 +36,10 @@ def _doubts(body: Body) -> Iterator[tuple[str, str]]:
             continue
         name = f"The column {quoted(heading) if heading else column_letters(position) + ', which has no heading,'} "
         if _look_like_rates(cells_of(position), ceiling):
-            advice = "To read it, name its field with `columns`, or for select rates set `select_rows`."
             yield name, f"seems to hold rates, and was left alone. {advice}"
         elif _AGES.match(heading) and min(read) < position < max(read) and cells_of(position) not in ages:
-            advice = "If the figures on its right go with them, name it age with `columns`."
-            yield name, f"holds other ages, and was left alone. {advice}"
+            remedy = "If the figures on its right go with them, name it age with `columns`."
+            yield name, f"holds other ages, and was left alone. {remedy}"
 
 
 def _look_like_rates(cells: list[str], ceiling: float) -> bool:

@@ -14,7 +14,7 @@ from app.errors import Faults, Refusal
 from app.files.grids.grid import STORED, quoted
 from app.schemas.base import MAX_AGE
 from app.schemas.files import Convention
-from app.schemas.tables import Column, TableOptions
+from app.schemas.tables import Column, ParsedLapses, ParsedScale, TableOptions
 from app.schemas.workings import Notice
 
 UNIT_ADVICE = "If the figures are per mille or per cent, say so in the heading or set `rates_are`. Head survivors lx."
@@ -41,6 +41,8 @@ class TableFile:
     warnings: list[Notice] = field(default_factory=list)
     titles: list[str] = field(default_factory=list)
     """What the file calls its figures, besides their headings."""
+    scales: list[ParsedScale] = field(default_factory=list)
+    lapse_tables: list[ParsedLapses] = field(default_factory=list)
 
     def decide(self, name: str, value: str, reason: str) -> None:
         if (convention := Convention(name=name, value=value, reason=reason)) not in self.conventions:

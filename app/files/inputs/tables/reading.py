@@ -12,11 +12,14 @@ from app.errors import Refusal
 from app.files.grids.encoding import find_encoding, text_blocks
 from app.files.grids.grid import quoted
 from app.files.grids.source import MEGABYTE, Source, check_size, is_workbook
+from app.files.inputs.tables.assumptions.choosing import read_any_columns
+from app.files.inputs.tables.assumptions.published import read_assumptions
 from app.files.inputs.tables.hmd import is_hmd, read_hmd
 from app.files.inputs.tables.in_columns import read_columns
 from app.files.inputs.tables.rates import TableFile
+from app.files.inputs.tables.shapes import fall_as_a_scale, stay_small
 from app.files.inputs.tables.soa import read_document
-from app.files.inputs.tables.soa_formats import export_document, is_export, xtbml_document
+from app.files.inputs.tables.soa_formats import Document, export_document, is_export, xtbml_document
 from app.files.inputs.tables.titles import names_another_decrement, not_mortality, sex_named_in, sexes_hinted
 from app.files.sheets.columns import open_grids
 from app.pricing.basis.catalogue import Catalogue
@@ -26,44 +29,89 @@ from app.schemas.tables import ParsedTables, TableOptions
 
 MAX_TABLE_BYTES = 10 * MEGABYTE
 _LAYOUT = ("year", "select_rows", "ultimate_rows")
+_OF_SCALES = ("base_year", "improvement_is")
+_UNUSED = {"rates by age": _OF_SCALES, "improvement": _LAYOUT, "lapses": (*_LAYOUT, *_OF_SCALES, "sex")}
+_ELSEWHERE = {
+    "improvement": "The file holds an improvement scale, not death rates. It is under `scales`, and `tables` is empty.",
+    "lapses": "The file holds lapse rates, not death rates. They are under `lapse_tables`, and `tables` is empty.",
+}
 
 
-def read_tables(source: Source, options: TableOptions, file_name: str = "") -> TableFile:
-    file = _read_format(source, options)
+def read_tables(source: Source, options: TableOptions, file_name: str = "", *, assumptions: bool = False) -> TableFile:
+    """Probabilities by age. With `assumptions`, a file may give improvement scales or lapse tables instead."""
+    if options.content in ("improvement", "lapses") and not assumptions:
+        detail = f"A catalogue holds only rates by age. Parse the file, and give its `{options.content}` in a request."
+        raise Refusal.at("/options/content", "not_mortality", detail)
+    file = _read_format(source, options, file_name, assumptions=assumptions)
+    kind = "improvement" if file.scales else "lapses" if file.lapse_tables else "rates by age"
+    for name in _UNUSED[kind]:
+        if getattr(options, name):
+            raise Refusal.at(f"/{name}", "not_applicable", f"Leave out `{name}`: this file is read as {kind}.")
     if options.sex:
-        if len(file.tables) > 1:
+        if len(file.tables) + len(file.scales) > 1:
             raise Refusal.at("/sex", "not_applicable", "Leave out `sex`: the file has a table for each.")
-        file.tables[0] = file.tables[0]._replace(sex=options.sex)
+        file.tables = [table._replace(sex=options.sex) for table in file.tables]
+        for scale in file.scales:
+            scale["sex"] = options.sex
         file.decide("sex", options.sex, "the option")
     if options.content:
         file.decide("content", options.content, "the option")
-    if options.content != "death_rates" and all(notice["code"] != "not_mortality" for notice in file.warnings):
-        titles = filter(names_another_decrement, [*file.titles, PurePath(file_name).stem])
-        if title := next(titles, options.content):
-            file.warnings.append(not_mortality(title))
+    elif not file.tables:
+        file.decide("content", kind, "what the file calls its figures")
+        file.warnings.insert(0, {"code": "no_death_rates", "detail": _ELSEWHERE[kind]})
+    if file.scales and not options.base_year:
+        detail = (
+            "A request's `improvement` needs `base_year`, the year of your mortality table. Set it here, or add it."
+        )
+        file.warnings.append({"code": "no_base_year", "detail": detail})
+    if file.tables and options.content != "death_rates":
+        _doubt_deaths(file, options, file_name)
     return file
 
 
-def _read_format(source: Source, options: TableOptions) -> TableFile:
+def _doubt_deaths(file: TableFile, options: TableOptions, file_name: str) -> None:
+    if any(notice["code"] == "not_mortality" for notice in file.warnings):
+        return
+    titles = filter(names_another_decrement, [*file.titles, PurePath(file_name).stem])
+    if title := next(titles, options.content):
+        file.warnings.append(not_mortality(title))
+        return
+    advice = "Set `content` to improvement for a scale, or else to death_rates or other_rates."
+    for name, _, rates in file.tables:
+        if fall_as_a_scale(rates.first_age, rates.qx):
+            detail = f"{quoted(name)} fades away at old ages, as an improvement scale does and death rates do not."
+            raise Refusal.at("/content", "not_mortality", f"{detail} {advice}")
+        if stay_small(rates.first_age, rates.qx):
+            detail = f"{quoted(name)} does not rise at old ages, as death rates do. {advice}"
+            file.warnings.append({"code": "not_mortality", "detail": detail})
+
+
+def _read_format(source: Source, options: TableOptions, file_name: str, *, assumptions: bool) -> TableFile:
+    def published(name: str, document: Document) -> TableFile:
+        _only(options, name, "part", *_LAYOUT)
+        found = read_assumptions(document, options) if assumptions else None
+        return _as_format(name, found or read_document(document, options))
+
     check_size(source, MAX_TABLE_BYTES, "Keep only the table.")
     text = ""
     if not is_workbook(source):
         text = "".join(text_blocks(source, find_encoding(source, options.encoding)["value"], MAX_TABLE_BYTES))
     if re.match(r"\s*<", text):
-        _only(options, "XTbML", "part", *_LAYOUT)
-        return _as_format("XTbML", read_document(xtbml_document(text), options))
+        return published("XTbML", xtbml_document(text))
     if is_hmd(text):
         _only(options, "Human Mortality Database", "year")
+        if options.content in ("improvement", "lapses"):
+            raise Refusal.at("/content", "not_applicable", "Leave out `content`: this file is a life table.")
         return _as_format("Human Mortality Database", read_hmd(text, options.year))
     grids = open_grids(source, options)
     exports = [grid for grid in grids if is_export(grid.head())]
     if len(exports) > 1:
         raise Refusal.at("/sheet", "ambiguous_sheet", "Several sheets hold such a table. Set `sheet` to one.")
     if exports:
-        _only(options, "SOA export", "part", *_LAYOUT)
-        return _as_format("SOA export", read_document(export_document(exports[0]), options))
+        return published("SOA export", export_document(exports[0]))
     _only(options, "columns", "rates_are", "columns", *_LAYOUT)
-    return _as_format("columns", read_columns(grids, options))
+    file = read_any_columns(grids, options, file_name) if assumptions else read_columns(grids, options)
+    return _as_format("columns", file)
 
 
 def _only(options: TableOptions, format_name: str, *used: str) -> None:
@@ -80,9 +128,13 @@ def _as_format(name: str, file: TableFile) -> TableFile:
 
 def parse_tables(source: Source, file_name: str, options: TableOptions, catalogue: Catalogue) -> ParsedTables:
     """The answer for a user's file: its tables in inline form, each checked against itself and the catalogue."""
-    file = read_tables(source, options, file_name)
+    file = read_tables(source, options, file_name, assumptions=True)
     hinted = sexes_hinted(" ".join(file.titles), PurePath(file_name).stem)
     answer: ParsedTables = {"tables": [], "conventions": file.conventions, "warnings": file.warnings}
+    if file.scales:
+        answer["scales"] = file.scales
+    if file.lapse_tables:
+        answer["lapse_tables"] = file.lapse_tables
     for name, sex, rates in file.tables:
         nearest = nearest_table(rates, catalogue)
         answer["tables"].append(

@@ -24,15 +24,18 @@ from app.files.inputs.tables.rates import (
     whole_number,
 )
 from app.files.inputs.tables.select import SLANTED, SelectRow, jumps, moved, slants, with_select
-from app.files.inputs.tables.soa_formats import Document, Part, PartRow
+from app.files.inputs.tables.shapes import rise_as_death_rates
+from app.files.inputs.tables.soa_formats import Document, Part, PartRow, check_scaling
 from app.files.inputs.tables.titles import names_a_scale, not_mortality, sex_named_in
 from app.schemas.tables import Column, RowAge, TableOptions
 
 _DEATH_RATES = re.compile(r"mortality|cso|cet|life table|group life|adb|^$", re.IGNORECASE)
+SCALE = re.compile(r"projection|improvement", re.IGNORECASE)
+LAPSES = re.compile(r"voluntary|persistency|lapse", re.IGNORECASE)
 _NOT_READ = {
-    r"projection|improvement": "an improvement scale",
+    SCALE.pattern: "an improvement scale",
     r"factor": "factors to apply to another table",
-    r"voluntary|persistency|lapse": "lapse rates",
+    LAPSES.pattern: "lapse rates that are not by policy year alone",
     r"cost": "claim costs",
 }
 _ADVICE = "Give one-year death rates."
@@ -42,7 +45,12 @@ def read_document(document: Document, options: TableOptions) -> TableFile:
     """Whatever else is wrong with a file that holds no death rates, that is said first."""
     label = document.content_type
     if options.content == "death_rates" or (_DEATH_RATES.search(label) and not names_a_scale(document.name)):
-        return _Reader(document, options, of_deaths=True).read()
+        file = _Reader(document, options, of_deaths=True).read()
+        rates = file.tables[0].rates
+        if SCALE.search(label) and not rise_as_death_rates(rates.first_age, rates.qx):
+            detail = f"The file holds an improvement scale ({quoted(label)}), not death rates. Leave out `content`."
+            raise Refusal.at("/content", "not_mortality", detail)
+        return file
     held = next((what for kind, what in _NOT_READ.items() if re.search(kind, label, re.IGNORECASE)), None)
     if _DEATH_RATES.search(label):
         label, held = document.name, "a scale or factors to apply to another table"
@@ -163,9 +171,7 @@ class _Reader:
         if not axes or "age" not in axes[0] or not (part.is_by_duration or (len(axes) == 1 and not part.is_wide)):
             detail = f"The table is by {quoted(' and '.join(axes))}. Give one by age, or by issue age and duration."
             raise Refusal.at("", "unsupported_table", detail)
-        if read_rate(part.scaling or "0", part.rows[0].line if part.rows else 1) != 0:
-            detail = f"The table's scaling factor is {quoted(part.scaling)}. Give plain rates, with a factor of 0."
-            raise Refusal.at("", "unsupported_table", detail)
+        check_scaling(part)
         rows = [(read_age(row.age, row.line), row) for row in part.rows]
         if rows:
             self._check_ages(part, min(age for age, _ in rows), *max(rows, key=lambda row: row[0]))

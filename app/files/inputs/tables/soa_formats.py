@@ -7,9 +7,9 @@ from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from app.errors import Refusal
-from app.files.grids.grid import MAX_COLUMNS, Grid, Row, rows_of
+from app.files.grids.grid import MAX_COLUMNS, Grid, Row, quoted, rows_of
 from app.files.grids.source import too_large, wrong_format
-from app.files.inputs.tables.rates import is_year
+from app.files.inputs.tables.rates import is_year, read_rate
 from app.files.sheets.headings import squeezed
 
 MAX_EXPORT_ROWS = 10_000
@@ -59,6 +59,12 @@ class Document:
     parts: list[Part] = field(default_factory=list)
     may_be_cut: bool = False
     """Whether the format would not show that the file's end is missing."""
+
+
+def check_scaling(part: Part) -> None:
+    if read_rate(part.scaling or "0", part.rows[0].line if part.rows else 1) != 0:
+        detail = f"The table's scaling factor is {quoted(part.scaling)}. Give plain rates, with a factor of 0."
+        raise Refusal.at("", "unsupported_table", detail)
 
 
 def xtbml_document(text: str) -> Document:

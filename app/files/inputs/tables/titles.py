@@ -28,6 +28,7 @@ _DECREMENTS_OR_LIVES = re.compile(
 )
 _DEATH = re.compile(r"death|mortalit|kematian|meninggal")
 _SCALES = re.compile(r"^((projection|improvement) )?scale\b|\b(adjustment|selection|improvement) (factors|scale)\b")
+_IMPROVEMENT = re.compile(r"\b(improvements?|perbaikan|penurunan mortalitas?|(?<!salary )scale|skala(?! gaji)|mp)\b")
 
 
 def sex_named_in(title: str) -> Column | None:
@@ -61,6 +62,14 @@ def names_a_scale(title: str) -> bool:
     (True, False)
     """
     return _SCALES.search(_subject(title)) is not None
+
+
+def names_improvement(title: str) -> bool:
+    """
+    >>> [names_improvement(title) for title in ("MP-2021 male", "Perbaikan mortalita", "GAM with improvement")]
+    [True, True, False]
+    """
+    return bool(_IMPROVEMENT.search(_subject(title)) or re.match(r"(?i)\W*g2(?![a-z0-9])", title))
 
 
 def names_another_decrement(title: str) -> bool:

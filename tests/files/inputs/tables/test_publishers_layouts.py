@@ -163,12 +163,11 @@ def test_abridged_tables_are_refused_as_such(form):
     ("labels", "cause"),
     [
         ({"kind": "Termination Voluntary"}, "lapse rates"),
-        ({"kind": "Projection Scale"}, "an improvement scale"),
         ({"kind": "Selection Factors"}, "factors"),
         ({"name": "Group Life Adjustment Factors"}, "factors"),
     ],
 )
-def test_scales_and_lapses_are_never_taken_for_deaths(form, labels, cause):
+def test_factors_and_lapses_by_age_are_never_taken_for_deaths(form, labels, cause):
     for parts in ([ULTIMATE], [ULTIMATE, ULTIMATE]):
         fault = refusal(parse, published(form, *parts, **labels))
         assert (fault.code, cause in fault.detail) == ("not_mortality", True)

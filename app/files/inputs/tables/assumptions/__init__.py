@@ -1,0 +1,1 @@
+"""Tables that are not death rates: improvement scales, and lapse rates by policy year."""

@@ -1,0 +1,161 @@
+"""Reads improvement scales from columns: one for each sex, one for each calendar year, or a row for each of those."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from app.errors import Refusal
+from app.files.grids.grid import STORED, Grid, Row, quoted
+from app.files.inputs.tables.assumptions.bands import band
+from app.files.inputs.tables.assumptions.scales import scale_of
+from app.files.inputs.tables.assumptions.titled import TITLE, as_title, check_unit_in_title, with_titles
+from app.files.inputs.tables.headings import AGE, choose_columns
+from app.files.inputs.tables.in_columns import by_sex, rows_by_sex, sound_rows
+from app.files.inputs.tables.more_headings import YEAR, WiderVocabulary
+from app.files.inputs.tables.rates import Entry, TableFile, is_year
+from app.files.inputs.tables.titles import sex_named_in
+from app.files.sheets.headings import Column, words_of
+from app.files.sheets.reader import Chunk, open_among
+from app.schemas.base import MAX_AGE
+from app.schemas.fields import Field, Kind
+from app.schemas.rows import SEX
+from app.schemas.tables import TableOptions
+
+IMPROVEMENT = re.compile(
+    r"\b((annual|yearly) )?(rates? of )?(mortality )?(improvements?|mi|reductions?|projection(?= scale))"
+    r"( rates?| factors?)?\b"
+    r"|\b(tingkat |faktor |laju )?(perbaikan|penurunan)( mortalitas?)?\b"
+    r"|\b(scale|skala)( (aa|bb|g2|[a-egh]))?\b|\bg2\b|\bmp ?20\d\d\b"
+)
+_DEATH = re.compile(r"\b(\d*qx?|[lp]x|mort\w*|deaths?|dying|kematian|meninggal|survivors|hidup|living)\b")
+_YEAR = re.compile(r"(?<![0-9])(1[5-9]|2[0-2])[0-9]{2}(?![0-9])")
+_DEATH_RATES = Field("death rates", Kind.TEXT, optional=True)
+_NAMED = "improvement"
+_ADVICE = "To read it, name it improvement, improvement_male or improvement_female with `columns`."
+
+
+class ScaleVocabulary(WiderVocabulary):
+    """Rates have the fields of death rates, so that sexes and units are found alike. `alias` marks a named scale."""
+
+    def recognise(self, heading: str) -> Column | None:
+        """`Scale AA (male)`, `Perbaikan mortalita (%)`, `Male 2020`. A sex alone, or `rate`, may head a scale."""
+        if TITLE in heading:
+            return None
+        rest, named = IMPROVEMENT.subn(" ", " ".join(words_of(heading)))
+        rest = re.sub(r"\b(p ?a|per (annum|year|tahun))\b", " ", rest)
+        if _DEATH.search(rest):
+            return Column(_DEATH_RATES, heading)
+        column = super().recognise(_YEAR.sub(" ", f"rate {rest}" if named else heading))
+        if column is None or not (column.field in (AGE, SEX, YEAR) or column.field.name.startswith("qx")):
+            return None
+        return replace(column, heading=heading, alias=_NAMED * bool(named))
+
+    def spelt_out(self, head: list[Row]) -> list[Row]:
+        """Calendar years in a row head the rates, and the ages are on their left, whether or not under a heading."""
+        for index, (line, cells) in enumerate(head):
+            years = [calendar_year(cell) for cell in cells]
+            first = next((at for at, year in enumerate(years) if year), 0)
+            rest = [year for year, cell in zip(years[first:], cells[first:], strict=True) if cell]
+            if first and len(rest) > 1 and all(rest):
+                above = head[index - 1].cells if index else []
+                keys = [cell or self._key("".join(above[at : at + 1])) for at, cell in enumerate(cells[:first])]
+                if not any((column := self.match(key)) and column.field == AGE for key in keys if key):
+                    keys[-1] = "age"
+                groups = _spread(above, len(cells))
+                spelt = [f"{groups[at]} rate {year}".strip() if year else "" for at, year in enumerate(years)]
+                return [*map(as_title, head[:index]), Row(line, keys + spelt[first:]), *head[index + 1 :]]
+        return with_titles(head, self)
+
+    def _key(self, cell: str) -> str:
+        return cell if cell and (column := self.match(cell)) and column.field in (AGE, SEX) else ""
+
+
+def calendar_year(text: str) -> int | None:
+    digits = re.sub(r"[.,]0+$|\s*\+$", "", text.removeprefix(STORED))
+    return int(digits) if is_year(digits) else None
+
+
+def _spread(above: list[str], width: int) -> list[str]:
+    """Where the row above the years names both sexes, the one that each column stands under."""
+    sexes: list[str] = [sex_named_in(cell) or "" for cell in [*above, *[""] * width][:width]]
+    for at in range(1, width):
+        sexes[at] = sexes[at] or sexes[at - 1]
+    return sexes if len(set(sexes) - {""}) > 1 else [""] * width
+
+
+def names_scale(columns: Sequence[Column]) -> bool:
+    return any(column.alias == _NAMED for column in columns)
+
+
+def has_death_rates(columns: Sequence[Column]) -> bool:
+    return any(column.field == _DEATH_RATES for column in columns)
+
+
+def read_scales(grids: Sequence[Grid], options: TableOptions, file_name: str) -> TableFile:
+    sheet = open_among(grids, ScaleVocabulary(options.columns), options, partial(_arrange, options=options))
+    check_unit_in_title(sheet, options.rates_are)
+    file = TableFile([], [])
+    chunk, rows = sound_rows(sheet, "age", file, _ADVICE)
+    figures = [column for column in sheet.columns.values() if column.field.kind is Kind.RATE]
+    titled = sex_named_in(" ".join(file.titles)) or sex_named_in(file_name)
+    for in_heading, own in by_sex(figures).items():
+        for sex, own_rows in rows_by_sex(chunk, in_heading, rows):
+            name = own[0].heading if len(own) == 1 else f"{_year_in(own[0])} to {_year_in(own[-1])}"
+            scale = scale_of(_by_year(chunk, own_rows, own), name, options, file)
+            file.scales.append({"name": name, "sex": sex, "improvement": scale})
+    if len(file.scales) == 1 and not file.scales[0]["sex"]:
+        file.scales[0]["sex"] = titled
+    return file
+
+
+def _arrange(columns: list[Column], options: TableOptions) -> list[Column]:
+    """A heading that names no measure is a scale's only where nothing else claims it."""
+    rates = [column for column in columns if column.field.kind is Kind.RATE]
+    if names_scale(rates):
+        rates = [column for column in rates if column.alias == _NAMED or column.chosen]
+    elif has_death_rates(columns):
+        heading = next(column.label for column in columns if column.field == _DEATH_RATES)
+        detail = f"{heading} heads death rates, and no heading names an improvement. If a column is one: {_ADVICE}"
+        raise Refusal.at("/content", "not_a_scale", detail)
+    if not rates:
+        detail = "There is no column of improvement rates. Head it improvement, or name yours with `columns`."
+        raise Refusal.at("/columns", "missing_column", detail)
+    chosen = choose_columns([*(column for column in columns if column.field in (AGE, SEX)), *rates], options.rates_are)
+    return [column for column in columns if column.field == YEAR] + [
+        replace(column, field=replace(column.field, name=column.field.name.replace("qx", f"rate_{column.position}")))
+        for column in chosen
+    ]
+
+
+def _year_in(column: Column) -> int | None:
+    words = IMPROVEMENT.sub(" ", " ".join(words_of(column.heading))).split()
+    return next(filter(None, map(calendar_year, reversed(words))), None)
+
+
+def _by_year(chunk: Chunk, rows: list[int], columns: list[Column]) -> dict[int | None, list[Entry]]:
+    headed: dict[int | None, Column] = {}
+    for column in columns:
+        year = _year_in(column) if len(columns) > 1 and "year" not in chunk.texts else None
+        if headed and (year is None or None in headed or year in headed):
+            other = headed.get(year) or columns[0]
+            detail = f"{other.label} and {column.label} give rates for the same lives. Head each with a sex or a year"
+            raise Refusal.at("/columns", "duplicate_column", f"{detail}, or leave one alone with `columns`.")
+        headed[year] = column
+    ages, in_rows = (
+        chunk.texts[name].fill_null("").to_list() if name in chunk.texts else [] for name in ("age", "year")
+    )
+    years: dict[int | None, list[Entry]] = defaultdict(list)
+    for row in rows:
+        line, own_year = int(chunk.lines[row]), calendar_year(in_rows[row]) if in_rows else None
+        if in_rows and own_year is None:
+            raise Refusal.at("", "invalid_number", f"Line {line}: {quoted(in_rows[row])} is not a calendar year.")
+        if not (span := band(ages[row])):
+            detail = f"Line {line}: {quoted(ages[row])} is not an age up to {MAX_AGE}, such as 40, 40-44 or 100+."
+            raise Refusal.at("", "invalid_age", detail)
+        for year, column in headed.items():
+            entries = years[own_year or year]
+            if len(entries) <= MAX_AGE + 1:  # beyond that an age repeats, which is refused
+                entries += [Entry(line, age, float(chunk.values[column.field.name][row])) for age in span]
+    return years
