@@ -1,4 +1,7 @@
-"""Installs Jiwa and its test tools into .venv if need be, and runs the tests. Arguments go to pytest."""
+"""Installs Jiwa and its test tools into .venv if need be, and runs the tests on up to four cores.
+
+Arguments go to pytest: `-n0` runs the tests in one process.
+"""
 
 import os
 import sys
@@ -7,4 +10,4 @@ from environment import ROOT, install, run_module
 
 install("test")
 os.chdir(ROOT)
-run_module("pytest", *sys.argv[1:])
+run_module("pytest", "-n", "logical", "--maxprocesses", "4", "--dist", "loadfile", *sys.argv[1:])

@@ -11,6 +11,9 @@ from app.examples import EXAMPLES
 ROUTES = [route for router in ROUTERS for route in router.routes]
 POSTS = {route.path: route.endpoint for route in ROUTES if isinstance(route.endpoint, Calculate)}
 
+# Where a route's first example lacks what its file shows.
+FOR_FILES = {"/v1/aggregate-claims/distribution": "aggregate/renewal.json"}
+
 
 class Call(NamedTuple):
     name: str
@@ -20,11 +23,12 @@ class Call(NamedTuple):
 
 
 def example_calls(path):
-    """Each example as JSON, and the first example in each file format."""
+    """Each example as JSON, and one of them in each file format."""
     post, headers = POSTS[path], {"Content-Type": "application/json"}
-    for position, name in enumerate(post.examples.values()):
+    names = list(post.examples.values())
+    for name in names:
         body = {"content": (EXAMPLES / name).read_bytes(), "headers": headers}
-        yield from _in_formats(name, path, body, post.files if position == 0 else ())
+        yield from _in_formats(name, path, body, post.files if name == FOR_FILES.get(path, names[0]) else ())
     if post.form:
         parts = {
             name: (value.name, value.read_bytes()) if isinstance(value, Path) else (None, _as_text(value))

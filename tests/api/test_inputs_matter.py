@@ -60,6 +60,8 @@ EXCEPTIONS = [
     (r"^/policies/\*/", '"age_1": 145', "The row fails on another field."),
     (r"^/product/interest$", '"floor"', "A product states its pricing basis, which a valuation's own replaces."),
     (r"^/product/premium/term$", '"valuation_date"', "The premiums may have ended long before."),
+    (r"^/cover/free_cover_limit$", "", "The same members may lie above both limits."),
+    (r"^/members/\*/salary$", '"max"', "The cover may be at its maximum for both salaries."),
     (r"/benefit/(rate|step)$", r'"term": 1\b', "One year has no second amount."),
     (r"/(assumption|occurs)$", '"year_start"', "No two causes may compete within a year."),
 ]

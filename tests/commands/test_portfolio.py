@@ -119,7 +119,12 @@ def test_an_interrupted_run_leaves_no_output(tmp_path, stop):
     policies, folder = book(tmp_path / "p.csv", 100_000), tmp_path / "out"
     folder.mkdir()
     command = ["portfolio", PRODUCT, policies, "-o", folder / "out.csv", "--chunk-rows", "20"]
-    with subprocess.Popen([sys.executable, "-m", "app.cli", *command], cwd=ROOT, stderr=subprocess.DEVNULL) as run:
+    # A run keeps ignoring the signals that its parent ignores, as under nohup or in a shell's background.
+    program = (
+        "import runpy, signal; signal.signal(signal.SIGINT, signal.default_int_handler); "
+        "signal.signal(signal.SIGHUP, signal.SIG_DFL); runpy.run_module('app.cli', None, '__main__', alter_sys=True)"
+    )
+    with subprocess.Popen([sys.executable, "-c", program, *command], cwd=ROOT, stderr=subprocess.DEVNULL) as run:
         wait_for(lambda: any(path.stat().st_size for path in folder.iterdir()))
         children = psutil.Process(run.pid).children()
         run.send_signal(getattr(signal, stop))
