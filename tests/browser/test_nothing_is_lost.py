@@ -21,7 +21,8 @@ def test_inputs_come_back_as_they_were_typed(bench):
     bench.load(THREE)
     bench.enter({"Worked example": "Your own inputs"})
     assert bench.field("Term in years").input_value() == "8"
-    bench.enter({"Worked example": bench.page.locator("option", has_text="Your earlier inputs").last.text_content()})
+    earlier = bench.field("Worked example").locator("option", has_text="Your earlier inputs").last
+    bench.enter({"Worked example": earlier.text_content()})
     bench.settle()
     assert [bench.field(label).input_value() for label in ("Term in years", "Sum assured")] == ["7", "2 M"]
     assert "not a number" in bench.description("Sum assured")
