@@ -9,11 +9,12 @@ from app.api.calculations import JSON, Calculate, CalculationRoute
 from app.api.problems import HttpProblem
 from app.errors import Refusal
 from app.pricing.context import Context
-from app.pricing.named_products.describe import describe_product, list_products
+from app.pricing.named_products.describe import describe_draft, describe_product, list_products
 from app.pricing.named_products.quoting.answer import quote_application
 from app.pricing.named_products.versions import find_versions
 from app.pricing.product.published import Published
 from app.schemas.base import MAX_NAME
+from app.schemas.named_products.definition import ProductDefinition
 from app.schemas.named_products.listing import ProductDescription, ProductList
 from app.schemas.named_products.quotes import QuoteAnswer, QuoteRequest
 from app.schemas.parsing import encode
@@ -38,6 +39,25 @@ router.add_api_route(
     description=(
         "The bill of an application under a named product, with its limits, filed rates, riders, split and refund. "
         "The examples carry their product with them. For one that the service has loaded, give `product_id` instead."
+    ),
+)
+
+router.add_api_route(
+    "/products/describe",
+    Calculate(
+        describe_draft,
+        ProductDefinition,
+        examples={
+            "Takaful credit life (illustrative)": "products/kredit-syariah-2027-01.json",
+            "A couple's mortgage cover (illustrative)": "products/kpr-pasangan-2027-01.json",
+        },
+    ),
+    methods=["POST"],
+    response_model=ProductDescription,
+    summary="Describe a draft product",
+    description=(
+        "Checks a product's file as the service does at its start, and gives its hash and the schema of its "
+        "applications. Nothing is stored."
     ),
 )
 

@@ -6,12 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from app.errors import moving_faults
 from app.pricing.basis.catalogue import Catalogue
+from app.pricing.context import Context
 from app.pricing.named_products.billing.applications import usual_frequency
 from app.pricing.named_products.billing.uses import VersionUses
+from app.pricing.named_products.versions import choose_product
 from app.pricing.product.published import Products, Published
 from app.schemas.fields import SEX_CODES, Kind
-from app.schemas.named_products.definition import Bounds
+from app.schemas.named_products.definition import Bounds, ProductChoice, ProductDefinition
 from app.schemas.named_products.listing import ListedProduct, ProductDescription, ProductList
 from app.schemas.named_products.quotes import COLUMN_OF_KEY, Application
 from app.schemas.rows import POLICY_FIELDS, RATINGS
@@ -50,6 +53,13 @@ def describe_product(version: Published, versions: tuple[Published, ...], tables
         "application_schema": application_schema(version, tables, dated=len(versions) > 1),
         "warnings": version.warnings,
     }
+
+
+def describe_draft(definition: ProductDefinition, context: Context) -> ProductDescription:
+    """Of a definition that is not loaded."""
+    with moving_faults(lambda fault: fault._replace(pointer=fault.pointer.removeprefix("/product_definition"))):
+        versions = choose_product(ProductChoice(product_definition=definition), context).versions
+    return describe_product(versions[0], versions, context.tables)
 
 
 @cache
