@@ -4,6 +4,7 @@
 // - `examples`: the routes whose worked examples it offers. Such a job can also open a saved request.
 // - `start`: what the form holds at first, where there are no examples. With `opensCalculated`, it serves as one.
 // - `opening()`: what the form holds at first in place of the first example, if anything.
+// - `takes(request)`: false for a request of its route that is not for this job.
 // - `probe(request)`: what is sent to check a saved request, where its route takes no `detail`.
 // - `policyAt`: the pointer at which its request holds the policy of the Policy tab.
 // - `restsOn`: the id of the job whose request stands at `policyAt`, if that is not the policy's.
@@ -21,7 +22,7 @@ export class Desk {
   constructor(job, policyDesk, nextSteps) {
     this.job = job;
     this.policyDesk = policyDesk;
-    this.examples = (job.examples ?? []).flatMap(examplesOf);
+    this.examples = (job.examples ?? []).flatMap(examplesOf).filter(({ request }) => job.takes?.(request) ?? true);
     this.opening = job.opening?.();
     this.form = new Form(job.spec, this.opening || (this.examples[0]?.request ?? job.start));
     this.result = new Result(job, nextSteps);

@@ -5,13 +5,17 @@ import { fill, make, sentence } from "./dom.js";
 import { aggregateJob } from "./jobs/aggregate.js";
 import { decrementJob } from "./jobs/decrement.js";
 import { fitJob } from "./jobs/fit.js";
+import { productFileJob } from "./jobs/launch/product-file.js";
 import { profitTestJob } from "./jobs/launch/profit-test.js";
 import { solvedCardJob } from "./jobs/launch/solved-card.js";
 import { ONWARD } from "./jobs/onward.js";
 import { policyJob } from "./jobs/policy.js";
 import { portfolioJob } from "./jobs/portfolio.js";
 import { rateCardJob } from "./jobs/rate-card.js";
+import { invoiceJob } from "./jobs/sell/invoice.js";
+import { quoteJob } from "./jobs/sell/quote.js";
 import { statesJob } from "./jobs/states/states.js";
+import { valuationJob } from "./jobs/value/valuation.js";
 import { numberStyle, setNumberStyle } from "./results/format.js";
 import { loadService } from "./service.js";
 import { arrange } from "./shell/areas.js";
@@ -24,8 +28,13 @@ const AREAS = [
     purpose: "What a cover costs, and why",
     jobs: [policyJob, rateCardJob, statesJob, decrementJob, aggregateJob, fitJob],
   },
-  { title: "Launch", purpose: "From assumptions to a product on sale", jobs: [profitTestJob, solvedCardJob] },
-  { title: "Sell", purpose: "From an application to its bill", jobs: [portfolioJob] },
+  {
+    title: "Launch",
+    purpose: "From assumptions to a product on sale",
+    jobs: [profitTestJob, solvedCardJob, productFileJob],
+  },
+  { title: "Sell", purpose: "From an application to its bill", jobs: [quoteJob, invoiceJob, portfolioJob] },
+  { title: "Value", purpose: "What the policies in force are worth", jobs: [valuationJob] },
 ];
 
 const work = document.getElementById("work");

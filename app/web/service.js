@@ -1,11 +1,13 @@
-// What the service says of itself: its mortality tables, its worked examples and the files that each route can make.
+// What the service says of itself: its mortality tables and products, its worked examples and the files that each route can make.
 
 import { ask, routeNames } from "./api.js";
 
-export const service = { tables: [], paths: {}, schemas: {} };
+export const service = { tables: [], products: [], paths: {}, schemas: {} };
 
 export async function loadService() {
-  const [specification, catalogue] = await Promise.all([ask("/openapi.json"), ask("/v1/tables")]);
+  const routes = ["/openapi.json", "/v1/tables", "/v1/products"];
+  const [specification, catalogue, { products }] = await Promise.all(routes.map((route) => ask(route)));
+  service.products = products;
   service.paths = specification.paths;
   service.schemas = specification.components.schemas;
   service.tables = catalogue.tables;

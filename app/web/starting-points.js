@@ -86,6 +86,7 @@ async function checkedRequest(file, job) {
     .then(JSON.parse)
     .catch(() => null);
   if (request?.constructor !== Object) throw Refusal.at("", "It does not hold a request in JSON.");
+  if (job.takes?.(request) === false) throw Refusal.at("", `It is not a request for ${job.title}.`);
   await ask(job.route(request), job.probe?.(request) ?? { ...request, detail: "summary" });
   return withoutNulls(request);
 }

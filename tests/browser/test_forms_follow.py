@@ -61,14 +61,40 @@ CHAINS = [
     *(CHAIN | {"term": 5, "premium": premium | {"in": ["a"]}} for premium in PREMIUMS),
 ]
 
+WAIVER = CHAIN | {"benefits": [{"type": "annuity", "in": ["a"], "frequency": 1}]}  # absent, it would follow the bills
+PRODUCT = {"id": "a", "version": "1", "policy": POLICY | {"lives": [{"mortality": "tmi-2019"}]}}
+ROW = {"age": 35, "sex": "male", "age_2": 0, "sex_2": "female", "term": 5, "min_sum_assured": 100_000, "rate": 1.125}
+PRODUCTS = [
+    PRODUCT | changes
+    for changes in [
+        {
+            "effective_from": "2027-01-01",
+            "description": "a",
+            "policy": POLICY,
+            "modal_factors": {"1": 1, "12": 0.09},
+        },
+        {"limits": {key: {"min": 0, "max": 64.5} for key in ("age", "age_at_end", "term_months", "sum_assured")}},
+        {"rate_card": {"extra": "proportional", "rows": [ROW, ROW | {"rate": 1e-7}]}, "minimum_instalment": 50_000},
+        {"riders": {"a/b": {"cover": WAIVER, "sum_from": "premium", "until_age": 60, "life": 1}}, "money_unit": 0.01},
+        {"split": [{"name": "all", "share": 1}], "refund": {"type": "unexpired_risk", "share": 0.65}},
+    ]
+]
+BOOK = {"assumptions": NOTHING, "floor": "none", "policies": [{"id": 1}]}
+BOOKS = [
+    BOOK | {"product": POLICY, "valuation_date": "2026-12-31", "period": "month", "projection_of": "1"},
+    BOOK | {"product_definition": PRODUCT, "end_date_is": "last_day_with_cover"},
+]
+
 
 @pytest.mark.parametrize(
     ("file", "name", "route", "requests"),
     [
         ("profit", "profitSpec", "/v1/profit-tests/run", TESTS),
         ("states", "statesSpec", "/v1/multi-state/price", CHAINS),
+        ("products/definition", "definitionSpec", "/v1/products/describe", PRODUCTS),
+        ("book", "bookSpec", "/v1/portfolios/value", BOOKS),
     ],
-    ids=["profit", "states"],
+    ids=["profit", "states", "product", "valuation"],
 )
 def test_requests_and_examples_pass_through_a_form(bench, client, file, name, route, requests):
     assert bench.page.evaluate(THROUGH_FORM, [file, name, requests]) == requests

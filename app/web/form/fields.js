@@ -111,9 +111,9 @@ const asPercentage = (share) =>
   `${Number(share.toExponential().replace(/e(.*)/, (_, power) => `e${Number(power) + 2}`))}%`;
 
 /** Names a life by its number, and stays with that person when another is removed. */
-export const lifeNumber = (label) =>
+export const lifeNumber = (label, options) =>
   called(label, () => {
-    const control = whole(label)();
+    const control = whole(label, options)();
     const { node, input, place } = control;
     const lost = "The life that this named was removed. Give another.";
     let orphaned = false;

@@ -1,6 +1,42 @@
 // The steps by which a product goes from one job to the next. `shell/carry.js` says what a step is.
 
+import { asApplication, leftOpen, productOf, productOfCard } from "./launch/to-product.js";
 import { asProduct } from "./product.js";
+
+const choiceOf = ({ product_id, product_version, product_definition }) => ({
+  product_id,
+  product_version,
+  product_definition,
+});
+
+/** A valuation of one product, on the experience of its profit test if it had one. */
+const bookOf = (product, policies, { held, along }) => ({
+  ...product,
+  policies,
+  assumptions: along.experience ?? held.assumptions,
+  floor: held.floor,
+  period: held.period,
+});
+const newlyIssued = (application, gross_annual) => [{ id: "new", ...application, gross_annual, duration_months: 0 }];
+const bookNote = (what) => (along) =>
+  along.experience
+    ? `${what}, with the profit test's experience as today's assumptions.`
+    : `${what}. The assumptions are those that stood here: check them.`;
+
+const tested = ({ experience }) => ({ experience });
+
+/** A row has its duration or its issue date, so a policy with dates comes without a row. */
+const valuePolicy = (policyOf) => ({
+  to: "valuation",
+  label: "Value a book of it",
+  request(call, given) {
+    const policy = policyOf(call.request);
+    const rows = policy.issue_date ? undefined : newlyIssued(asApplication(policy), call.answer.premium.gross_annual);
+    return bookOf({ product: leftOpen(policy) }, rows, given);
+  },
+  calculates: (request) => Boolean(request.policies),
+  note: bookNote("the cover"),
+});
 
 export const ONWARD = {
   policy: [
@@ -14,6 +50,63 @@ export const ONWARD = {
       }),
       note: "the product. The target, experience, costs and reserves are those that stood here: check them.",
     },
+    {
+      to: "product-file",
+      label: "Make it a product",
+      request: ({ request }) => productOf(request),
+      note: "the cover, without its ages, sexes, sum and any premium charged. Give it a name and limits.",
+    },
+    valuePolicy((policy) => policy),
   ],
-  "profit-test": [{ to: "solved-card", label: "Solve a rate card" }],
+  "profit-test": [
+    { to: "solved-card", label: "Solve a rate card" },
+    { ...valuePolicy((test) => test.policy), along: ({ request }) => tested(request) },
+  ],
+  "solved-card": [
+    {
+      to: "product-file",
+      label: "Make it a product",
+      request: productOfCard,
+      along: ({ request }) => tested(request.profit_test),
+      note: "the cover and its rates, limited to the ages and from the sum that were solved for. Give it a name.",
+    },
+  ],
+  "product-file": [
+    {
+      to: "quote",
+      label: "Try it on an application",
+      request: ({ request }, { held }) => ({
+        product_definition: request,
+        application: held.product_definition?.id === request.id ? held.application : undefined,
+      }),
+      calculates: (request) => Object.keys(request.application ?? {}).length > 0,
+      note: "the product.",
+    },
+    {
+      to: "valuation",
+      label: "Value a book of it",
+      request: ({ request }, given) => bookOf({ product_definition: request }, undefined, given),
+      calculates: () => false,
+      note: bookNote("the product"),
+    },
+  ],
+  quote: [
+    {
+      to: "invoice",
+      label: "Bill a file of applications",
+      request: ({ request }) => ({ ...choiceOf(request), policies: [request.application] }),
+      note: "the product, and the application as a first row.",
+    },
+    {
+      to: "valuation",
+      label: "Value a book of it",
+      request({ request, answer }, given) {
+        const { riders, cancelled_on, ...application } = request.application;
+        const gross = answer.premium.standard + answer.premium.extra;
+        const rows = application.issue_date ? [{ ...application, gross_annual: gross }] : newlyIssued(application, gross);
+        return { ...bookOf(choiceOf(request), rows, given), valuation_date: application.issue_date };
+      },
+      note: bookNote("the product"),
+    },
+  ],
 };

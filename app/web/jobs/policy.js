@@ -1,6 +1,7 @@
 // Prices one policy.
 
 import { factor, plain } from "../results/format.js";
+import { policyIllustration } from "../results/illustration.js";
 import { table } from "../results/table.js";
 import { flowTables, premiumFigures, reservesTable, valueTables } from "../results/valuation.js";
 import { policySpec } from "../specs/policy.js";
@@ -46,6 +47,7 @@ function present(call) {
       Values: () => valueTables(answer, benefits, request.premium),
       Schedule: () => [factorsTable(answer), flowTables(answer, benefits)],
       Reserves: () => reservesTable(answer, condition),
+      Illustration: answer.illustration && (() => policyIllustration(request, answer)),
       Loss: answer.loss && (() => lossView(call)),
     },
   };

@@ -2,7 +2,7 @@
 
 import { file, lines } from "../form/fields.js";
 import { group, section } from "../form/structures.js";
-import { said } from "../form/wording.js";
+import { failedRows } from "../results/failed-rows.js";
 import { money, numberStyle, plain } from "../results/format.js";
 import { table } from "../results/table.js";
 import { policyFileOptions } from "../specs/files.js";
@@ -30,16 +30,14 @@ const FIRST_YEAR = {
 };
 const SINGLE = { net_single: "Net single", gross_annual: "Gross single", instalment: "Bill" };
 
-function present({ request, answer: { totals, rows, file: report }, reword }) {
+function present(call) {
+  const { request } = call;
+  const { totals, rows, file: report } = call.answer;
   const { term, frequency = 1 } = request.product.premium ?? {};
   const titles = term === 1 && frequency === 1 && !report.columns.premium_term ? SINGLE : FIRST_YEAR;
   const keys = ["net_single", "net_annual", "gross_annual", "instalment"].filter((key) => key in titles);
   const id = { title: "Id", value: (row) => row.id };
   const figure = (key) => ({ title: titles[key], value: (row) => row[key] ?? "No price", format: money });
-  const faults = [
-    { title: "Field", value: ({ error }) => report.columns[error.field] ?? error.field },
-    { title: "Why", value: (row) => said(reword(row.error)) },
-  ];
   const source = `From the file: ${Object.values(report.columns).join(", ")}. All else is as on the Policy tab.`;
   return {
     subject: describeProduct(request.product, Object.keys(report.columns)),
@@ -57,14 +55,7 @@ function present({ request, answer: { totals, rows, file: report }, reword }) {
     ],
     views: {
       Policies: () => table("Policies", [id, keys.map(figure)], rows, source),
-      Errors:
-        totals.failed > 0 &&
-        (() =>
-          table(
-            "Policies without a price",
-            [id, faults],
-            rows.filter((row) => row.error),
-          )),
+      Errors: failedRows("Policies without a price", call),
     },
   };
 }

@@ -1,6 +1,7 @@
 // What the buyer pays and gets in each year, on the page and on paper.
 
 import { button, fill, make } from "../dom.js";
+import { describeProduct } from "../jobs/product.js";
 import { money, plain } from "./format.js";
 import { facts, table } from "./table.js";
 
@@ -31,9 +32,9 @@ function print(...content) {
 }
 
 /** `particulars` are `[name, text]`, and say whose illustration it is. The insurer's reserve is not printed. */
-export function illustration(rows, { title = "Illustration", particulars, note }) {
+export function illustration(rows, { particulars, note }) {
   const forBuyer = Object.keys(COLUMNS).filter((key) => key !== "reserve");
-  const sheet = (keys) => [facts(title, particulars, note), rows?.length > 0 && yearsTable(rows, keys)];
+  const sheet = (keys) => [facts("Illustration", particulars, note), rows?.length > 0 && yearsTable(rows, keys)];
   return [
     make(
       "div.block.buttons",
@@ -41,4 +42,13 @@ export function illustration(rows, { title = "Illustration", particulars, note }
     ),
     sheet(Object.keys(COLUMNS)),
   ];
+}
+
+/** Of a policy that has no named product. */
+export function policyIllustration(policy, { premium, illustration: rows }) {
+  const particulars = [
+    ["First year's premium", money(premium.gross_annual)],
+    ["First bill", money(premium.instalment)],
+  ];
+  return illustration(rows, { particulars, note: describeProduct(policy, ["expenses", "interest"]) });
 }

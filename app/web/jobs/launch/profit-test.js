@@ -1,10 +1,9 @@
 // What a premium earns, or the premium that earns a target.
 
 import { factor, fixed, money, percent, plain } from "../../results/format.js";
-import { illustration } from "../../results/illustration.js";
+import { policyIllustration } from "../../results/illustration.js";
 import { table } from "../../results/table.js";
 import { profitSpec } from "../../specs/profit.js";
-import { describeProduct } from "../product.js";
 import { profitPlots, runningNpv } from "./profit-plots.js";
 
 const ROUTE = "/v1/profit-tests/run";
@@ -67,11 +66,6 @@ function present(call) {
     : request.policy.premium?.amount
       ? "As charged"
       : "By equivalence";
-  const note = describeProduct(request.policy, ["expenses"]);
-  const particulars = [
-    ["First year's premium", money(premium.gross_annual)],
-    ["First bill", money(premium.instalment)],
-  ];
   return {
     figures: [
       ["First year's premium", money(premium.gross_annual), source],
@@ -85,7 +79,7 @@ function present(call) {
       Plots: () => profitPlots(call),
       Projection: () => projectionTable(call),
       Sensitivities: answer.sensitivities?.length > 0 && (() => sensitivitiesTable(answer)),
-      Illustration: answer.illustration && (() => illustration(answer.illustration, { particulars, note })),
+      Illustration: answer.illustration && (() => policyIllustration(request.policy, answer)),
     },
   };
 }

@@ -1,0 +1,92 @@
+// A product as its actuary publishes it: checked by the service, and saved as the file that the service loads.
+
+import { button, make, saveFile, sentence } from "../../dom.js";
+import { inWords, money, percent, plain } from "../../results/format.js";
+import { pretty } from "../../results/request.js";
+import { facts, table } from "../../results/table.js";
+import { announceSaved } from "../../shell/unsaved.js";
+import { DESCRIBE } from "../../specs/products/choice.js";
+import { definitionSpec } from "../../specs/products/definition.js";
+import { FREQUENCIES } from "../../specs/states.js";
+
+const LIMITS = {
+  age: "Age at issue",
+  age_at_end: "Age at the end",
+  term_months: "Term in months",
+  sum_assured: "Sum assured",
+};
+
+function range({ min, max }) {
+  if (min === undefined) return `up to ${plain(max)}`;
+  return max === undefined ? `from ${plain(min)}` : `${plain(min)} to ${plain(max)}`;
+}
+
+function terms({ request: product, answer: { sha256, application_schema: schema } }) {
+  const { limits = {}, modal_factors: factors, riders = {}, split = [], refund } = product;
+  const words = (key) => key.replaceAll("_", " ");
+  const needed = [
+    ...(schema.allOf ?? []).map(({ anyOf }) => anyOf.map((each) => words(each.required[0])).join(" or ")),
+    ...schema.required.map(words),
+  ];
+  const bills = schema.properties.premium_frequency.enum.map(
+    (times) => FREQUENCIES[times] + (factors ? ` at ${plain(factors[times])}` : ""),
+  );
+  return facts("What is on offer", [
+    ["An application gives", needed.join("; ") || "Nothing"],
+    ...Object.entries(limits).map(([key, bounds]) => [LIMITS[key] ?? inWords(key), range(bounds)]),
+    ["Bills", bills.join("; ")],
+    product.minimum_instalment && ["Least bill", money(product.minimum_instalment)],
+    ...Object.keys(riders).map((name) => [`Rider: ${name}`, schema.properties.riders.properties[name].description]),
+    ...split.map(({ name, share }) => [`Part: ${name}`, percent(share)]),
+    refund && ["Refund", `${percent(refund.share)} of what is left, ${words(refund.type)}`],
+    ["SHA-256", make("code", sha256)],
+  ]);
+}
+
+const cardTable = (rows) =>
+  table(
+    "Filed rates per mille",
+    Object.keys(rows[0]).map((key) => ({ title: inWords(key), value: (row) => row[key], format: plain })),
+    rows,
+  );
+
+function saver(product) {
+  const name = `${product.id}-${product.version}.json`;
+  const save = ({ target }) => {
+    saveFile(name, new Blob([`${pretty({ format: 1, ...product })}\n`], { type: "application/json" }));
+    announceSaved(target);
+  };
+  const note = make(
+    "span.note",
+    sentence("Put it in `JIWA_PRODUCTS_DIR`, run `jiwa products check`, and restart the service."),
+  );
+  return make("div.block.buttons", button("Save the product file", save), note);
+}
+
+function present(call) {
+  const { id, version, effective_from: from, description, rate_card: card } = call.request;
+  return {
+    subject: description,
+    figures: [
+      ["Product", id, "The service accepts it"],
+      ["Version", version, from ? `For issue dates from ${from}` : "For any issue date"],
+      ["Premiums", card ? `${plain(card.rows.length)} filed rates` : "By equivalence"],
+    ],
+    views: {
+      Terms: () => [saver(call.request), terms(call)],
+      Rates: card && (() => cardTable(card.rows)),
+    },
+  };
+}
+
+export const productFileJob = {
+  id: "product-file",
+  title: "Product file",
+  introduction: "Give a cover its name, rates and limits, so that a quote needs only the application.",
+  action: "Check the product",
+  spec: definitionSpec,
+  examples: [DESCRIBE],
+  route: () => DESCRIBE,
+  probe: (definition) => definition,
+  present,
+};

@@ -1,0 +1,72 @@
+// Turns a policy, and the card that was solved for it, into a product's definition.
+
+import { Refusal } from "../../api.js";
+import { asProduct } from "../product.js";
+import { SEX_AXIS, axesOf } from "./solved-card.js";
+
+const KEYS = {
+  "/lives/0/age": "age",
+  [SEX_AXIS]: "sex",
+  "/term": "term",
+  "/term_months": "term_months",
+  "/premium/term": "premium_term",
+  "/sum_assured": "min_sum_assured",
+};
+
+const numbered = (key, life) => (life ? `${key}_${life + 1}` : key);
+const ofLives = (lives, keys) =>
+  Object.fromEntries(lives.flatMap((life, index) => keys.map((key) => [numbered(key, index), life[key]])));
+
+/** Who the policy is on, for how long and how much, as an application or a portfolio's row says it. */
+export const asApplication = ({ lives, term, term_months, end_date, issue_date, sum_assured }) => ({
+  ...ofLives(lives, ["age", "date_of_birth", "sex"]),
+  term,
+  term_months,
+  end_date,
+  issue_date,
+  sum_assured,
+});
+
+/** The policy without what each application gives. A term stays, as the usual one, unless it came from dates. */
+export function leftOpen(policy) {
+  const { lives, issue_date, end_date, sum_assured, premium, ...rest } = asProduct(policy);
+  return {
+    ...rest,
+    lives: lives.map(({ age, date_of_birth, sex, ...life }) => (life.mortality.type ? { ...life, sex } : life)),
+    premium: premium && { ...premium, amount: undefined },
+  };
+}
+
+export const productOf = (policy) => ({ id: "new-product", version: "draft", policy: leftOpen(policy) });
+
+/** A rate holds only for what it was solved for, so what no axis varies becomes a key of the card too. */
+export function productOfCard({ request, answer }) {
+  const { policy } = request.profit_test;
+  const axes = axesOf(request);
+  const refuse = (why) => Refusal.at(null, `This card cannot be filed. ${why}`);
+  if (axes.some(({ path }) => path === "/interest")) throw refuse("An application does not choose the interest rate.");
+  if (policy.lives.length > 2) throw refuse("A filed card is for one life or two.");
+  const cells = answer.rows.filter((row) => row.rate !== undefined);
+  if (!cells.length) throw refuse("It has no rate per mille.");
+
+  const { lives, term, term_months, premium, sum_assured } = policy;
+  const fixed = { ...ofLives(lives, ["age", "sex"]), term, term_months, premium_term: premium?.term };
+  const varied = ({ path }, value) => (path === "/lives" ? ofLives(value, ["age"]) : { [KEYS[path]]: value });
+  const rows = cells.map(({ values, rate }) =>
+    Object.assign({ ...fixed }, ...axes.map((axis, index) => varied(axis, values[index])), { rate }),
+  );
+  if (policy.end_date || lives.some((_, life) => rows[0][numbered("age", life)] === undefined)) {
+    throw refuse("Give the policy ages and a term in place of dates, and solve it again.");
+  }
+  const product = productOf(policy);
+  if (axes.some(({ path }) => path.startsWith("/term"))) product.policy.term = product.policy.term_months = undefined;
+  const ages = rows.map((row) => row.age).concat(rows.map((row) => row.age_2 ?? row.age));
+  return {
+    ...product,
+    rate_card: { extra: "equivalence", rows },
+    limits: {
+      age: { min: ages.reduce((a, b) => Math.min(a, b)), max: ages.reduce((a, b) => Math.max(a, b)) },
+      sum_assured: "min_sum_assured" in rows[0] ? undefined : { min: sum_assured },
+    },
+  };
+}

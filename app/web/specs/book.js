@@ -1,0 +1,35 @@
+// The form of a valuation.
+
+import { folded } from "../form/folded.js";
+import { followed } from "../form/followed.js";
+import { group, merged, section, withKey } from "../form/structures.js";
+import { expectedBasis } from "./basis.js";
+import { productPolicySpec } from "./policy.js";
+import { productChoice } from "./products/choice.js";
+import { LIST_AND_PRODUCT, policies } from "./products/policies.js";
+
+const COLUMNS =
+  "CSV or xlsx, one row per policy: a portfolio's columns with ages at issue, " +
+  "an issue date or duration_months, and the premium charged. A group is optional.";
+
+const typed = withKey("A policy, typed here", { product: folded("Cover", productPolicySpec) });
+
+export const bookSpec = followed(
+  "ValuationRequest",
+  {
+    ...LIST_AND_PRODUCT,
+    valuation_date: { label: "Valuation date", blank: "YYYY-MM-DD", hint: "For rows with dates" },
+    floor: { label: "Hold at least", names: { cash_value: "The cash value", none: "No floor" } },
+    period: "Cash flows by",
+    assumptions: section("Today's assumptions", expectedBasis),
+    projection_of: { label: "Project the policy with id", blank: "None" },
+  },
+  ({ valuation_date, floor, period, assumptions, ...rest }) => ({
+    book: merged(
+      section("Policies in force", group({ list: merged(policies(COLUMNS)), valuation_date, floor, period })),
+    ),
+    product: merged(section("Product", merged(productChoice(typed)))),
+    assumptions,
+    rest: merged(section("More", group(rest), { optional: true, minor: true })),
+  }),
+);

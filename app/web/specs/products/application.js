@@ -1,0 +1,203 @@
+// The form of a quote. Its application's fields are made from the chosen product's own schema.
+
+import { Refusal } from "../../api.js";
+import { button, fill, make, sentence } from "../../dom.js";
+import { text } from "../../form/fields.js";
+import { fieldsOf } from "../../form/followed.js";
+import { Reading, announceEdit } from "../../form/form.js";
+import { writeNumber } from "../../form/numbers.js";
+import { exactly, group, merged, section, variant, withKey } from "../../form/structures.js";
+import { inWords } from "../../results/format.js";
+import { FREQUENCIES } from "../states.js";
+import { describe, productChoice } from "./choice.js";
+
+const LABELS = {
+  term: "Term in years",
+  term_months: "Term in months",
+  end_date: "First day without cover",
+  premium_term: "Years of premiums",
+  premium_frequency: "Bills",
+  loan_rate: "Loan rate a year",
+  loan_months: "Loan length in months",
+  per_mille: "Extra per mille",
+  age_shift: "Years added to age",
+};
+const RATINGS = ["extra_mortality", "per_mille", "multiplier", "age_shift"];
+const BLANKS = {
+  ...Object.fromEntries(RATINGS.map((key) => [key, "None"])),
+  sex: "Not given",
+  issue_date: "YYYY-MM-DD",
+  cancelled_on: "YYYY-MM-DD",
+  issue_year: "That of the date",
+  loan_months: "The term",
+};
+const TERMS = { term: "Years", term_months: "Months", end_date: "An end date" };
+const ages = (suffix) => ({ [`age${suffix}`]: "Age", [`date_of_birth${suffix}`]: "Date of birth" });
+const LIMITED = { age: "age", term: "term_months", term_months: "term_months", sum_assured: "sum_assured" };
+
+const withoutLife = (key) => key.replace(/_\d$/, "");
+const labelOf = (key) => LABELS[withoutLife(key)] ?? inWords(withoutLife(key));
+
+/** The product's own limits, as a hint. */
+function rangeOf(key, schema) {
+  const field = schema.properties[key];
+  const { min, max } = schema["x-limits"]?.[LIMITED[withoutLife(key)]] ?? {};
+  const [least, most] = [min && field.minimum, max && field.maximum].map((end) => end && writeNumber(end, "money"));
+  if (field.enum) return undefined;
+  return least && most ? `${least} to ${most}` : least ? `At least ${least}` : most && `At most ${most}`;
+}
+
+function riderChoice(name, schema) {
+  const fields = group(fieldsOf(schema, { sum_assured: `Sum for ${name}` }));
+  const taken = () => {
+    const control = fields();
+    return { ...control, read: (reading, pointer) => control.read(reading, pointer) ?? {} };
+  };
+  const alternatives = [exactly("Not taken", undefined), { name: "Taken", spec: taken, fits: () => true }];
+  return variant(`Rider: ${name}`, alternatives, { hint: schema.description });
+}
+
+function applicationSpec(schema) {
+  const { properties, required, allOf = [] } = schema;
+  const oneNeeded = (key) => allOf.some(({ anyOf }) => anyOf.some((each) => each.required.includes(key)));
+  const optionsOf = (key) => ({
+    label: labelOf(key),
+    hint: rangeOf(key, schema),
+    ...(!needed.includes(key) && { blank: BLANKS[withoutLife(key)] ?? "The product's" }),
+  });
+  // Where the user chooses how to give an age or a term, the chosen field must be filled in.
+  const among = (keys) => (keys.filter((key) => properties[key]).length > 1 ? keys : []);
+  const numbers = [...new Set(Object.keys(properties).map((key) => /_\d$/.exec(key)?.[0]))].filter(Boolean).sort();
+  const suffixes = numbers.length ? numbers : [""];
+  const needed = [...required, ...[TERMS, ...suffixes.map(ages)].flatMap((names) => among(Object.keys(names)))];
+  const { default: usual, enum: frequencies } = properties.premium_frequency;
+  const fields = fieldsOf(
+    { properties, required: needed },
+    {
+      ...Object.fromEntries(Object.keys(properties).map((key) => [key, optionsOf(key)])),
+      id: text("Reference", { blank: "None" }),
+      premium_frequency: {
+        label: "Bills",
+        names: FREQUENCIES,
+        blank: usual && `As usual: ${FREQUENCIES[usual].toLowerCase()}`,
+      },
+      riders: properties.riders
+        ? group(
+            Object.fromEntries(
+              Object.entries(properties.riders.properties).map((each) => [each[0], riderChoice(...each)]),
+            ),
+          )
+        : null,
+    },
+  );
+
+  /** Takes these fields out of those that are left. */
+  const take = (...keys) =>
+    Object.fromEntries(
+      [...new Set(keys)]
+        .filter((key) => fields[key])
+        .map((key) => {
+          const spec = fields[key];
+          delete fields[key];
+          return [key, spec];
+        }),
+    );
+
+  /** Fields of which at most one is given. */
+  function oneOf(label, names) {
+    const offered = take(...Object.keys(names));
+    const keys = Object.keys(offered);
+    if (keys.length < 2) return offered;
+    const none = keys.some(oneNeeded) ? [] : [{ name: "As the product says", spec: group({}) }];
+    return {
+      [keys[0]]: merged(variant(label, [...none, ...keys.map((key) => withKey(names[key], { [key]: offered[key] }))])),
+    };
+  }
+
+  const tucked = (title, specs) =>
+    Object.keys(specs).length > 0 && { [title]: merged(section(title, group(specs), { optional: true, minor: true })) };
+  const life = (n) => ({
+    ...oneOf("Age given as", ages(n)),
+    ...take(`sex${n}`),
+    ...tucked("Underwriting", take(...RATINGS.map((key) => key + n))),
+  });
+  const lives = suffixes.map((n) => [
+    `life${n}`,
+    merged(section(n ? `Insured person ${n.slice(1)}` : "Insured person", group(life(n)))),
+  ]);
+  const cover = {
+    ...oneOf("Term given in", TERMS),
+    ...take("sum_assured", "issue_date", ...required),
+    ...(frequencies.length > 1 && take("premium_frequency")),
+    ...take("riders"),
+  };
+  return group({
+    ...Object.fromEntries(lives),
+    cover: merged(section("Cover", group({ ...cover, ...tucked("Reference and more", fields) }))),
+  });
+}
+
+/** The keys of `given` whose values `kept` lacks. One life's fields may come with its number or without. */
+const lost = (given, kept = {}) =>
+  Object.keys(given).filter((key) => JSON.stringify(sorted(given[key])) !== JSON.stringify(sorted(kept[key])));
+const sorted = (value) => (value?.constructor === Object ? Object.entries(value).sort() : String(value));
+
+/** An application under the names that this schema has: a first life's fields may have its number, or not. */
+const renamed = (application, { properties }) =>
+  Object.fromEntries(
+    Object.entries(application).map(([key, value]) => [
+      [key, `${key}_1`, key.replace(/_1$/, "")].find((name) => name in properties) ?? key,
+      value,
+    ]),
+  );
+
+/** Until the schema has come, the application is held as it was. What the new product does not take is named. */
+export function quoteSpec() {
+  const product = merged(section("Product", merged(productChoice())))();
+  const holder = make("div.fields.wide");
+  let application, held, shown, running;
+
+  async function follow() {
+    const reading = new Reading();
+    const chosen = product.read(reading, "");
+    if (JSON.stringify(chosen) === shown) return;
+    shown = JSON.stringify(chosen);
+    running?.abort();
+    const { signal } = (running = new AbortController());
+    if (application) held = application.read(new Reading(), "");
+    application = undefined;
+    fill(holder);
+    holder.ariaBusy = reading.faults.length ? null : "true";
+    if (reading.faults.length) return;
+    try {
+      const { application_schema: schema } = await describe(chosen, signal);
+      const given = renamed(held ?? {}, schema);
+      application = applicationSpec(schema)();
+      application.write(given);
+      const dropped = lost(given, application.read(new Reading(), "")).map(labelOf);
+      const notice = `This product does not take what was given for: ${dropped.join(", ")}.`;
+      fill(holder, dropped.length > 0 && make("p.notice.wide", notice), application.node);
+      if (dropped.length) announceEdit(holder);
+    } catch (error) {
+      if (signal.aborted) return;
+      if (!(error instanceof Refusal)) throw error;
+      shown = undefined;
+      fill(holder, make("p.fault.wide", sentence(error.message)), button("Ask again", follow));
+    }
+    holder.ariaBusy = null;
+  }
+
+  product.node.addEventListener("input", follow);
+  return {
+    node: make("div.together", product.node, holder),
+    read: (reading, pointer) => ({
+      ...product.read(reading, pointer),
+      application: (application ? application.read(reading, `${pointer}/application`) : held) ?? {},
+    }),
+    write(value = {}) {
+      product.write(value);
+      [held, application, shown] = [value.application, undefined, undefined];
+      follow();
+    },
+  };
+}

@@ -1,0 +1,114 @@
+// Chooses a named product: one of the service's own, or a definition from a file or from another job.
+
+import { Refusal, ask } from "../../api.js";
+import { fill, make, sentence } from "../../dom.js";
+import { choice, constant, file } from "../../form/fields.js";
+import { Reading, announceEdit } from "../../form/form.js";
+import { group, variant } from "../../form/structures.js";
+import { withoutNulls } from "../../starting-points.js";
+import { service } from "../../service.js";
+
+export const DESCRIBE = "/v1/products/describe";
+
+/** What the service says of the chosen product, with the schema of its applications. */
+export function describe({ product_id: id, product_version: version, product_definition: definition }, signal) {
+  if (definition) return ask(DESCRIBE, definition, signal);
+  const query = version === undefined ? "" : `?${new URLSearchParams({ version })}`;
+  return ask(`/v1/products/${encodeURIComponent(id)}${query}`, undefined, signal);
+}
+
+/** Holds a whole definition, and shows only its name. A file that the service refuses leaves none. */
+function definition() {
+  const picker = file("File of the product")();
+  const name = make("p.wide.held");
+  const opener = make(
+    "details.minor",
+    { "data-name": "Open a product file" },
+    make("summary", "Open a product file"),
+    make("div.fields", picker.node),
+  );
+  let held, running;
+
+  function hold(value) {
+    held = value;
+    opener.open ||= !held;
+    fill(name, held && [make("strong", `${held.id}, version ${held.version}`), held.description]);
+  }
+
+  async function open() {
+    running?.abort();
+    const { signal } = (running = new AbortController());
+    const reading = new Reading();
+    const chosen = picker.read(reading, "");
+    hold(undefined);
+    name.setAttribute("aria-busy", "true");
+    try {
+      const parsed = await chosen
+        .text()
+        .then(JSON.parse, () => null)
+        .catch(() => null);
+      if (parsed?.constructor !== Object) throw Refusal.at("", "It does not hold a product in JSON.");
+      await ask(DESCRIBE, parsed, signal);
+      hold(withoutNulls(parsed));
+    } catch (error) {
+      if (signal.aborted) return;
+      if (!(error instanceof Refusal)) throw error;
+      const reasons = error.faults
+        .slice(0, 3)
+        .map(({ pointer, detail }) => (pointer ? `\`${pointer}\`: ${detail}` : detail));
+      fill(name, make("span.fault", { role: "alert" }, `${chosen.name} was not opened. `, sentence(reasons.join(" "))));
+    }
+    announceEdit(name);
+    name.removeAttribute("aria-busy");
+  }
+
+  picker.node.addEventListener("change", open);
+  return {
+    node: make("div.together", name, opener),
+    read(reading, pointer) {
+      const own = new Reading();
+      picker.read(own, "");
+      reading.places.set(pointer, own.places.get(""));
+      if (!held) reading.faults.push({ pointer, detail: "Open a product file." });
+      return held;
+    },
+    write(value) {
+      running?.abort();
+      picker.write();
+      opener.open = false;
+      hold(value);
+    },
+  };
+}
+
+function installed({ id, versions }) {
+  const names = versions.map(({ version, effective_from: from }) => [
+    version,
+    from ? `${version}, from ${from}` : version,
+  ]);
+  const version = choice("Version", names, { blank: versions.length > 1 ? "By the issue date" : "The only one" });
+  return {
+    name: id,
+    spec: group({ product_id: constant(id), product_version: version }),
+    fits: (given) => given.product_id === id,
+  };
+}
+
+/** Its value is `{product_id, product_version}` or `{product_definition}`, or that of one of the `others`. */
+export const productChoice =
+  (...others) =>
+  () =>
+    variant(
+      "Which product",
+      [
+        ...others,
+        ...service.products.map(installed),
+        {
+          name: "A product file",
+          key: "product_definition",
+          spec: group({ product_definition: definition }),
+          fits: (given) => given.product_definition !== undefined,
+        },
+      ],
+      { wide: true },
+    )();

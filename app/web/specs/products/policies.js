@@ -1,0 +1,57 @@
+// A list of policies: the user's file, or until one is chosen the rows that came with the request.
+
+import { button, fill, make, saveFile } from "../../dom.js";
+import { file, lines } from "../../form/fields.js";
+import { Reading } from "../../form/form.js";
+import { group } from "../../form/structures.js";
+import { policyFileOptions } from "../files.js";
+
+function saveAsFile(rows) {
+  const keys = [...new Set(rows.flatMap(Object.keys))];
+  // A spreadsheet would run a text that starts like a formula.
+  const cell = (value = "") =>
+    typeof value === "string" && value ? `"${value.replace(/^[=+\-@\t\r]/, "'$&").replaceAll('"', '""')}"` : value;
+  const text = [keys, ...rows.map((row) => keys.map((key) => cell(row[key])))].map((cells) => cells.join(","));
+  saveFile("policies.csv", new Blob([`${text.join("\n")}\n`], { type: "text/csv" }));
+}
+
+const keep = lines("Columns to keep", { blank: "None", hint: "Headings for the downloads to repeat, one to a line." });
+
+/** Its value is `{policies}`, or `{file}` and how to read that. */
+export const policies = (hint) => () => {
+  const upload = group({ file: file("File of policies", { hint }), options: policyFileOptions({ keep }) })();
+  const standIn = make("p.wide.held");
+  let given;
+
+  function hold(value) {
+    given = value;
+    const rows = given?.policies;
+    const flat = rows?.every((row) => Object.values(row).every((cell) => typeof cell !== "object"));
+    const [count, them] = rows?.length === 1 ? ["the one row", "it"] : [`the ${rows?.length} rows`, "them"];
+    upload.parts.options.node.hidden = Boolean(given);
+    fill(
+      standIn,
+      rows && `Until you choose a file, the list is ${count} that came with these inputs.`,
+      flat && button(`Save ${them} as a file to start from`, () => saveAsFile(rows), ".link"),
+    );
+  }
+
+  upload.node.addEventListener("input", () => upload.read(new Reading(), "")?.file && hold(undefined));
+  return {
+    node: make("div.together", upload.node, standIn),
+    read: (reading, pointer) => given ?? upload.read(reading, pointer),
+    write(value = {}) {
+      const { policies, end_date_is, keep } = value;
+      upload.write(policies ? {} : value);
+      hold(policies && { policies, ...(end_date_is && { end_date_is }), ...(keep && { keep }) });
+    },
+  };
+};
+
+/** The fields of a request that `policies` and `productChoice` stand for, or that a download sets. */
+export const LIST_AND_PRODUCT = Object.fromEntries(
+  [
+    ...["product", "product_id", "product_version", "product_definition"],
+    ...["policies", "end_date_is", "keep", "layout", "output_decimal_mark"],
+  ].map((key) => [key, null]),
+);

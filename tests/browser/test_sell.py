@@ -1,0 +1,77 @@
+"""Quotes and invoices under named products."""
+
+import json
+
+from app.examples import EXAMPLES
+from tests.servers import running_server
+
+PRODUCTS = EXAMPLES / "products"
+
+
+def test_without_products_a_quote_opens_on_an_example(bench):
+    bench.tab("Quote")
+    bench.example(0)
+    bench.tab("Bill")
+    assert (bench.figure("Bill"), bench.figure("Refund")) == ("548,000.00", "203,268.00")
+    assert "Of which tabarru328,800.00" in bench.shown(".facts > div").all_text_contents()
+    assert "1 000 000 to 2 000 000 000" in bench.description("Sum assured")
+
+    bench.enter({"Date of birth": "1950-01-01"})
+    bench.press("Quote")
+    assert "64" in bench.description("Date of birth")
+
+    bench.unfold("Open a product file")
+    bench.enter({"File of the product": {"name": "bad.json", "mimeType": "application/json", "buffer": b'{"id": "x"}'}})
+    bench.page.get_by_text("bad.json was not opened").wait_for()
+    bench.press("Quote")
+    assert bench.state() == "refused"  # and not quoted under the earlier product
+
+    bench.enter({"File of the product": PRODUCTS / "kpr-pasangan-2027-01.json"})
+    bench.field("Sex", "Insured person 2").wait_for()
+    assert bench.field("Date of birth", "Insured person 1").input_value() == "1950-01-01"
+
+
+def test_a_clerk_sees_only_the_application_of_an_installed_product(visit, shop):
+    with running_server(JIWA_PRODUCTS_DIR=str(PRODUCTS)) as server:
+        bench = visit("/#quote", url=server.url, viewport={"width": 360, "height": 740})
+        bench.settle()
+        assert bench.field("Interest rate").count() == 0
+        bench.enter({"Age": "35", "Sex": "Female", "Term in years": "15", "Sum assured": "250.000.000"})
+        bench.enter({"Bills": "Monthly", "Rider: waiver": "Taken"})
+        bench.press("Quote")
+        application = {"age": 35, "sex": "female", "term": 15, "sum_assured": 250e6, "premium_frequency": 12}
+        request = {"product_id": "dwiguna", "application": application | {"riders": {"waiver": {}}}}
+        premium = shop.post("/v1/quotes", json=request).json()["premium"]
+        assert bench.figure("First bill") == f"{premium['instalment']:,.2f}"
+        bench.tab("Illustration")
+        assert bench.rows("Year by year")[-1][4] == "250,000,000.00"
+        assert bench.page.evaluate("document.documentElement.scrollWidth") == 360
+        assert bench.request() == request
+
+        bench.enter({"Which product": "kredit-syariah"})
+        bench.settle()
+        assert "does not take what was given for: Bills, Riders" in bench.shown(".inputs .notice").inner_text()
+        assert (bench.field("Age").input_value(), bench.state()) == ("35", "outdated")
+
+
+def test_a_banks_file_comes_to_its_invoice(bench, client):
+    bench.tab("Invoice")
+    bench.example(0)
+    bench.tab("Totals")
+    due = bench.figure("Due")
+    rows = bench.download("Save them as a file to start from")
+    bench.enter({"File of policies": {"name": "rows.csv", "mimeType": "text/csv", "buffer": rows}})
+    bench.press("Make the invoice")
+    assert bench.figure("Due") == due
+
+    bench.enter({"File of policies": PRODUCTS / "applications" / "borrowers.csv"})
+    bench.press("Make the invoice")
+    example = json.loads((EXAMPLES / "portfolios" / "borrowers.json").read_bytes())
+    quotes = [{"product_definition": example["product_definition"], "application": row} for row in example["policies"]]
+    bills = [client.post("/v1/quotes", json=quote).json()["premium"]["instalment"] for quote in quotes[:2]]
+    billed = sum(bills) + 50_000  # the third borrower pays the minimum
+    assert bench.rows("Invoice")[-1] == ["Total", f"{billed:,.2f}", "203,268.00", f"{billed - 203_268:,.2f}"]
+    assert bench.rows("Invoice")[0][:3] == ["tabarru", f"{0.6 * billed:,.2f}", "121,961.00"]
+    bench.tab("Errors")
+    assert [row[0] for row in bench.rows("Applications without a bill")] == ["B-104"]
+    assert b"split_tabarru" in bench.download("Download CSV")
