@@ -69,3 +69,47 @@ def test_a_retention_is_typed_as_a_percentage_and_shown_in_full(bench):
     bench.tab("Figures")
     assert bench.rows("Stop-loss covers")[0][:2] == ["123,456,790.25", "125.0%"]
     assert bench.button("Download workbook").count() == 0
+
+
+def test_a_scale_from_a_file_follows_the_sex_and_is_no_mortality_table(bench):
+    path = EXAMPLES / "tables/own-scale.csv"
+    life = {"age": 60, "sex": "male", "mortality": {"type": "table", "first_age": 60, "qx": [0.5]}}
+    cover = {"interest": 0, "term": 1, "issue_year": 2027, "benefits": [{"type": "death", "amount": 10_000}]}
+    bench.load({"lives": [life], **cover})
+    bench.unfold("Improving mortality")
+    bench.enter({"Improvement": "A scale, or its file", "Base year": "2025", "Scale file": path})
+    bench.settle()
+    bench.field("Scale in the file").select_option(index=1)
+    bench.press()
+    assert bench.figure("Net single premium") == f"{5000 * (1 - 0.0125) ** 2:,.2f}"
+    bench.enter({"Sex": "Female"})
+    bench.press()
+    assert bench.figure("Net single premium") == f"{5000 * (1 - 0.01) ** 2:,.2f}"
+
+    bench.enter({"Table file": path, "Scale file": EXAMPLES / "tables/own-table.csv"})
+    bench.settle()
+    bench.press()
+    assert "holds an improvement scale" in bench.description("Table file")
+    assert bench.field("Scale file").get_attribute("aria-invalid") == "true"
+
+
+def test_lapses_pasted_with_their_headings(bench):
+    bench.unfold("Reserve rule")
+    bench.enter({"Rule": "Gross premium"})
+    bench.unfold("Its own basis")
+    bench.paste("Lapses by year", (EXAMPLES / "tables/own-lapses.csv").read_text().replace(";", "\t"))
+    bench.field("Lapses in the file").select_option(index=2)
+    bench.press()
+    assert bench.request()["reserving"]["assumptions"]["lapses"] == [0.25, 0.15, 0.1, 0.1, 0.1, 0.06]
+
+
+def test_an_illustration_with_cash_values_beside_reserves(bench, client):
+    request = json.loads((EXAMPLES / "policies/endowment-illustration.json").read_bytes())
+    fifth = client.post(PRICE, json=request).json()["illustration"][4]
+    bench.example("illustration")
+    bench.tab("Illustration")
+    assert {f"{fifth[key]:,.2f}" for key in ("cash_value", "reserve")} <= set(bench.rows("Year by year")[4])
+    assert bench.plot("Premiums paid, cash values and reserves")["Cash value"][5] == pytest.approx(
+        fifth["cash_value"] / 1e6
+    )
+    bench.tab("Values")

@@ -2,6 +2,7 @@
 
 import { button, fill, make } from "../dom.js";
 import { describeProduct } from "../jobs/product.js";
+import { chart, charts, moneyFigure, yearAxis } from "./chart.js";
 import { money, plain } from "./format.js";
 import { facts, table } from "./table.js";
 
@@ -23,6 +24,20 @@ function yearsTable(rows, keys) {
   return table("Year by year", [{ title: "Year", value: (row) => row.year, format: plain }, columns], rows, NOTE);
 }
 
+function buildUp(rows) {
+  const traces = ["premiums_paid", "cash_value", "reserve"]
+    .filter((key) => rows.some((row) => row[key]))
+    .map((key) => ({
+      name: COLUMNS[key],
+      mode: "lines+markers",
+      marker: { size: 5 },
+      x: rows.map((row) => row.year),
+      y: rows.map((row) => row[key]),
+    }));
+  const figure = { traces, x: yearAxis("End of policy year", rows.length), y: { rangemode: "tozero" } };
+  return charts(chart("Premiums paid, cash values and reserves", () => moneyFigure("Amount", figure)));
+}
+
 /** While `#paper` holds something, it is all that is printed. */
 function print(...content) {
   const paper = document.getElementById("paper");
@@ -41,6 +56,7 @@ export function illustration(rows, { particulars, note }) {
       button("Print the illustration", () => print(sheet(forBuyer))),
     ),
     sheet(Object.keys(COLUMNS)),
+    rows?.length > 1 && buildUp(rows),
   ];
 }
 

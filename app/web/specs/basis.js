@@ -4,6 +4,7 @@ import { money } from "../form/fields.js";
 import { folded } from "../form/folded.js";
 import { followed } from "../form/followed.js";
 import { group, merged, section } from "../form/structures.js";
+import { lapses } from "./own-assumptions.js";
 import { BASIS_FIELDS } from "./rules.js";
 import { BY_YEAR, expenseFields } from "./valuation.js";
 
@@ -19,7 +20,7 @@ const expenses = () => {
 
 export const expectedBasis = followed(
   "Experience",
-  { ...BASIS_FIELDS, lapses: { label: "Lapses by year", hint: "The last entry repeats. Give 0 for none." }, expenses },
+  { ...BASIS_FIELDS, lapses: lapses({ hint: "The last entry repeats. Give 0 for none." }), expenses },
   ({ interest, mortality_factor, lapses, expenses, ...rest }) => ({
     interest,
     mortality_factor,

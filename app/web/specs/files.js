@@ -1,6 +1,6 @@
 // How a user's file was saved. The service finds each of these from the file, and asks when it cannot.
 
-import { choice, lines, text } from "../form/fields.js";
+import { choice, lines, text, whole } from "../form/fields.js";
 import { group, merged, section } from "../form/structures.js";
 
 export const FROM_FILE = { blank: "From the file" };
@@ -27,6 +27,12 @@ export const readingOptions = (more = {}) =>
       { optional: true, minor: true },
     ),
   );
+
+/** The further options of a table of rates. */
+export const TABLE_OPTIONS = {
+  rates_are: choice("Rates are", { decimal: "Decimals", percent: "Per cent", per_mille: "Per mille" }, FROM_FILE),
+  part: whole("Table number", FROM_FILE),
+};
 
 const SEXES = { female: "Female", male: "Male" };
 

@@ -1,4 +1,4 @@
-// Figures by age that are typed, pasted, or read from a file by the service.
+// Figures that are typed, pasted, or read from a file by the service.
 
 import { Refusal, ask } from "../api.js";
 import { button, fill, make } from "../dom.js";
@@ -28,16 +28,18 @@ const hasHeadings = (typed) => columnsOf(typed) > 0 && /\p{L}{2}|\bx\b/u.test(ty
 /**
  * `figures` is the spec of the typed fields, and `upload` that of the file and its options. `found(answer)` lists what
  * the file holds, each as `{name, sex, value, remark}`. Where there are several, none is taken until the user chooses.
+ * `content` tells the service what the file is meant to hold. With `foldedAs`, the upload is folded under that title.
  */
 export const fromFile =
-  ({ figures, upload, chooser, found, besides = {} }) =>
+  ({ figures, upload, chooser, found, content, foldedAs }) =>
   () => {
     const typed = figures();
     const form = new Form(upload);
     const report = make("div.wide.report", { "aria-live": "polite" });
     const select = make("select");
     const choice = labelled(chooser, select);
-    const node = make("div.together", form.node, report, typed.node);
+    const fold = foldedAs && make("details.minor", make("summary", foldedAs), make("div.fields", form.node, report));
+    const node = make("div.together", fold ? [typed.node, fold] : [form.node, report, typed.node]);
     let parts = [];
     let running;
     /** Why a file has given no figures, while the user has typed none. */
@@ -54,6 +56,10 @@ export const fromFile =
 
     function offer(answer) {
       parts = found(answer);
+      if (!parts.length) {
+        const held = answer.scales ? "an improvement scale" : "lapse rates by policy year";
+        throw Refusal.at("/file", `This file holds ${held}, not rates by age.`);
+      }
       fill(
         select,
         option("Choose…", true),
@@ -62,7 +68,9 @@ export const fromFile =
       select.selectedIndex = parts.length === 1 ? 1 : 0;
       unread = undefined;
       const choices = answer.conventions.map(({ name, value }) => `${name.replaceAll("_", " ")}: ${value}`);
-      const warnings = notices(answer.warnings, (warning) => form.reword(warning));
+      // A scale's base year has a field of its own.
+      const relevant = answer.warnings.filter(({ code }) => code !== "no_base_year");
+      const warnings = notices(relevant, (warning) => form.reword(warning));
       fill(report, choice.node, choices.length > 0 && make("p.hint", `Read with ${choices.join("; ")}.`), warnings);
       use();
     }
@@ -75,7 +83,7 @@ export const fromFile =
       if (!pasted) use();
       fill(report, make("p.hint", { "aria-busy": "true" }, "Reading the file…"));
       try {
-        const answer = await ask("/v1/tables/parse", { ...form.read(), ...besides }, signal);
+        const answer = await ask("/v1/tables/parse", { ...form.read(), content }, signal);
         signal.throwIfAborted();
         offer(answer);
       } catch (error) {
@@ -104,6 +112,7 @@ export const fromFile =
     function readPasted({ target }) {
       if (target.tagName !== "TEXTAREA" || unread || !hasHeadings(target.value)) return;
       form.control.parts.file.write(new File([target.value], "pasted.txt"));
+      if (fold) fold.open = true;
       read({ pasted: true });
     }
 
@@ -123,9 +132,9 @@ export const fromFile =
       if (event.inputType?.startsWith("insertFrom")) readPasted(event);
     });
     typed.node.addEventListener("change", readPasted);
-    listen(node, ({ sex, among }) => {
+    listen(node, ({ sex }) => {
       const fitting = parts.filter((part) => part.sex === sex);
-      if (among !== node.closest(".fields") || fitting.length !== 1 || !(chosen()?.sex in WHOSE)) return;
+      if (!sex || fitting.length !== 1 || !(chosen()?.sex in WHOSE)) return;
       select.selectedIndex = parts.indexOf(fitting[0]) + 1;
       use();
     });

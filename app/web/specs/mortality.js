@@ -1,21 +1,21 @@
 // Where a life's death rates come from, and how they are rated.
 
-import { called, choice, decimal, numberRows, numbers, rate, text, whole } from "../form/fields.js";
+import { called, choice, decimal, rate, text, whole } from "../form/fields.js";
 import { Reading } from "../form/form.js";
 import { tell } from "../form/news.js";
 import { exactly, group, merged, ofType, section, variant, withKey } from "../form/structures.js";
 import { service } from "../service.js";
+import { ownScale } from "./own-assumptions.js";
 import { ownTable } from "./own-table.js";
 
 export const DEFAULT_TABLE = "tmi-2019";
 
-/** It tells the fields beside it of a change, so that an uploaded table can turn to the other column. */
+/** It tells the fields of the same life of a change, so that an uploaded table or scale can turn to the other column. */
 export const sex = called("Sex", () => {
   const control = choice("Sex", { male: "Male", female: "Female" }, { blank: "Not given" })();
-  control.node.addEventListener("input", () => {
-    const among = control.node.closest(".fields");
-    tell(among, { sex: control.read(new Reading(), ""), among });
-  });
+  control.node.addEventListener("input", () =>
+    tell(control.node.closest(".fields"), { sex: control.read(new Reading(), "") }),
+  );
   return control;
 });
 
@@ -47,21 +47,18 @@ export const mortalityWith = (label, ...first) =>
 
 export const mortality = mortalityWith("Mortality");
 
-const base_year = whole("Base year");
-const first_age = whole("First age of the scale");
+const base_year = whole("Base year", { hint: "The year of the mortality table" });
 
-/** `first` goes before the three forms of a scale. */
+/** `first` goes before the forms of an improvement. */
 export const improvementWith = (...first) =>
   variant("Improvement", [
     ...first,
     withKey("One rate", { rate: rate("Yearly improvement"), base_year }),
-    withKey("By age", { by_age: numbers("Improvement by age", "rate"), first_age, base_year }),
-    withKey("By age and year", {
-      by_age_and_year: numberRows("Improvement by calendar year", "rate", { hint: "One age to a line." }),
-      first_age,
-      first_year: whole("First year of the scale"),
-      base_year,
-    }),
+    {
+      name: "A scale, or its file",
+      fits: (given) => Boolean(given.by_age ?? given.by_age_and_year),
+      spec: group({ base_year, scale: merged(ownScale) }),
+    },
   ]);
 
 export const improvement = merged(

@@ -2,7 +2,7 @@
 
 import { choice, constant, file, numberRows, numbers, text, whole } from "../form/fields.js";
 import { group, section } from "../form/structures.js";
-import { FROM_FILE, readingOptions } from "./files.js";
+import { FROM_FILE, TABLE_OPTIONS, readingOptions } from "./files.js";
 import { fromFile } from "./from-file.js";
 
 const figures = group({
@@ -26,9 +26,8 @@ const ROW_AGES = { issue_age: "Issue age", attained_age: "Attained age" };
 const upload = group({
   file: file("Table file", { hint: "CSV, xlsx, a Society of Actuaries export or a Human Mortality Database table." }),
   options: readingOptions({
-    rates_are: choice("Rates are", { decimal: "Decimals", percent: "Per cent", per_mille: "Per mille" }, FROM_FILE),
+    ...TABLE_OPTIONS,
     year: text("Calendar year", FROM_FILE),
-    part: whole("Table number", FROM_FILE),
     select_rows: choice("Select rows go by", ROW_AGES, FROM_FILE),
     ultimate_rows: choice("Ultimate rows go by", ROW_AGES, FROM_FILE),
     sex: choice("Rates are for", { male: "Men", female: "Women", unisex: "Both sexes" }, FROM_FILE),

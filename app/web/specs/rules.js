@@ -4,6 +4,7 @@ import { choice, decimal, money, numbers, rate } from "../form/fields.js";
 import { exactly, group, list, merged, ofType, section, variant, withKey } from "../form/structures.js";
 import { dependenceOr } from "./dependence.js";
 import { improvementWith, mortality, mortalityWith } from "./mortality.js";
+import { lapses } from "./own-assumptions.js";
 import { expenses, interestOr } from "./valuation.js";
 
 const own = exactly("The policy's", undefined);
@@ -35,7 +36,7 @@ export const BASIS_FIELDS = {
 };
 
 export const lapsesAndExpenses = {
-  lapses: numbers("Lapses by year", "rate", { blank: "None" }),
+  lapses: lapses({ blank: "None" }),
   expenses: expenses({ per_claim: money("Per claim", { blank: "0" }) }),
 };
 

@@ -1,0 +1,42 @@
+// The user's own improvement scale and lapse rates: typed, pasted, or read from a file by the service.
+
+import { called, choice, file, numberRows, numbers, whole } from "../form/fields.js";
+import { group, variant, withKey } from "../form/structures.js";
+import { FROM_FILE, TABLE_OPTIONS, readingOptions } from "./files.js";
+import { fromFile } from "./from-file.js";
+
+const first_age = whole("First age of the scale");
+const HINT = "CSV, xlsx or a Society of Actuaries export.";
+
+const improvement_is = choice("Improvement is written", { positive: "Above 0", negative: "Below 0" }, FROM_FILE);
+
+export const ownScale = fromFile({
+  figures: variant("Scale given as", [
+    withKey("By age", { by_age: numbers("Improvement by age", "rate"), first_age }),
+    withKey("By age and year", {
+      by_age_and_year: numberRows("Improvement by calendar year", "rate", { hint: "One age to a line." }),
+      first_age,
+      first_year: whole("First year of the scale"),
+    }),
+  ]),
+  upload: group({
+    file: file("Scale file", { hint: HINT }),
+    options: readingOptions({ ...TABLE_OPTIONS, improvement_is }),
+  }),
+  content: "improvement",
+  chooser: "Scale in the file",
+  found: ({ scales }) => scales.map(({ name, sex, improvement }) => ({ name, sex, value: improvement })),
+});
+
+export const lapses = (options) =>
+  called(
+    "Lapses by year",
+    fromFile({
+      figures: numbers("Lapses by year", "rate", options),
+      upload: group({ file: file("Lapse file", { hint: HINT }), options: readingOptions(TABLE_OPTIONS) }),
+      foldedAs: "Lapses from a file",
+      content: "lapses",
+      chooser: "Lapses in the file",
+      found: ({ lapse_tables }) => lapse_tables.map(({ name, lapses }) => ({ name, value: lapses })),
+    }),
+  );
