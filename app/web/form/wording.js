@@ -39,7 +39,9 @@ export function withLabels(detail, pointer, { labels, choices }) {
   return outsideLiterals(named, (text) => text.replace(/\b[a-z]+(?:_[a-z]+)+\b/g, chosen));
 }
 
-const styled = (text) => sentence(ON_WRITING.test(text) ? text : outsideLiterals(text, inStyle));
+export const withFigures = (text) => (ON_WRITING.test(text) ? text : outsideLiterals(text, inStyle));
+
+const styled = (text) => sentence(withFigures(text));
 
 /** A sentence from the service, whose figures follow the page's style as that changes. */
 export const said = (text) => make("span", { "data-said": text }, styled(text));

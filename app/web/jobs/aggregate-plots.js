@@ -3,6 +3,7 @@
 import { Refusal } from "../api.js";
 import { numbers } from "../form/fields.js";
 import { group } from "../form/structures.js";
+import { withFigures } from "../form/wording.js";
 import { chart, charts, moneyAxis, moneyFigure } from "../results/chart.js";
 import { percent, plain } from "../results/format.js";
 import { steered } from "../results/parts.js";
@@ -21,7 +22,7 @@ function withShock(request, probability) {
   return { ...request, shocks: { ...request.shocks, global }, q_includes_shocks: request.q_includes_shocks ?? false };
 }
 
-async function curvesFor({ route, request, answer, askMore }, probabilities) {
+async function curvesFor({ route, request, answer, askMore, reword }, probabilities) {
   const own = ownShock(request).probability;
   const notes = [
     request.q_includes_shocks ? "Each member keeps its total rate." : "The shock comes on top of the members' rates.",
@@ -39,7 +40,7 @@ async function curvesFor({ route, request, answer, askMore }, probabilities) {
       curves.push({ ...look, distribution, unit: accuracy.unit });
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
-      notes.push(`${name} is left out: ${error.faults[0].detail}`);
+      notes.push(`${name} is left out: ${withFigures(reword(error.faults[0]))}`);
     }
   }
   return { curves, note: notes.join(" ") };

@@ -3,6 +3,7 @@
 import { Refusal } from "../api.js";
 import { decimal } from "../form/fields.js";
 import { group } from "../form/structures.js";
+import { withFigures } from "../form/wording.js";
 import { COLOURS, REFERENCE, chart, charts, moneyFigure, yearAxis } from "../results/chart.js";
 import { percent, plain } from "../results/format.js";
 import { steered } from "../results/parts.js";
@@ -75,7 +76,7 @@ async function survivalCurves(call, tau) {
       curves.push({ name, line: { color: colourOf(family), width: 1.75 }, schedule });
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
-      notes.push(`${name} is left out: ${error.message}`);
+      notes.push(`${name} is left out: ${withFigures(call.reword(error.faults[0]))}`);
     }
   }
   return { curves, note: notes.join(" ") };
@@ -112,13 +113,15 @@ function survivalCharts(call, tau) {
 }
 
 /** The first year's net premium at each value of one field, null where the service gives none, and a note of why. */
-async function sweep({ request, askMore }, path, values) {
+async function sweep({ request, askMore, reword }, path, values) {
   const policy = asProduct(request);
   const { rows } = await askMore("/v1/policies/grid", { policy, axes: [{ path, values }], detail: "summary" });
   const failed = rows.filter((row) => row.errors);
   return {
     premiums: rows.map((row) => row.premium?.net_annual ?? null),
-    gaps: failed.length ? `${failed.length} of ${rows.length} points have no price. ${failed[0].errors[0].detail}` : "",
+    gaps: failed.length
+      ? `${failed.length} of ${rows.length} points have no price. ${withFigures(reword(failed[0].errors[0]))}`
+      : "",
   };
 }
 

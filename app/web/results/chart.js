@@ -2,6 +2,7 @@
 
 import { Refusal, address } from "../api.js";
 import { button, fill, make, sentence } from "../dom.js";
+import { said } from "../form/wording.js";
 import { numberStyle } from "./format.js";
 
 // Okabe and Ito's colours, which stay apart for colour-blind readers.
@@ -116,7 +117,7 @@ export function chart(title, describe) {
     .catch((error) => {
       if (error.name === "AbortError") return;
       if (!(error instanceof Refusal)) reportError(error);
-      fill(area, make("p.notice", "This plot cannot be drawn. ", sentence(error.message)));
+      fill(area, make("p.notice", "This plot cannot be drawn. ", said(error.message)));
     })
     .finally(() => node.removeAttribute("aria-busy"));
   return node;

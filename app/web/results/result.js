@@ -1,7 +1,8 @@
 // The pane that holds a job's answer. An answer is shown as current only while the form still holds its request.
 
 import { Refusal, ask, askForFile } from "../api.js";
-import { button, fill, make, saveFile, sentence } from "../dom.js";
+import { button, fill, make, saveFile } from "../dom.js";
+import { said } from "../form/wording.js";
 import { fileFormatsOf } from "../service.js";
 import { tabs } from "../tabs.js";
 import { basisFacts, fileTables, headline, notices, stepsTable } from "./parts.js";
@@ -134,7 +135,7 @@ export class Result {
         saveFile(`${this.job.id}.${format}`, await askForFile(route, forFile(request, format), format, signal));
       } catch (error) {
         if (!(error instanceof Refusal || signal.aborted)) throw error;
-        fill(fault, "The file was not made. ", sentence(error.message));
+        fill(fault, "The file was not made. ", said(this.call.reword({ detail: error.message })));
       } finally {
         node.textContent = label;
       }
