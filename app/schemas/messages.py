@@ -69,7 +69,7 @@ def _explain(error: ErrorDetails, field: str) -> tuple[str, str]:
         return "wrong_type", f"Give {_WANTED[kind]}, not {_describe(value)}."
     if kind in _BOUNDS:
         key, words = _BOUNDS[kind]
-        return "out_of_range", f"Give a number {words} {context[key]:g}.{_decimal_hint(key, context[key], value)}"
+        return "out_of_range", f"Give a number {words} {_bound(context[key])}.{_decimal_hint(key, context[key], value)}"
     if kind == "literal_error":
         return "unknown_choice", f"Use {context['expected']}."
     if kind == "too_short":
@@ -83,12 +83,21 @@ def _explain(error: ErrorDetails, field: str) -> tuple[str, str]:
     return kind, error["msg"]
 
 
+def _bound(limit: float) -> str:
+    """In full where the short form would round it.
+
+    >>> _bound(1e15), _bound(1 - 1e-9)
+    ('1e+15', '0.999999999')
+    """
+    return f"{limit:g}" if float(f"{limit:g}") == limit else f"{limit:.15g}"
+
+
 def _decimal_hint(bound: str, limit: float, value: Any) -> str:
     if not isinstance(value, int | float) or abs(value) > 1000:
         return ""
     if (bound, limit) == ("le", 1):
         return " A rate is a decimal: divide one per cent by 100, and one per mille by 1,000."
-    if (bound, limit) == ("lt", 1) or (bound == "gt" and limit < 0 and value <= -1):
+    if (bound in ("lt", "le") and 0.99 < limit <= 1) or (bound == "gt" and limit < 0 and value <= -1):
         return f" If {value:g} is a percentage, write {value / 100:g}."
     return ""
 

@@ -193,6 +193,12 @@ def test_too_few_policies_have_no_percentile_premium():
     assert "no_percentile_premium" in warned(answer)
 
 
+def test_a_level_of_1_or_in_per_cent_is_told_the_true_bound():
+    whole, per_cent = faults(price, SINGLE | {"loss": {"levels": [1, 95]}})
+    assert "at most 0.999999999." in whole.detail
+    assert "write 0.95." in per_cent.detail
+
+
 def test_three_lives_need_one_status():
     assert places(price, THREE | ASKED, premium={"status": {"life": 0}}) == [("/loss", "needs_one_status")]
 
