@@ -34,6 +34,7 @@ FEMALE_DESCRIBED_AS_MALE = {439, 563, 662, 707, 2322, 2332}
 SURVIVORS_FROM_1 = {1577, 1578}
 FACTORS = {2835, 2855, 3139, 3140}
 REMARRIAGE = 950
+UNGRADUATED_TO_ZERO = 2623
 FALLS_ARE_NEGATIVE = range(1440, 1444)
 TREND_EXPONENTS = {2963, 2964}
 YEARS_AFTER_2003 = 2953
@@ -86,7 +87,8 @@ class File:
         if self.kind in OTHER_DECREMENTS or self.identity == REMARRIAGE:
             expect("not_mortality" in warnings, "taken for death rates")
         if any("does not rise" in detail for detail in warnings.values()):
-            return f"Read, and warned of as not rising at old ages: {self.identity}"
+            expect(self.identity == UNGRADUATED_TO_ZERO, "death rates are doubted")
+            return "Read, and warned of as not rising at old ages"
         if "not_mortality" in warnings:
             return "Read, and warned of as another decrement"
         self.try_as_a_scale()

@@ -93,7 +93,7 @@ def _read(sheet: Sheet, options: schema.TableOptions, file: TableFile) -> TableF
 
 def sound_rows(sheet: Sheet, key: str, file: TableFile, advice: str) -> tuple[Chunk, list[int]]:
     """For a table that is read whole: its rows above any notes, of which none may be faulty."""
-    chunk = _whole(sheet, file, advice)
+    chunk = _whole(sheet, file, advice, every_rate=True)
     rows = list(range(_above_notes(chunk, key, file.warnings)))
     if faults := [chunk.faults[row]._replace(pointer="") for row in rows if row in chunk.faults]:
         raise Refusal(faults)
@@ -101,12 +101,12 @@ def sound_rows(sheet: Sheet, key: str, file: TableFile, advice: str) -> tuple[Ch
     return chunk, rows
 
 
-def _whole(sheet: Sheet, file: TableFile, advice: str) -> Chunk:
+def _whole(sheet: Sheet, file: TableFile, advice: str, *, every_rate: bool = False) -> Chunk:
     """`advice` says how to read a column that was left alone."""
     _check_rows(sheet.rows, MAX_ROWS_OF_ALL_YEARS if "year" in sheet.columns else MAX_ROWS)
     file.conventions[:0] = sheet.report["conventions"]
     file.titles += _titles(sheet)
-    file.warnings += sheet_warnings(sheet, advice)
+    file.warnings += sheet_warnings(sheet, advice, every_rate=every_rate)
     return sheet.whole()
 
 

@@ -7,20 +7,24 @@ from app.files.grids.grid import STORED, column_letters, quoted
 from app.files.sheets.body import Body
 from app.files.sheets.headings import squeezed
 from app.files.sheets.reader import Sheet
+from app.schemas.fields import Kind
 from app.schemas.workings import Notice
 
 _FRACTION = re.compile(r"([0-9]{0,4}[.,][0-9]+(?:[eE][-+]?[0-9]{1,2})?|[0-9][eE]-[0-9]{1,2}|[0-9]+(?= ?[%‰])) ?([%‰]?)")
 _AGES = re.compile(r"(x|age|usia|umur)(?![a-z])", re.IGNORECASE)
 
 
-def sheet_warnings(sheet: Sheet, advice: str) -> list[Notice]:
-    """The sheet's own, with ours in place of any on the same column."""
-    ours = dict(_doubts(sheet.body, advice))
+def sheet_warnings(sheet: Sheet, advice: str, *, every_rate: bool) -> list[Notice]:
+    """The sheet's own, with ours in place of any on the same column.
+
+    A known heading is left alone in silence, as px is beside qx, unless `every_rate` may be wanted.
+    """
+    ours = dict(_doubts(sheet.body, advice, every_rate))
     others = [notice for notice in sheet.warnings if not notice["detail"].startswith(tuple(ours))]
     return [*others, *(Notice(code="column_not_read", detail=column + doubt) for column, doubt in ours.items())]
 
 
-def _doubts(body: Body, advice: str) -> Iterator[tuple[str, str]]:
+def _doubts(body: Body, advice: str, every_rate: bool) -> Iterator[tuple[str, str]]:
     below = [row.cells for row in body.head if row.line > body.last_heading_line]
 
     def cells_of(position: int) -> list[str]:
@@ -32,6 +36,8 @@ def _doubts(body: Body, advice: str) -> Iterator[tuple[str, str]]:
     for position, heading in enumerate(body.layout.headings):
         column = body.vocabulary.match(heading) if heading else None
         known = column and column.understood and (len(squeezed(heading)) > 1 or column.field.name == "other")
+        if every_rate and column and column.field.kind is Kind.RATE:
+            known = False
         if position in read or known or squeezed(heading) in body.vocabulary.chosen:
             continue
         name = f"The column {quoted(heading) if heading else column_letters(position) + ', which has no heading,'} "

@@ -29,7 +29,7 @@ DURATION = Field("duration", Kind.TEXT, ("dur", "policy year"), ("durasi", "tahu
 
 _KEYS = {squeezed(word): key for key in (YEAR, DURATION) for word in (key.name, *key.english, *key.indonesian)}
 _AGE_BASIS = re.compile(
-    r"\b(a[nl]b|anxb|(at )?(nearest|near|last|next)( birthday)?|birthday|exact|completed|(at )?(issue|entry)|attained"
+    r"\b(a?([nl]|nx)b|(at )?(nearest|near|last|next)( birthday)?|birthday|exact|completed|(at )?(issue|entry)|attained"
     r"|(ulang tahun |ultah )?(terdekat|terakhir|berikut(nya)?)|masuk|tercapai|dicapai)\b|(?<=x)\s*\+\s*\d+"
 )
 _DEATH_RATE = re.compile(
@@ -123,7 +123,7 @@ def arrange_columns(columns: list[Column], options: TableOptions, file: TableFil
             raise no_column("ages, such as age, x or usia")
         sexes = [column for column in columns if column.field == SEX]
         return keys + ages + sexes + [with_unit(column, options.rates_are) for column in select + rates]
-    return keys + _side_by_side(choose_columns(columns, options.rates_are))
+    return keys + side_by_side(choose_columns(columns, options.rates_are))
 
 
 def _of_one_year(columns: list[Column], year: str | None, file: TableFile) -> list[Column]:
@@ -157,7 +157,7 @@ def ages_of(column: Column, columns: Sequence[Column]) -> Column:
     return [age for age in ages if age.position < column.position][-1]
 
 
-def _side_by_side(columns: list[Column]) -> list[Column]:
+def side_by_side(columns: list[Column]) -> list[Column]:
     """Figures take their sex from the heading of their ages, if their own has none."""
     ages = list(filter(is_age, columns))
     figures = [column for column in columns if column not in ages and column.field != SEX]

@@ -167,6 +167,6 @@ def rates_from_survivors(entries: Iterable[Entry], name: str, warnings: list[Not
     rates = [(now.value - after.value) / now.value for now, after in pairwise(kept) if now.value > 0]
     if not rates:
         raise Refusal.at("", "no_rates", f"{name} needs survivors at two ages or more.")
-    detail = f"{name}: the rates are worked out from survivors, so they carry the rounding of those."
+    detail = f"The rates of {name} are worked out from survivors, so they carry the rounding of those."
     warnings.append({"code": "rates_from_survivors", "detail": detail})
     return RateTable(kept[0].age, np.array(rates))

@@ -28,7 +28,9 @@ _DECREMENTS_OR_LIVES = re.compile(
 )
 _DEATH = re.compile(r"death|mortalit|kematian|meninggal")
 _SCALES = re.compile(r"^((projection|improvement) )?scale\b|\b(adjustment|selection|improvement) (factors|scale)\b")
-_IMPROVEMENT = re.compile(r"\b(improvements?|perbaikan|penurunan mortalitas?|(?<!salary )scale|skala(?! gaji)|mp)\b")
+_IMPROVEMENT = re.compile(
+    r"\b(improvements?|perbaikan|penurunan mortalitas?|(?<!salary )scale(aa|bb|g|mp)?|skala(?! gaji)|mp)\b"
+)
 
 
 def sex_named_in(title: str) -> Column | None:

@@ -43,7 +43,7 @@ def read_any_columns(grids: Sequence[Grid], options: TableOptions, file_name: st
 
 
 def _with_other_contents(fault: Fault) -> Fault:
-    if fault.code not in ("missing_column", "ambiguous_year"):
+    if fault.code not in ("no_headings", "missing_column", "ambiguous_year"):
         return fault
     return fault._replace(detail=f"{fault.detail} For an improvement scale or lapse rates, set `content`.")
 

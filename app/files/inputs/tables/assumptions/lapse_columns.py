@@ -21,7 +21,7 @@ POLICY_YEAR = Field(
     "policy_year",
     Kind.TEXT,
     ("duration", "policy duration", "dur", "year", "pol year", "t"),
-    ("tahun polis", "tahun polis ke", "tahun ke", "tahun", "durasi", "usia polis"),
+    ("tahun polis", "thn polis", "tahun polis ke", "tahun ke", "tahun", "durasi", "usia polis"),
 )
 _LAPSE = Field("lapse", Kind.RATE, optional=True)
 _PLAIN = Field(
@@ -85,7 +85,7 @@ def _arrange(columns: list[Column], options: TableOptions) -> list[Column]:
         detail = "There is no column of policy years. Give a row for each, under a heading such as policy year."
         raise Refusal.at("/columns", "missing_column", f"{detail} For rates by age, set `content` to other_rates.")
     if not rates:
-        raise no_column("lapse rates, such as lapse or withdrawal")
+        raise no_column("lapse rates, such as lapse or withdrawal, with a row for each policy year")
     return years + [
         with_unit(replace(column, field=replace(_LAPSE, name=f"lapse_{column.position}")), options.rates_are)
         for column in rates

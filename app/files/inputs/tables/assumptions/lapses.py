@@ -1,7 +1,7 @@
 """Makes a basis's `lapses` of a file's rates by policy year."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from statistics import median
 
 from app.errors import Refusal
@@ -16,7 +16,7 @@ LapseRow = tuple[int, str, float]
 """A line, its policy year as written, and its rate or NaN."""
 
 
-def lapses_of(rows: Iterable[LapseRow], name: str, file: TableFile) -> list[float]:
+def lapses_of(rows: Sequence[LapseRow], name: str, file: TableFile) -> list[float]:
     label = quoted(name)
     found = _by_year(rows, label)
     first = min(min(found), 1)
@@ -28,6 +28,9 @@ def lapses_of(rows: Iterable[LapseRow], name: str, file: TableFile) -> list[floa
     rates = [rate + 0.0 for _, (_, rate) in sorted(found.items())]
     if len(rates) > MAX_YEARS:
         raise Refusal.at("", "too_many", f"{label} has {len(rates)} policy years. Keep at most {MAX_YEARS}.")
+    if blank := next((line for line, text, _ in rows if max(band(text), default=0) > max(found)), None):
+        detail = f"Line {blank}: {label} is blank after policy year {max(found)}, so that year's rate will repeat."
+        file.warnings.append({"code": "blank_rates", "detail": f"{detail} For no lapses, write 0."})
     if first == 0:
         detail = f"{label} starts at duration 0, which was taken as the first policy year. If it is none, delete it."
         file.warnings.append({"code": "durations_from_zero", "detail": detail})

@@ -1,5 +1,6 @@
 """Reads improvement scales from columns: one for each sex, one for each calendar year, or a row for each of those."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Sequence
@@ -13,7 +14,7 @@ from app.files.inputs.tables.assumptions.scales import scale_of
 from app.files.inputs.tables.assumptions.titled import TITLE, as_title, check_unit_in_title, with_titles
 from app.files.inputs.tables.headings import AGE, choose_columns
 from app.files.inputs.tables.in_columns import by_sex, rows_by_sex, sound_rows
-from app.files.inputs.tables.more_headings import YEAR, WiderVocabulary
+from app.files.inputs.tables.more_headings import YEAR, WiderVocabulary, ages_of, is_age, side_by_side
 from app.files.inputs.tables.rates import Entry, TableFile, is_year
 from app.files.inputs.tables.titles import sex_named_in
 from app.files.sheets.headings import Column, words_of
@@ -24,13 +25,14 @@ from app.schemas.rows import SEX
 from app.schemas.tables import TableOptions
 
 IMPROVEMENT = re.compile(
-    r"\b((annual|yearly) )?(rates? of )?(mortality )?(improvements?|mi|reductions?|projection(?= scale))"
+    r"\b((annual|yearly) )?(rates? of )?(mortality )?(improvements?|imp|mi|reductions?|projection(?= scale))"
     r"( rates?| factors?)?\b"
     r"|\b(tingkat |faktor |laju )?(perbaikan|penurunan)( mortalitas?)?\b"
-    r"|\b(scale|skala)( (aa|bb|g2|[a-egh]))?\b|\bg2\b|\bmp ?20\d\d\b"
+    r"|\b(scale|skala)( (aa|bb|g2|[a-egh]))?\b|\b(aa|bb|g2)\b|\bmp ?20\d\d\b"
 )
 _DEATH = re.compile(r"\b(\d*qx?|[lp]x|mort\w*|deaths?|dying|kematian|meninggal|survivors|hidup|living)\b")
 _YEAR = re.compile(r"(?<![0-9])(1[5-9]|2[0-2])[0-9]{2}(?![0-9])")
+_ULTIMATE = re.compile(r"(?i)(?<![a-z])ult(imate?)?(?![a-z])")
 _DEATH_RATES = Field("death rates", Kind.TEXT, optional=True)
 _NAMED = "improvement"
 _ADVICE = "To read it, name it improvement, improvement_male or improvement_female with `columns`."
@@ -53,19 +55,22 @@ class ScaleVocabulary(WiderVocabulary):
         return replace(column, heading=heading, alias=_NAMED * bool(named))
 
     def spelt_out(self, head: list[Row]) -> list[Row]:
-        """Calendar years in a row head the rates, and the ages are on their left, whether or not under a heading."""
+        """Calendar years in a row head the rates. Ages without a heading are on their left."""
         for index, (line, cells) in enumerate(head):
             years = [calendar_year(cell) for cell in cells]
-            first = next((at for at, year in enumerate(years) if year), 0)
-            rest = [year for year, cell in zip(years[first:], cells[first:], strict=True) if cell]
-            if first and len(rest) > 1 and all(rest):
-                above = head[index - 1].cells if index else []
-                keys = [cell or self._key("".join(above[at : at + 1])) for at, cell in enumerate(cells[:first])]
-                if not any((column := self.match(key)) and column.field == AGE for key in keys if key):
-                    keys[-1] = "age"
-                groups = _spread(above, len(cells))
-                spelt = [f"{groups[at]} rate {year}".strip() if year else "" for at, year in enumerate(years)]
-                return [*map(as_title, head[:index]), Row(line, keys + spelt[first:]), *head[index + 1 :]]
+            dated = [at for at, year in enumerate(years) if year]
+            if len(dated) < 2:
+                continue
+            above, first = head[index - 1].cells if index else [], dated[0]
+            keys = [cell or self._key("".join(above[at : at + 1])) * (at < first) for at, cell in enumerate(cells)]
+            if not any((column := self.match(key)) and column.field == AGE for key in keys if key):
+                if not first or len(list(filter(None, cells[first:]))) > len(dated):
+                    continue
+                keys[first - 1] = "age"
+            groups = _spread(above, len(cells))
+            for at in dated:
+                keys[at] = f"{groups[at]} rate {years[at]}".strip()
+            return [*map(as_title, head[:index]), Row(line, keys), *head[index + 1 :]]
         return with_titles(head, self)
 
     def _key(self, cell: str) -> str:
@@ -97,13 +102,14 @@ def read_scales(grids: Sequence[Grid], options: TableOptions, file_name: str) ->
     sheet = open_among(grids, ScaleVocabulary(options.columns), options, partial(_arrange, options=options))
     check_unit_in_title(sheet, options.rates_are)
     file = TableFile([], [])
-    chunk, rows = sound_rows(sheet, "age", file, _ADVICE)
-    figures = [column for column in sheet.columns.values() if column.field.kind is Kind.RATE]
+    columns = list(sheet.columns.values())
+    chunk, rows = sound_rows(sheet, next(filter(is_age, columns)).field.name, file, _ADVICE)
+    figures = [column for column in columns if column.field.kind is Kind.RATE]
     titled = sex_named_in(" ".join(file.titles)) or sex_named_in(file_name)
     for in_heading, own in by_sex(figures).items():
         for sex, own_rows in rows_by_sex(chunk, in_heading, rows):
             name = own[0].heading if len(own) == 1 else f"{_year_in(own[0])} to {_year_in(own[-1])}"
-            scale = scale_of(_by_year(chunk, own_rows, own), name, options, file)
+            scale = scale_of(_by_year(chunk, own_rows, own, columns), name, options, file)
             file.scales.append({"name": name, "sex": sex, "improvement": scale})
     if len(file.scales) == 1 and not file.scales[0]["sex"]:
         file.scales[0]["sex"] = titled
@@ -113,6 +119,10 @@ def read_scales(grids: Sequence[Grid], options: TableOptions, file_name: str) ->
 def _arrange(columns: list[Column], options: TableOptions) -> list[Column]:
     """A heading that names no measure is a scale's only where nothing else claims it."""
     rates = [column for column in columns if column.field.kind is Kind.RATE]
+    ultimate = next((column for column in rates if _ULTIMATE.search(column.heading) and not _year_in(column)), None)
+    if ultimate and (last := max(filter(None, map(_year_in, rates)), default=None)):
+        detail = f"{ultimate.label} has no year. Head it with the first year in which it holds, such as {last + 1}+."
+        raise Refusal.at("/columns", "unclear_heading", detail)
     if names_scale(rates):
         rates = [column for column in rates if column.alias == _NAMED or column.chosen]
     elif has_death_rates(columns):
@@ -121,11 +131,11 @@ def _arrange(columns: list[Column], options: TableOptions) -> list[Column]:
         raise Refusal.at("/content", "not_a_scale", detail)
     if not rates:
         detail = "There is no column of improvement rates. Head it improvement, or name yours with `columns`."
-        raise Refusal.at("/columns", "missing_column", detail)
+        raise Refusal.at("/columns", "missing_column", f"{detail} Give a row for each age.")
     chosen = choose_columns([*(column for column in columns if column.field in (AGE, SEX)), *rates], options.rates_are)
     return [column for column in columns if column.field == YEAR] + [
         replace(column, field=replace(column.field, name=column.field.name.replace("qx", f"rate_{column.position}")))
-        for column in chosen
+        for column in side_by_side(chosen)
     ]
 
 
@@ -134,7 +144,9 @@ def _year_in(column: Column) -> int | None:
     return next(filter(None, map(calendar_year, reversed(words))), None)
 
 
-def _by_year(chunk: Chunk, rows: list[int], columns: list[Column]) -> dict[int | None, list[Entry]]:
+def _by_year(
+    chunk: Chunk, rows: list[int], columns: list[Column], among: list[Column]
+) -> dict[int | None, list[Entry]]:
     headed: dict[int | None, Column] = {}
     for column in columns:
         year = _year_in(column) if len(columns) > 1 and "year" not in chunk.texts else None
@@ -143,19 +155,20 @@ def _by_year(chunk: Chunk, rows: list[int], columns: list[Column]) -> dict[int |
             detail = f"{other.label} and {column.label} give rates for the same lives. Head each with a sex or a year"
             raise Refusal.at("/columns", "duplicate_column", f"{detail}, or leave one alone with `columns`.")
         headed[year] = column
-    ages, in_rows = (
-        chunk.texts[name].fill_null("").to_list() if name in chunk.texts else [] for name in ("age", "year")
-    )
+    texts = {name: cells.fill_null("").to_list() for name, cells in chunk.texts.items()}
+    age_names = {year: ages_of(column, among).field.name for year, column in headed.items()}
     years: dict[int | None, list[Entry]] = defaultdict(list)
     for row in rows:
-        line, own_year = int(chunk.lines[row]), calendar_year(in_rows[row]) if in_rows else None
-        if in_rows and own_year is None:
-            raise Refusal.at("", "invalid_number", f"Line {line}: {quoted(in_rows[row])} is not a calendar year.")
-        if not (span := band(ages[row])):
-            detail = f"Line {line}: {quoted(ages[row])} is not an age up to {MAX_AGE}, such as 40, 40-44 or 100+."
-            raise Refusal.at("", "invalid_age", detail)
+        line, own_year = int(chunk.lines[row]), calendar_year(texts["year"][row]) if "year" in texts else None
+        if "year" in texts and own_year is None:
+            detail = f"Line {line}: {quoted(texts['year'][row])} is not a calendar year."
+            raise Refusal.at("", "invalid_number", detail)
         for year, column in headed.items():
-            entries = years[own_year or year]
+            ages, rate = texts[age_names[year]][row], float(chunk.values[column.field.name][row])
+            entries, span = years[own_year or year], band(ages)
+            if not span and (ages or not math.isnan(rate)):
+                detail = f"Line {line}: {quoted(ages)} is not an age up to {MAX_AGE}, such as 40, 40-44 or 100+."
+                raise Refusal.at("", "invalid_age", detail)
             if len(entries) <= MAX_AGE + 1:  # beyond that an age repeats, which is refused
-                entries += [Entry(line, age, float(chunk.values[column.field.name][row])) for age in span]
+                entries += [Entry(line, age, rate) for age in span]
     return years

@@ -1,6 +1,6 @@
 """Makes an improvement scale of a file's figures, once they are known to be one."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -19,7 +19,7 @@ _UNIT_ADVICE = "Give 0.015 for 1.5%. If the figures are per cent, say so in the 
 
 
 def scale_of(
-    years: Mapping[int | None, Iterable[Entry]], name: str, options: TableOptions, file: TableFile
+    years: Mapping[int | None, Sequence[Entry]], name: str, options: TableOptions, file: TableFile
 ) -> ScaleFigures:
     """`years` has the rates of each calendar year, or else all of them under None."""
     label, calendar = quoted(name), sorted(year for year in years if year is not None)
@@ -32,6 +32,9 @@ def scale_of(
                 f"ages {column[0].age} to {column[-1].age} for {year}, and {ages[0]} to {ages[-1]} for {calendar[0]}"
             )
             raise Refusal.at("", "missing_rate", f"{label} has {found}. Give every year the same ages.")
+    if blank := next((entry for entries in years.values() for entry in entries if entry.age not in ages), None):
+        detail = f"Line {blank.line}: {label} is blank at age {blank.age}, so the nearest age's rate will hold there."
+        file.warnings.append({"code": "blank_rates", "detail": f"{detail} For no improvement, write 0."})
     rates = np.array([[entry.value for entry in column] for column in columns]).T
     _check_kind(rates, ages[0], label)
     rates = _signed(rates, label, options, file) + 0.0
