@@ -1,11 +1,12 @@
 """Pensions and the loss at issue beside plain quotes, in one run: python -m benchmarks.pensions
 
 Each goes from the bytes of a request to the bytes of its answer, with ages that vary. The plain quote is a monthly
-annuity for life to one of a couple under Frank's copula. Times are the best of several rounds taken in turns. Memory is
-the process's peak.
+annuity for life to one of a couple under Frank's copula. Times are processor times, the best of several rounds taken in
+turns. Memory is the process's peak.
 """
 
 import resource
+import time
 
 from app.pricing.quote.answer import price_policy
 from benchmarks.states import runner
@@ -49,13 +50,13 @@ def main() -> None:
             runner(price_policy, [couple(age, ANNUITY | more, scale) | {"detail": detail} for age in AGES])
             for more, scale in [({}, None), *ADDED.values()]
         ]
-        plain, *times = best_times(runs, 30)
+        plain, *times = best_times(runs, 30, time.process_time)
         print(f"a plain quote, {detail}: {1e3 * plain / len(AGES):.2f} ms")
         for name, seconds in zip(ADDED, times, strict=True):
             print(f"  with {name}: {seconds / plain:.2f} times")
     asked = {"detail": "summary", "loss": {"portfolio": {"policies": 1000, "level": 0.95}}}
     runs = [runner(price_policy, [couple(age, PENSION) | asked | changes]) for age, changes in LOSSES.values()]
-    for name, seconds in zip(LOSSES, best_times(runs, 3), strict=True):
+    for name, seconds in zip(LOSSES, best_times(runs, 3, time.process_time), strict=True):
         print(f"the loss on {name}: {seconds:.2f} s")
     print(f"peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3:.0f} MB")
 
