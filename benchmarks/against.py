@@ -15,7 +15,7 @@ from pathlib import Path
 
 HERE = Path(__file__).resolve().parents[1]
 AGES = range(40, 50)
-ROUNDS = 150
+ROUNDS = 50
 LIVES = [{"sex": sex, "mortality": "tmi-2019"} for sex in ("male", "female")]
 COUPLE = {"lives": LIVES, "dependence": {"family": "frank", "theta": 3.367}}
 TERM = {"term": 20, "benefits": [{"type": "death"}]}

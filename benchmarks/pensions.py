@@ -12,24 +12,39 @@ from app.pricing.quote.answer import price_policy
 from benchmarks.states import runner
 from benchmarks.timing import best_times
 
-AGES = range(55, 65)
+AGES = range(56, 65, 4)
 FRANK = {"family": "frank", "theta": 3.367}
 ANNUITY = {"type": "annuity", "status": {"life": 0}, "frequency": 12}
 GUARANTEE, REVERSION = {"guaranteed_years": 10}, {"reversion": {"life": 1, "share": 0.6}}
 PENSION = ANNUITY | GUARANTEE | REVERSION
 BY_AGE = {"base_year": 2019, "first_age": 0, "by_age": [0.02 - age / 8000 for age in range(120)]}
+RATES = [[round(0.01 + age * year % 17 / 1e4, 4) for year in range(87)] for age in range(101)]  # the size of MP-2021
+BY_YEAR = {"base_year": 2019, "first_age": 20, "first_year": 1951, "by_age_and_year": RATES}
+GAUSSIAN = {"dependence": {"family": "gaussian", "theta": 0.5}}
+GUMBEL = {"dependence": {"family": "gumbel", "theta": 1.5, "applied_to": "deaths"}}
+DEFERRED = ANNUITY | {"start": 5}
+FROM_START = {"reversion": REVERSION["reversion"] | {"deaths_from": "start"}}
+# The plain annuity, changes to its policy, and what is added to the annuity and to each life.
 ADDED = {
-    "a guarantee": (GUARANTEE, None),
-    "a reversion": (REVERSION, None),
-    "improvement at one rate": ({}, {"base_year": 2019, "rate": 0.01}),
-    "improvement by age": ({}, BY_AGE),
+    "a guarantee": (ANNUITY, {}, GUARANTEE, None),
+    "a reversion": (ANNUITY, {}, REVERSION, None),
+    "improvement at one rate": (ANNUITY, {}, {}, {"base_year": 2019, "rate": 0.01}),
+    "improvement by age": (ANNUITY, {}, {}, BY_AGE),
+    "a guarantee, a reversion and improvement by age": (ANNUITY, {}, GUARANTEE | REVERSION, BY_AGE),
+    "improvement by age and year": (ANNUITY, {}, {}, BY_YEAR),
+    "a reversion, Gaussian": (ANNUITY, GAUSSIAN, REVERSION, None),
+    "a reversion, Gumbel, deferred, for deaths from the start": (DEFERRED, GUMBEL, FROM_START, None),
 }
 AT_ONCE = {"type": "death", "timing": "immediate", "status": "last_survivor"}
 LOSSES = {
     "a pension at 60": (60, {}),
     "a pension at 25": (25, {}),
-    "a pension at 60, Gaussian": (60, {"dependence": {"family": "gaussian", "theta": 0.5}}),
+    "a pension at 60, Gaussian": (60, GAUSSIAN),
     "a claim at once at 60, monthly premiums": (60, {"benefits": [AT_ONCE], "premium": {"frequency": 12}}),
+    "a claim at once on each death at 40, 20 years of monthly premiums": (
+        40,
+        {"benefits": [AT_ONCE, AT_ONCE | {"status": "joint_life"}], "term": 20, "premium": {"frequency": 12}},
+    ),
     "a claim at once on each death at 60, yearly premiums": (
         60,
         {"benefits": [AT_ONCE, AT_ONCE | {"status": "joint_life"}], "premium": {}},
@@ -45,15 +60,14 @@ def couple(age: int, benefit: dict, scale: dict | None = None) -> dict:
 
 
 def main() -> None:
-    for detail in ("summary", "full"):
-        runs = [
-            runner(price_policy, [couple(age, ANNUITY | more, scale) | {"detail": detail} for age in AGES])
-            for more, scale in [({}, None), *ADDED.values()]
-        ]
-        plain, *times = best_times(runs, 30, time.process_time)
-        print(f"a plain quote, {detail}: {1e3 * plain / len(AGES):.2f} ms")
-        for name, seconds in zip(ADDED, times, strict=True):
-            print(f"  with {name}: {seconds / plain:.2f} times")
+    for name, (annuity, changes, more, scale) in ADDED.items():
+        for detail, rounds in (("summary", 50), ("full", 8)):
+            runs = [
+                runner(price_policy, [couple(age, *case) | changes | {"detail": detail} for age in AGES])
+                for case in ((annuity,), (annuity | more, scale))
+            ]
+            plain, added = best_times(runs, rounds, time.process_time)
+            print(f"{name}, {detail}: {added / plain:.2f} times {1e3 * plain / len(AGES):.2f} ms")
     asked = {"detail": "summary", "loss": {"portfolio": {"policies": 1000, "level": 0.95}}}
     runs = [runner(price_policy, [couple(age, PENSION) | asked | changes]) for age, changes in LOSSES.values()]
     for name, seconds in zip(LOSSES, best_times(runs, 3, time.process_time), strict=True):

@@ -5,7 +5,7 @@ Requests are strict pydantic models that check each field alone; rules that tie 
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from datetime import date
 from typing import Annotated, Any, Literal
 
@@ -30,18 +30,19 @@ class Request(BaseModel):
 
     def __hash__(self) -> int:
         """Lists count by their entries, so that any part of a request can be the key of a cache."""
-        try:
-            return hash(tuple(self.__dict__.values()))
-        except TypeError:
-            return hash(_frozen(list(self.__dict__.values())))
+        return _hash_of(self.__dict__.values())
 
     def __eq__(self, other: object) -> bool:
         """A default counts as if it were given."""
         return type(other) is type(self) and self.__dict__ == other.__dict__
 
 
-def _frozen(items: list[Any]) -> tuple[Any, ...]:
-    return tuple([_frozen(item) if type(item) is list else item for item in items])
+def _hash_of(items: Collection[Any]) -> int:
+    """A list without lists in it is hashed whole, which matters for a scale of thousands of rates."""
+    try:
+        return hash(tuple(items))
+    except TypeError:
+        return hash(tuple([_hash_of(item) if type(item) is list else item for item in items]))
 
 
 @with_config(extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
