@@ -285,3 +285,9 @@ def test_the_worked_example_of_the_2012_iar_rule(year, per_mille):
     lives = [{"age": 30, "mortality": table, "improvement": scale}]
     answer = price(SINGLE, lives=lives, term=1, interest=0, issue_year=year)
     assert answer["premium"]["net_single"] == pytest.approx(per_mille, rel=1e-11)
+
+
+def test_equal_scales_are_one_key_of_a_cache_and_others_are_not():
+    rows = [[[0.01, 0.02], [0.03]], [[0.01, 0.02], [0.03]], [[0.01], [0.02, 0.03]], [[0.01, 0.02], [0.04]]]
+    keys = [validate(Improvement, BY_YEAR | {"base_year": 2019, "by_age_and_year": each}) for each in rows]
+    assert len(set(keys)) == len(set(map(hash, keys))) == 3
