@@ -6,16 +6,12 @@ on the peer's own basis. Times are the best of several runs, taken in turns.
 """
 
 import json
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
 import heavylight
 import numpy as np
 import polars as pl
-import psutil
 from lifeActuary import life_2heads
 from lifeActuary.mortality_table import MortalityTable
 
@@ -25,26 +21,11 @@ from app.pricing.portfolio.columns import policy_for
 from app.pricing.portfolio.portfolio import price_rows
 from app.schemas.parsing import validate
 from app.schemas.policies.policy import Policy
+from benchmarks.couples_book import FRANK, INDEPENDENT, MILLION, RATE, THETA, book, run_portfolio, write_book
 from benchmarks.timing import best_times
-from tests.servers import ROOT
 
-MILLION = 1_000_000
-THETA, RATE = 3.367, 0.05
-INDEPENDENT = {
-    "lives": [{"sex": sex, "mortality": "tmi-2019"} for sex in ("male", "female")],
-    "interest": RATE,
-    "benefits": [{"type": "death"}],
-}
-FRANK = INDEPENDENT | {"dependence": {"family": "frank", "theta": THETA}}
 TABLES = load_catalogue()
 MALE, FEMALE = (TABLES["tmi-2019"].columns[sex].qx for sex in ("male", "female"))
-
-
-def book(size, rated=False, seed=2026):
-    random = np.random.default_rng(seed)
-    columns = {"age_1": random.integers(20, 66, size), "age_2": random.integers(20, 66, size)}
-    columns |= {"term": random.integers(5, 31, size), "sum_assured": random.integers(10, 1000, size) * MILLION}
-    return columns | ({f"multiplier_{life}": random.uniform(1, 2, size) for life in (1, 2)} if rated else {})
 
 
 def engine(request, columns):
@@ -102,25 +83,8 @@ def by_lifeactuary(columns):
     ]
 
 
-def write_book(path, millions):
-    with path.open("wb") as file:
-        for part in range(millions):
-            ids = pl.int_range(part * MILLION, (part + 1) * MILLION, eager=True).cast(pl.String).str.zfill(10)
-            pl.DataFrame({"id": ids} | book(MILLION, seed=2026 + part)).write_csv(file, include_header=not part)
-
-
 def command(folder):
-    """Runs `jiwa portfolio`, start-up included, and gives the peak resident memory of all its processes."""
-    words = ["portfolio", folder / "product.json", folder / "in.csv", "--output", folder / "out.csv"]
-    process, peak = psutil.Popen([sys.executable, "-m", "app.cli", *words], cwd=ROOT, stderr=subprocess.DEVNULL), 0
-    while process.poll() is None:
-        try:
-            peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children(recursive=True)]))
-        except psutil.Error:
-            continue
-        time.sleep(0.05)
-    assert process.returncode == 0
-    return peak
+    return run_portfolio(folder / "product.json", folder / "in.csv", "--output", folder / "out.csv")
 
 
 def row(work, ours, peer, theirs, target):

@@ -1,6 +1,7 @@
 """Writes a table of results, chunk by chunk, as CSV or as a workbook. A column of strings stays text in both."""
 
 from collections.abc import Mapping, Sequence
+from io import BytesIO
 from typing import BinaryIO, NamedTuple, Protocol
 
 import polars as pl
@@ -58,8 +59,9 @@ class CsvResults:
         self._put(frame.with_columns(self._guarded(column) for column in frame if column.dtype == pl.String))
 
     def _put(self, frame: pl.DataFrame) -> None:
-        text = frame.write_csv(include_header=False, separator=";" if self._commas else ",", decimal_comma=self._commas)
-        self._output.write(text.encode())
+        text = BytesIO()
+        frame.write_csv(text, include_header=False, separator=";" if self._commas else ",", decimal_comma=self._commas)
+        self._output.write(text.getbuffer())
 
     def _guarded(self, texts: pl.Series) -> pl.Series:
         risky = texts.str.contains(_FORMULA)

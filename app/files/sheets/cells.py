@@ -8,7 +8,7 @@ from app.files.grids.grid import STORED
 from app.files.grids.ranges import MERGED
 from app.files.sheets.choices import read_choices
 from app.files.sheets.conventions import Conventions
-from app.files.sheets.dates import read_dates
+from app.files.sheets.dates import read_dates, read_plain_dates
 from app.files.sheets.few import few_distinct
 from app.files.sheets.headings import Column
 from app.files.sheets.numbers import read_numbers
@@ -28,6 +28,8 @@ def read_cells(cells: pl.Series, column: Column, conventions: Conventions) -> tu
     if reader is read_numbers and not column.scale:
         # Plain digits mean the same under every convention.
         values = cells.cast(pl.Int64, strict=False).cast(pl.Float64).to_numpy(writable=True)
+    elif reader is read_dates:
+        values = read_plain_dates(cells, conventions).cast(pl.Float64).to_numpy(writable=True)
     rest = np.flatnonzero(np.isnan(values) & cells.is_not_null().to_numpy())
     if len(rest):
         # Sexes, dates and rates repeat, so each distinct cell is read once.

@@ -1,5 +1,7 @@
 """Reads dates, as days since 1970-01-01."""
 
+from datetime import date
+
 import polars as pl
 
 from app.files.grids.grid import STORED
@@ -75,6 +77,19 @@ def latest_stored_day(cells: pl.DataFrame) -> int:
 def has_six_digit_dates(cells: pl.DataFrame) -> bool:
     """Beside 170885, the cell 10185 is 1 January 1985 without its first zero, and not a serial number."""
     return bool(cells["cell"].str.contains(_SIX_DIGITS).any())
+
+
+def read_plain_dates(cells: pl.Series, conventions: Conventions) -> pl.Series:
+    """What `read_dates` gives for sound dates in the commonest forms, far sooner. Null for any other cell."""
+    form, pattern = "%Y-%m-%d", "^[0-9]{4}-[0-9]{2}-[0-9]{2}$"
+    if cells.drop_nulls().head(1).str.contains("/", literal=True).any():
+        form = "%m/%d/%Y" if conventions.date_order == "month_first" else "%d/%m/%Y"
+        pattern = "^[0-9]{2}/[0-9]{2}/[0-9]{4}$"
+    if not (plain := cells.str.contains(pattern)).any():
+        return cells.clear(len(cells))
+    days = cells.str.to_date(form, strict=False, cache=False)
+    sound = plain & days.is_between(date(FIRST_YEAR, 1, 1), date(LAST_YEAR, 12, 31))
+    return days.cast(pl.Int32).set(~sound.fill_null(False), None)
 
 
 def read_dates(cells: pl.DataFrame, column: Column, conventions: Conventions) -> pl.DataFrame:

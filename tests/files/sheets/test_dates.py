@@ -1,3 +1,8 @@
+from calendar import monthrange
+from itertools import product
+
+import pytest
+
 from tests.files.reading import column, days, opened, refusal
 
 
@@ -45,3 +50,18 @@ def test_an_indonesian_file_is_day_first_and_says_so():
 def test_mixed_orders_are_never_read_each_their_own_way():
     assert column("dob", ["13/02/2000", "14/02/2000", "02/15/2000"])[2] == "invalid_date"
     assert refusal(column, "Tgl Lahir", ["13/02/2000", "02/15/2000", "01/02/2000"]).code == "ambiguous_date_order"
+
+
+@pytest.mark.parametrize(
+    ("form", "order"),
+    [("{y}-{m}-{d}", "month_first"), ("{d}/{m}/{y}", "day_first"), ("{m}/{d}/{y}", "month_first")],
+)
+def test_the_commonest_forms_agree_with_a_calendar(form, order):
+    def expected(year, month, day):
+        real = 1850 <= year <= 2199 and 1 <= month <= 12 and 1 <= day <= monthrange(year, month)[1]
+        return days(year, month, day) if real else "invalid_date"
+
+    dates = list(product([85, 1849, 1850, 1900, 2000, 2199, 2200], [0, 1, 2, 4, 12, 13], [0, 1, 12, 28, 29, 31, 32]))
+    cells = [form.format(y=f"{year:04}", m=f"{month:02}", d=f"{day:02}") for year, month, day in dates]
+    found = column("dob", [*cells, "17 Agustus 1985", ""], date_order=order)
+    assert found == [*(expected(*each) for each in dates), days(1985, 8, 17), "empty_cell"]
