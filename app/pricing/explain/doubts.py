@@ -79,6 +79,12 @@ def contract_doubts(product: Product, expenses: Expenses | None, dates: Dates) -
         found.append({"code": "term_unused", "detail": detail})
     premiums, claims = contract.premium.timetable.paid[1:], []
     pays_throughout = dates.premium_term is None or (term and dates.premium_term == years_begun(term))
+    if product.premium.modal_factor and term and pays_throughout and -term % 12 >= 12 // product.premium.frequency:
+        detail = (
+            f"The last year has only {term % 12} of its 12 months. It is priced at a whole yearly premium, so bills by "
+            "a modal factor collect too little if they end with the cover. Give whole years, or price without a factor."
+        )
+        found.append({"code": "modal_factor_part_year", "detail": detail})
     for index, (cover, leg, end) in enumerate(zip(covers, contract.benefits, ends, strict=True)):
         name, observed = f"Benefit {index}", leg.timetable.observed
         if cover.has_claims:

@@ -12,7 +12,14 @@ from app.schemas.rows import POLICY_FIELDS, RowField
 
 _CANCELLED_ON = replace(
     CANCELLED_ON,
-    english=(*CANCELLED_ON.english, "early repayment date", "prepayment date", "repaid on"),
+    english=(
+        *CANCELLED_ON.english,
+        "early repayment date",
+        "prepayment date",
+        "repaid on",
+        "early settlement date",
+        "date of cancellation",
+    ),
     indonesian=(
         *CANCELLED_ON.indonesian,
         *(f"{day} {event}" for day in ("tanggal", "tgl") for event in ("lunas", "pelunasan dipercepat", "refund")),
@@ -25,6 +32,9 @@ RIDERS = RowField(
     "riders", Kind.TEXT, holds=dict[Name, RiderChoice], wanted="under a named product, those that it takes"
 )
 """Only a JSON row has this. It is read as each rider's own columns."""
+
+
+_ANY_RIDER = ("rider", "riders", "asuransi tambahan", "manfaat tambahan")
 
 
 def taken_column(name: str) -> str:
@@ -49,5 +59,6 @@ def rider_fields(versions: Iterable[ProductDefinition]) -> dict[str, RowField]:
         english, indonesian = (f"riders {name} sum assured", f"{name} sum assured"), (f"up {name}", f"up rider {name}")
         amount = RowField(sum_column(name), Kind.MONEY, english, indonesian, optional=True, holds=Money)
         named, other = (amount, taken) if own_sum else (taken, amount)
-        fields += [replace(named, english=(f"rider {name}", f"riders {name}", *named.english), loose=(name,)), other]
+        headings = (f"rider {name}", f"riders {name}", *named.english)
+        fields += [replace(named, english=headings, loose=(name,), hints=_ANY_RIDER), other]
     return {field.name: field for field in fields}

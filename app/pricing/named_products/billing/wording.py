@@ -39,7 +39,7 @@ def for_applicant(fault: Fault, columns: Mapping[str, Floats], row: int) -> Faul
         return Fault("end_date", "out_of_range", detail)
     if code == "premium_beyond_term" and not given("premium_term"):
         return Fault(term or TERM, code, "The term is shorter than this product's premiums last. Give a longer one.")
-    if code == "missing" and at.startswith("/benefits"):
+    if code in ("missing", "needs_term") and at.startswith("/benefits"):
         if "loan_rate" not in detail and not at.endswith("/rate"):
             return Fault(TERM, code, "Give a term or an end date.")
         at = "loan_rate"

@@ -79,6 +79,8 @@ class ProductUses(Uses):
         """JSON rows with each rider's own keys in place of `riders`, and the faults of those that cannot have them."""
         rows, faults = list(policies), {}
         for position, policy in enumerate(policies):
+            if policy.get("cancelled_on") == "":  # as a file has it for a loan that runs
+                policy = rows[position] = policy | {"cancelled_on": None}
             if "riders" in policy:
                 row = rows[position] = policy.copy()
                 if fault := self._spread(row.pop("riders"), row):
