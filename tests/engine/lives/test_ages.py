@@ -1,25 +1,10 @@
 from datetime import date, timedelta
-from itertools import count
 
 import numpy as np
 import pytest
 
 from app.engine.lives.ages import age_at
-
-
-def calendar_day(year, month, day):
-    year, month = year + (month - 1) // 12, (month - 1) % 12 + 1
-    try:
-        return date(year, month, day)
-    except ValueError:
-        return date(year, month + 1, 1)
-
-
-def plain_age(born, issued, basis):
-    age = next(years for years in count() if calendar_day(born.year + years + 1, born.month, born.day) > issued)
-    birthday = calendar_day(born.year + age, born.month, born.day)
-    halfway = calendar_day(birthday.year, birthday.month + 6, birthday.day)
-    return age + {"last_birthday": 0, "next_birthday": 1, "nearest_birthday": issued >= halfway}[basis]
+from tests.reference.dates import plain_age
 
 
 @pytest.mark.parametrize("basis", ["last_birthday", "nearest_birthday", "next_birthday"])
