@@ -34,7 +34,11 @@ def read_card(content: bytes, options: ReadOptions | None) -> tuple[list[CardRow
     # Such a column may be what the rates differ by.
     if others := [heading for heading in sheet.report["other_columns"] if heading not in set_aside]:
         names = ", ".join(field.name for field in _FIELDS)
-        raise Refusal.at("", "unknown_column", f"A card has no column {quoted(others[0])}. Its columns are {names}.")
+        detail = (
+            f"A card has no column {quoted(others[0])}. Its columns are {names}. If the rates do not depend on it, "
+            'remove it, or give the card "options": {"columns": ["HEADING="]}.'
+        )
+        raise Refusal.at("", "unknown_column", detail)
     if "rate" not in sheet.columns:
         raise Refusal.at("", "missing_column", "Add a column `rate`: the premium per thousand of the sum assured.")
     if sheet.rows > MAX_CARD_ROWS:

@@ -158,6 +158,12 @@ def test_a_faulty_card_is_named_with_its_line(tmp_path, card, words):
         shelve(tmp_path, FILED)
 
 
+def test_a_cards_column_of_remarks_can_be_set_aside(tmp_path):
+    (tmp_path / "card.csv").write_text("age,Remarks,rate\n35,as filed,80\n")
+    card = FILED["rate_card"] | {"options": {"columns": ["Remarks="]}}
+    assert quote(shelve(tmp_path, FILED | {"rate_card": card}), SAVER)["premium"]["standard"] == 16_000_000
+
+
 @pytest.mark.parametrize("twin", [JULY | {"version": "2027-01"}, CREDIT | {"version": "2"}])
 def test_two_versions_share_neither_a_name_nor_a_date(tmp_path, twin):
     with pytest.raises(Refusal, match=r"1\.json.*0\.json has this id"):
