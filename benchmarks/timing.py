@@ -1,6 +1,12 @@
 """Times rivals in turns, so that a busy moment falls on all of them alike."""
 
+import subprocess
+import sys
 import time
+
+import psutil
+
+from tests.servers import ROOT
 
 
 def best_times(runs, rounds, clock=time.perf_counter):
@@ -12,3 +18,16 @@ def best_times(runs, rounds, clock=time.perf_counter):
             run()
             best[index] = min(best[index], clock() - start)
     return best
+
+
+def peak_memory_of(*words):
+    """Runs the `jiwa` command, start-up included, and gives the peak resident memory of all its processes."""
+    process, peak = psutil.Popen([sys.executable, "-m", "app.cli", *words], cwd=ROOT, stderr=subprocess.DEVNULL), 0
+    while process.poll() is None:
+        try:
+            peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children(recursive=True)]))
+        except psutil.Error:
+            continue
+        time.sleep(0.05)
+    assert process.returncode == 0
+    return peak
