@@ -145,6 +145,7 @@ class SurvivalCurve:
     def __init__(self, rates: Floats, fractional_ages: FractionalAges, start: Cut | None = None) -> None:
         self.rates = rates
         self._uniform = fractional_ages == "udd"
+        self._logs: Floats | None = None
         policies, years = rates.shape
         dead, alive = np.empty((2, policies, years + 1))
         dead[:, :1], alive[:, :1] = (0, 1) if start is None else start
@@ -158,7 +159,11 @@ class SurvivalCurve:
         """For every policy, at dates that start from issue."""
         if months.step == 12:
             return Cut(self._yearly.dead[:, : len(months)], self._yearly.alive[:, : len(months)])
-        return self.at(np.arange(len(self.rates))[:, None], np.array(months) / 12)
+        years = self.rates.shape[1]
+        time = np.minimum(np.arange(months.start, months.stop, months.step) / 12, years)
+        year = time.astype(np.int64)
+        dead, alive = self._yearly.dead.take(year, axis=1), self._yearly.alive.take(year, axis=1)
+        return self._later(dead, alive, self._decline.take(year, axis=1, mode="clip"), time - year)
 
     def at(self, policy: Ints, time: Floats) -> Cut:
         """`policy` and `time` broadcast. A time past the last rate counts as the end of that year."""
@@ -169,12 +174,28 @@ class SurvivalCurve:
         dead, alive = self._yearly.dead[policy, year], self._yearly.alive[policy, year]
         if not part.any():
             return Cut(dead, alive)
-        rate = self.rates[policy, np.minimum(year, years - 1)]
+        return self._later(dead, alive, self._decline[policy, np.minimum(year, years - 1)], part)
+
+    @property
+    def _decline(self) -> Floats:
+        """By policy year: the rate, or the logarithm of its survival. That is finite, so that 0 times it is 0."""
         if self._uniform:
-            return _consistent(dead + alive * part * rate, alive * (1 - part * rate))
-        with np.errstate(divide="ignore"):
-            log_survival = part * np.log1p(-rate * (part > 0))
-        return _consistent(dead - alive * np.expm1(log_survival), alive * np.exp(log_survival))
+            return self.rates
+        if self._logs is None:
+            with np.errstate(divide="ignore"):
+                self._logs = np.maximum(np.log1p(-self.rates), -1e300)
+        return self._logs
+
+    def _later(self, dead: Floats, alive: Floats, decline: Floats, part: Floats) -> Cut:
+        """From a year's start to this part of it. The arrays are overwritten."""
+        decline *= part
+        if self._uniform:
+            dead += alive * decline
+            alive *= 1 - decline
+        else:
+            dead -= alive * np.expm1(decline)
+            alive *= np.exp(decline)
+        return _consistent(dead, alive)
 
 
 def _consistent(dead: Floats, alive: Floats) -> Cut:

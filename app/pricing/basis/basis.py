@@ -110,7 +110,7 @@ class Basis:
             reject(needed[index] > life.known, self.place_of(f"/lives/{index}/mortality"), "beyond_table", advice)
 
 
-_CURVES = BoundedCache[SurvivalCurve](megabytes=4, size=lambda curve: 1500 + 3 * curve.rates.nbytes)
+_CURVES = BoundedCache[SurvivalCurve](megabytes=4, size=lambda curve: 1500 + 4 * curve.rates.nbytes)
 
 
 def _curve(life: Lives, years: int, rule: FractionalAges) -> SurvivalCurve:
