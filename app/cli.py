@@ -43,6 +43,8 @@ exit status:
 def main(argv: Sequence[str] | None = None) -> int:
     """Without `argv` this is the whole process, which has only to exit afterwards."""
     interrupts = Interrupts()
+    if argv is None:  # work is shared out in chunks, and BLAS's own threads would only spin beside those
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         try:
             return _run(sys.argv[1:] if argv is None else list(argv), interrupts)

@@ -5,8 +5,11 @@ inflating expenses and first-year commission. Each side gives every policy's pre
 flows, and the flows must agree. Times are the best of several runs, taken in turns. `--cpu` counts processor time.
 """
 
-import json
 import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does; before numpy is imported
+
+import json
 import sys
 import tempfile
 import time
@@ -20,8 +23,7 @@ import pandas as pd
 import polars as pl
 
 from app.files.inputs.catalogue import load_catalogue
-from app.pricing.context import Context
-from app.pricing.in_force.book import value_rows
+from app.pricing.in_force.book import Book
 from app.pricing.in_force.resolved import InForceUses, resolve_valuation
 from app.pricing.in_force.totals import Ledger
 from app.pricing.policies.rows import Rows
@@ -31,7 +33,7 @@ from app.schemas.parsing import validate
 from benchmarks.timing import best_times, peak_memory_of
 
 MILLION = 1_000_000
-# Both peers keep every month of every policy, and are no quicker for each policy on a larger book.
+# Both peers keep every month of every policy: lifelib needs about 35 kB for each, so they get part of the book.
 PEER_POLICIES = 50_000
 FLOWS = ("premiums", "claims", "expenses")
 LAPSES = [0.1, 0.08, 0.06, 0.04, 0.02]
@@ -62,7 +64,7 @@ REQUEST = {
     "floor": "none",
     "period": "month",
 }
-CONTEXT = Context(load_catalogue())
+TABLES = load_catalogue()
 
 
 def as_columns(points):
@@ -89,10 +91,10 @@ def engine(columns):
     ]
 
     def run():
-        uses, ledger = InForceUses.of(validate(Valuation, REQUEST), CONTEXT), Ledger()
-        valuation = resolve_valuation(uses, dict.fromkeys(columns, ""))
+        terms, ledger = validate(Valuation, REQUEST), Ledger()
+        valuation = resolve_valuation(InForceUses(terms.product, TABLES, terms), dict.fromkeys(columns, ""))
         for chunk in chunks:
-            ledger.add(value_rows(valuation, Rows(len(chunk["term"]), chunk)))
+            ledger.add(Book(valuation, Rows(len(chunk["term"]), chunk)).value())
         assert ledger.totals["valued"] == size
         return {name: np.array([month[name] for month in ledger.cash_flows]) for name in FLOWS}, ledger.totals
 

@@ -16,6 +16,7 @@ from app.files.outputs.results import FORMATS
 from app.jobs.workers.executors import Workers, cluster_workers, local_workers, usable_cores
 from app.schemas.fields import CHUNK_ROWS
 from app.schemas.files import FileReport
+from app.schemas.named_products.quotes import ProductUsed
 from app.schemas.policies.portfolio import PolicyFileOptions
 from app.schemas.workings import Notice
 
@@ -37,6 +38,11 @@ def add_list_options(parser: ArgumentParser) -> None:
     where.add_argument("--scheduler", metavar="ADDRESS", help="work on the Dask cluster at this address")
     parser.add_argument("--chunk-rows", type=_positive, metavar="N", help=f"default: up to {CHUNK_ROWS:,}")
     add_file_options(parser, PolicyFileOptions, "reading the file, and writing the answer")
+
+
+def add_product_options(parser: ArgumentParser, instead: str) -> None:
+    parser.add_argument("--product-id", metavar="ID", help=f"{instead}, one of the products in JIWA_PRODUCTS_DIR")
+    parser.add_argument("--product-version", metavar="VERSION", help="default: that of each row's issue date")
 
 
 def _positive(text: str) -> int:
@@ -77,6 +83,10 @@ def workers_of(arguments: Namespace, seconds: float) -> AbstractContextManager[W
 def progress_bar(policies: int) -> "tqdm[NoReturn]":
     """Shown only on a terminal."""
     return tqdm(total=policies, unit=" policies", unit_scale=True, disable=None, leave=False)
+
+
+def versions_used(products: list[ProductUsed]) -> list[str]:
+    return [f"Under {each['id']}, version {each['version']}, sha256 {each['sha256']}." for each in products]
 
 
 def tell(report: FileReport, warnings: list[Notice], results: Iterable[str]) -> None:

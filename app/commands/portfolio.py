@@ -29,8 +29,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.usage = "%(prog)s (PRODUCT.json | --product-id ID) POLICIES [options]"
     meaning = "a policy request, or a named product's own file"
     parser.add_argument("product", type=Path, metavar="PRODUCT.json", help=meaning)
-    parser.add_argument("--product-id", metavar="ID", help="in its place, one of the products in JIWA_PRODUCTS_DIR")
-    parser.add_argument("--product-version", metavar="VERSION", help="default: that of each row's issue date")
+    lists.add_product_options(parser, "in its place")
     lists.add_list_options(parser)
     # With nargs="?", argparse would misplace the two where an option stands between them.
     next(action for action in parser._actions if action.dest == "policies").required = False
@@ -106,8 +105,7 @@ def _results(report: FileReport, tally: Tally) -> list[str]:
 
 
 def _invoice(invoice: Invoice) -> Iterator[str]:
-    for product in invoice.products:
-        yield f"Under {product['id']}, version {product['version']}, sha256 {product['sha256']}."
+    yield from lists.versions_used(invoice.products)
     for title, policies, (total, *parts) in invoice.lines():
         split = ", ".join(f"{name} {part:,.2f}" for name, part in zip(invoice.parts, parts, strict=True))
         yield f"{title}{'' if policies is None else f' ({policies:,})'}: {total:,.2f}{f' = {split}' * bool(split)}"

@@ -1,7 +1,6 @@
 """`jiwa value`: a file of policies in force, valued in chunks."""
 
 from argparse import ArgumentParser, Namespace
-from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,7 +14,7 @@ from app.files.outputs.valuation import TABLES, ValuationFile
 from app.jobs.in_force import BookRun
 from app.jobs.output import open_outputs
 from app.pricing.explain.doubts import unused
-from app.pricing.in_force.book import Book, ValuedRows, value_rows
+from app.pricing.in_force.book import ValuedRows
 from app.pricing.policies.rows import PolicyChunk
 from app.schemas.in_force.answer import BookTotals
 from app.schemas.in_force.request import Valuation
@@ -38,6 +37,7 @@ class _Table(NamedTuple):
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("request", type=Path, metavar="VALUATION.json", help="the request, without `policies`")
+    lists.add_product_options(parser, "in place of the request's `product`")
     lists.add_list_options(parser)
     more = parser.add_argument_group("further outputs, each CSV or xlsx by its name")
     for option, (_, holds) in _TABLE_OPTIONS.items():
@@ -62,7 +62,7 @@ def _request(arguments: Namespace) -> tuple[Valuation, PolicyFileOptions]:
     if isinstance(document, dict):
         if "policies" in document:
             raise Refusal.at("/policies", "contradiction", "The policies come from the file. Remove these.")
-        names = ("projection_of", *PortfolioOptions.model_fields)
+        names = ("product_id", "product_version", "projection_of", *PortfolioOptions.model_fields)
         document |= {name: given for name in names if (given := getattr(arguments, name)) is not None}
     request = validate(Valuation, document)
     if arguments.projection and request.projection_of is None:
@@ -75,30 +75,28 @@ def _run(arguments: Namespace, file_format: str, tables: list[_Table]) -> Exit:
     run = BookRun(request, lists.source_of(arguments), options, context_of(arguments))
     count, report = run.policies.count, run.policies.report
     assert report
-    seconds_per_row = Book(run.valuation, next(iter(run.policies.chunks(lists.SAMPLE_ROWS))).rows).seconds_per_row
+    seconds_per_row = run.plan(next(iter(run.policies.chunks(lists.SAMPLE_ROWS))).rows).seconds_per_row
     paths = [*(table.path for table in tables), *filter(None, [arguments.report])]
     with (
         open_outputs(arguments.output, *paths) as (output, *others),
         lists.workers_of(arguments, count * seconds_per_row) as workers,
         lists.progress_bar(count) as progress,
     ):
-        file = ValuationFile(file_format, output, count, options)
+        file = ValuationFile(file_format, output, count, options, run.ledger)
 
         def write(chunk: PolicyChunk, valued: ValuedRows) -> None:
             file.write(chunk, valued)
             progress.update(chunk.rows.count)
 
-        value = partial(value_rows, run.valuation, show_applied=options.layout == "full")
-        chunks = run.chunks(lists.chunk_rows(arguments, seconds_per_row))
-        run.value(((chunk, partial(value, chunk.rows)) for chunk in chunks), write, workers)
-        warnings = file.close(run.ledger, report, run.record)
+        run.value(run.tasks(lists.chunk_rows(arguments, seconds_per_row)), write, workers)
+        warnings = file.close(report, run.record)
         if run.ledger.projection and not (file_format == "xlsx" or arguments.projection or arguments.report):
             warnings.append(unused("projection_of", "no output holds it. Add --projection FILE"))
         for table, other in zip(tables, others, strict=False):
             write_table(table.name, TABLES[table.name](run.ledger), table.format, other, options.output_decimal_mark)
         if arguments.report:
             others[-1].write(indented({**run.ledger.answer, "warnings": warnings, "file": report, "basis": run.record}))
-    lists.tell(report, warnings, _results(run.ledger.totals))
+    lists.tell(report, warnings, [*lists.versions_used(run.ledger.products), *_results(run.ledger.totals)])
     return Exit.SOME_ROWS_FAILED if run.ledger.totals["failed"] else Exit.DONE
 
 

@@ -1,5 +1,6 @@
 """A book in force through the chunk loop, for HTTP and the command line alike."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
@@ -11,22 +12,36 @@ from app.engine.arrays import Floats
 from app.errors import Fault, Refusal
 from app.jobs.chunks import PolicyList, Task
 from app.jobs.workers.executors import Workers
+from app.pricing.basis import basis
+from app.pricing.basis.catalogue import Table
 from app.pricing.context import Context
 from app.pricing.explain.workings import record
-from app.pricing.in_force.book import ValuedRows
-from app.pricing.in_force.doubts import request_doubts
+from app.pricing.in_force.book import Book, ValuedRows
+from app.pricing.in_force.doubts import RIDERS_NOT_VALUED, request_doubts
+from app.pricing.in_force.named import NamedBook, NamedInForce, resolve_named
 from app.pricing.in_force.resolved import InForceUses, resolve_valuation
 from app.pricing.in_force.totals import Ledger, projection
+from app.pricing.named_products.versions import choose_product, is_named, product_used
 from app.pricing.policies.policy import ResolvedPolicy
 from app.pricing.policies.rows import PolicyChunk, Rows
 from app.schemas.base import MAX_NAME
+from app.schemas.files import Convention, FileReport
 from app.schemas.in_force.request import MAX_GROUPS, Valuation, ValuationTerms
 from app.schemas.policies.portfolio import PolicyFileOptions, PortfolioOptions
-from app.schemas.workings import Basis
+from app.schemas.workings import Basis, Notice
+
+Plan = Callable[..., Book | NamedBook]
+"""Takes rows, and perhaps a `spend`."""
+
+_RIDERS = re.compile(r"rider|(asuransi|manfaat).tambahan", re.IGNORECASE)
 
 
 class BookRun:
     """Refuses a request that is wrong as a whole when it is made."""
+
+    plan: Plan
+    bases: list[basis.Basis]
+    _doubts: Callable[[list[Notice]], list[Notice]]
 
     def __init__(
         self,
@@ -34,23 +49,54 @@ class BookRun:
         source: list[dict[str, Any]] | bytes | Path,
         options: PortfolioOptions,
         context: Context,
+        rows_at: str = "",
     ) -> None:
-        uses, self.ledger, self._chosen = InForceUses.of(terms, context), Ledger(), list[Rows]()
+        """`rows_at` is where the request gives its rows."""
+        self.terms, self.ledger, self._chosen = terms, Ledger(), list[Rows]()
+        self._rows_at, self._full = rows_at, options.layout == "full"
+        is_named(terms, terms.product is not None)
+        if terms.product:
+            uses = InForceUses(terms.product, context.tables, terms)
+        else:
+            chosen = choose_product(terms, context)
+            uses, self.ledger = NamedInForce.of(terms, chosen), Ledger(list(map(product_used, chosen.versions)))
+            if terms.product_definition:
+                self.terms = terms.model_copy(update={"product_definition": chosen.versions[0].definition})
         if isinstance(source, list):
             self.policies = PolicyList.from_json(source, options, uses, partial(self._resolve, uses))
+            self._has_riders = any(row.get("riders") for row in source)
         else:
             assert isinstance(options, PolicyFileOptions)
             self.policies = PolicyList.from_file(source, options, uses, partial(self._resolve, uses))
+            assert self.policies.report
+            _check_single_premiums(self.policies.report["columns"], self.policies.policy, rows_at)
+            self._has_riders = any(map(_RIDERS.search, self.policies.report["other_columns"]))
+            self.policies.report["conventions"] += _ages_at_issue(self.policies.report)
+
+    @property
+    def tables(self) -> list[Table]:
+        return [table for each in self.bases for table in each.tables]
 
     @property
     def record(self) -> Basis:
         """Of the request without its policies."""
-        terms = {name: getattr(self.valuation.terms, name) for name in Valuation.model_fields}
-        return record(Valuation.model_construct(**terms), self.valuation.tables)
+        terms = {name: getattr(self.terms, name) for name in Valuation.model_fields}
+        return record(Valuation.model_construct(**terms), self.tables)
 
     def _resolve(self, uses: InForceUses, columns: Mapping[str, str]) -> ResolvedPolicy:
-        self.valuation, self._columns = resolve_valuation(uses, columns), list(columns)
-        return self.valuation.policy
+        if isinstance(uses, NamedInForce):
+            named = resolve_named(uses, columns, self._rows_at)
+            self.plan, self.bases = partial(NamedBook, named, show_applied=self._full), named.bases
+            self._doubts = lambda of_list: [*named.doubts(sorted(self.ledger.versions)), *of_list]
+            return named.latest.valuation.policy
+        valuation = resolve_valuation(uses, columns)
+        self.plan, self.bases = partial(Book, valuation, show_applied=self._full), valuation.bases
+        self._doubts = lambda of_list: request_doubts(valuation, columns, of_list)
+        return valuation.policy
+
+    def tasks(self, size: int) -> Iterator[Task[ValuedRows]]:
+        """Each chunk is planned where it is valued."""
+        return ((chunk, partial(_value, self.plan, chunk.rows)) for chunk in self.chunks(size))
 
     def chunks(self, size: int) -> Iterator[PolicyChunk]:
         """Their rows have a number for each group."""
@@ -65,7 +111,7 @@ class BookRun:
         write: Callable[[PolicyChunk, ValuedRows], None],
         workers: Workers | None = None,
     ) -> None:
-        wanted = self.valuation.terms.projection_of
+        wanted = self.terms.projection_of
 
         def take(chunk: PolicyChunk, valued: ValuedRows) -> None:
             write(chunk, valued)
@@ -74,13 +120,14 @@ class BookRun:
                 ids = np.array(chunk.ids, object) if isinstance(chunk.ids, list) else chunk.ids
                 self._chosen += map(chunk.rows.one, np.flatnonzero(np.asarray(ids == wanted))[:2].tolist())
 
-        self.ledger.close(request_doubts(self.valuation, self._columns, self.policies.run(tasks, take, workers)))
+        of_list = [each for each in self.policies.run(tasks, take, workers) if each["code"] != "old_issue_dates"]
+        self.ledger.close(self._doubts(of_list) + [RIDERS_NOT_VALUED] * self._has_riders)
         if wanted is not None:
             if not self._chosen:
                 raise Refusal.at("/projection_of", "unknown_id", "No row has this id. Check its spelling.")
             if len(self._chosen) > 1:
                 raise Refusal.at("/projection_of", "repeated_id", "Several rows have this id. Give each its own.")
-            self.ledger.projection = projection(self.valuation, self._chosen[0])
+            self.ledger.projection = projection(self.plan(self._chosen[0]))
 
     def _numbered(self, chunk: PolicyChunk) -> Floats:
         texts, names = chunk.texts["group"], self.ledger.names
@@ -96,3 +143,27 @@ class BookRun:
         if isinstance(texts, list):
             return np.array([names[text] for text in texts], np.float64)
         return texts.replace_strict(own, [float(names[name]) for name in own], return_dtype=float).to_numpy()
+
+
+def _value(plan: Plan, rows: Rows) -> ValuedRows:
+    return plan(rows).value()
+
+
+def _check_single_premiums(headings: Mapping[str, str], policy: ResolvedPolicy, rows_at: str) -> None:
+    """Otherwise a single premium would be expected again every year."""
+    says_single = re.search("single|tunggal|sekaligus", headings.get("gross_annual", ""), re.IGNORECASE)
+    if says_single and policy.request.premium.term != 1 and not {"premium_term", "premium_frequency"} & {*headings}:
+        detail = (
+            "The file's heading says that its premiums are single, and the product's are regular. Give the product a "
+            "premium `term` of 1, or rename the column."
+        )
+        raise Refusal.at(rows_at, "contradiction", detail)
+
+
+def _ages_at_issue(report: FileReport) -> list[Convention]:
+    """In a book in force, a plain `Usia` might be today's age."""
+    return [
+        {"name": "columns", "value": f"{heading}={name}", "reason": "a valuation's ages are at issue, and not today's"}
+        for name, heading in report["columns"].items()
+        if re.fullmatch(r"age_\d", name) and not re.search("entry|issue|masuk", heading, re.IGNORECASE)
+    ]

@@ -13,10 +13,10 @@ from app.jobs.warned_file import WarnedFile
 from app.pricing.context import Context, Meter
 from app.pricing.explain.doubts import unused
 from app.pricing.explain.workings import made_with, record
-from app.pricing.in_force.book import Book, ValuedRows
+from app.pricing.in_force.book import ValuedRows
 from app.pricing.in_force.holding import Values
 from app.pricing.in_force.resolved import PERIOD_MONTHS
-from app.pricing.in_force.totals import FLOW_COLUMNS
+from app.pricing.in_force.totals import FLOW_COLUMNS, Ledger
 from app.pricing.policies.rows import PolicyChunk
 from app.pricing.valuing.cost import preparing_seconds
 from app.schemas.fields import CHUNK_ROWS
@@ -31,17 +31,17 @@ _Request = ValuationRequest | ValuationUpload
 def value_book(request: _Request, context: Context) -> ValuationAnswer:
     run, rows = _run(request, context), list[ValuedPolicy]()
     tasks = _planned(run, context, SECONDS_TO_WRITE_JSON_CELL)
-    run.value(tasks, lambda chunk, valued: rows.extend(_json_rows(chunk, valued)))
+    run.value(tasks, lambda chunk, valued: rows.extend(_json_rows(chunk, valued, run.ledger)))
     answer = cast(ValuationAnswer, {**run.ledger.answer, "rows": rows})
     if request.output_decimal_mark:
         answer["warnings"].append(unused("output_decimal_mark", "only a CSV answer has one"))
     if run.policies.report:
         answer["file"] = run.policies.report
     if request.detail == "full":
-        without_file = request.model_copy(update={"file": None}) if run.policies.report else request
-        answer["steps"], answer["basis"] = run.ledger.steps, record(without_file, run.valuation.tables)
+        without_file = run.terms.model_copy(update={"file": None}) if run.policies.report else run.terms
+        answer["steps"], answer["basis"] = run.ledger.steps, record(without_file, run.tables)
     else:
-        answer["made_with"] = made_with(run.valuation.tables)
+        answer["made_with"] = made_with(run.tables)
     return answer
 
 
@@ -51,9 +51,9 @@ def valuation_file(file_format: str, request: _Request, context: Context) -> byt
 
     run, output = _run(request, context), BytesIO()
     tasks = _planned(run, context, FORMATS[file_format].seconds_per_cell)
-    file = ValuationFile(file_format, output, run.policies.count, request)
+    file = ValuationFile(file_format, output, run.policies.count, request, run.ledger)
     run.value(tasks, file.write)
-    warnings = file.close(run.ledger, run.policies.report, run.record)
+    warnings = file.close(run.policies.report, run.record)
     if run.ledger.projection and file_format == "csv":
         warnings.append(unused("projection_of", "a CSV answer has only the rows. Ask for JSON or xlsx"))
     return WarnedFile(output.getvalue(), warnings)
@@ -62,9 +62,9 @@ def valuation_file(file_format: str, request: _Request, context: Context) -> byt
 def _run(request: _Request, context: Context) -> BookRun:
     if isinstance(request, ValuationRequest):
         afford_reading(request.policies, request, context, _ADVICE)
-        return BookRun(request, request.policies, request, context)
+        return BookRun(request, request.policies, request, context, "/policies")
     with moving_faults(lambda fault: fault._replace(pointer="/file") if fault.code == "unused_column" else fault):
-        run = BookRun(request, request.file.content, request, context)
+        run = BookRun(request, request.file.content, request, context, "/file")
     check_upload(run.policies, _ADVICE)
     return run
 
@@ -77,22 +77,25 @@ def _planned(run: BookRun, context: Context, seconds_per_cell: float) -> list[Ta
         policies.options.layout == "full",
     )
     cells = 3 + len(Values._fields) + len(policies.options.keep) + full * (4 + 2 * len(policies.uses.request.lives))
-    bases = {(each.mortality, each.dependence): each for each in (run.valuation.basis, *run.valuation.other_bases)}
+    bases = {(each.mortality, each.dependence): each for each in run.bases}
     meter.spend(policies.count * cells * seconds_per_cell + sum(map(preparing_seconds, bases.values())))
     for chunk in run.chunks(CHUNK_ROWS):
-        book = Book(run.valuation, chunk.rows, show_applied=full, spend=meter.spend)
+        book = run.plan(chunk.rows, spend=meter.spend)
         meter.spend(book.seconds)
         tasks.append((chunk, book.value))
         months = max(months, book.months)
-    periods = (1 + len(run.ledger.names)) * months / PERIOD_MONTHS[run.valuation.terms.period]
-    meter.spend((periods + 2 * months * bool(run.valuation.terms.projection_of)) * len(FLOW_COLUMNS) * seconds_per_cell)
+    periods = (1 + len(run.ledger.names)) * months / PERIOD_MONTHS[run.terms.period]
+    meter.spend((periods + 2 * months * bool(run.terms.projection_of)) * len(FLOW_COLUMNS) * seconds_per_cell)
     return tasks
 
 
-def _json_rows(chunk: PolicyChunk, valued: ValuedRows) -> list[ValuedPolicy]:
+def _json_rows(chunk: PolicyChunk, valued: ValuedRows, ledger: Ledger) -> list[ValuedPolicy]:
     figures = {"duration_months": valued.duration, **valued.values._asdict()}
     instead = {row: {"cancelled": True} for row in np.flatnonzero(valued.cancelled).tolist()}
     rows: list[dict[str, Any]] = json_rows(chunk, figures, valued.faults, valued.applied, instead)
     for row, group in zip(rows, chunk.texts.get("group", ()), strict=False):
         row["group"] = group or ""
+    for row, position in zip(rows, () if valued.versions is None else valued.versions.tolist(), strict=False):
+        if position >= 0:
+            row["product_version"] = ledger.offered[position]["version"]
     return cast(list[ValuedPolicy], rows)

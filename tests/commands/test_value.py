@@ -132,3 +132,45 @@ def test_a_dask_cluster_gives_the_same_figures(jiwa, tmp_path):
         found = figures_of(jiwa, policies, "--scheduler", cluster.scheduler_address, "--chunk-rows", 200)
         assert cluster.scheduler.n_tasks == 4
     assert found == pytest.approx(figures_of(jiwa, policies), rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Policy No,Entry Age,Sex,Policy Term (years),Sum Insured,Annual Premium,Payment Mode,Months In Force,Cohort\n"
+        "A,40,Male,10,100000000,9000000,Quarterly,30,2024",
+        "No. Polis;Usia Masuk;JK;Masa Asuransi (tahun);UP;Premi Tahunan;Cara Bayar;Durasi (bulan);Kohort\n"
+        "A;40;L;10;Rp 100.000.000;Rp 9.000.000;Triwulanan;30;2024",
+        "No Polis;Usia;L/P;Masa Asuransi (bulan);UP;Premi Berkala;Frekuensi Bayar;Usia Polis (bln);Kelompok\n"
+        "A;40;L;120;100000000;2250000;4;30;2024",
+    ],
+)
+def test_an_insurers_headings_are_read(jiwa, tmp_path, content):
+    (tmp_path / "own.csv").write_text(content)
+    (tmp_path / "plain.csv").write_text(
+        "id,age,sex,term,sum_assured,instalment,premium_frequency,duration_months,group\nA,40,M,10,1e8,2250000,4,30,2024"
+    )
+    own, plain = (jiwa("value", REQUEST, tmp_path / name) for name in ("own.csv", "plain.csv"))
+    assert (own.status, own.output) == (0, plain.output)
+    assert ("at issue, and not today's" in own.errors) == (";Usia;" in content)
+
+
+@pytest.mark.parametrize(("heading", "cell"), [("duration_months", "30"), ("Tanggal Terbit", "2024-06-15")])
+def test_a_remaining_term_is_not_taken_for_the_term(jiwa, tmp_path, heading, cell):
+    (tmp_path / "p.csv").write_text(f"age,sex,UP,gross_annual,{heading},Remaining Term (years)\n40,M,9000,900,{cell},7")
+    request = json.loads(REQUEST.read_text())
+    request["product"]["term"] = 10
+    (tmp_path / "r.json").write_text(json.dumps(request))
+    outcome = jiwa("value", tmp_path / "r.json", tmp_path / "p.csv", "--layout", "full")
+    assert (read(outcome.output)[0]["term_months"], "taken_from_product" in outcome.errors) == ("120", True)
+
+
+def test_a_single_premium_is_not_expected_again(jiwa, tmp_path):
+    def outcome(headings, cells):
+        (tmp_path / "p.csv").write_text(f"age,sex,term,UP,duration_months,{headings}\n40,M,10,9000,30,{cells}")
+        return jiwa("value", REQUEST, tmp_path / "p.csv")
+
+    single = outcome("Premi Berkala,Cara Bayar", "6000,Sekaligus")
+    assert single.output == outcome("gross_annual,premium_term", "6000,1").output
+    assert read(single.output)[0]["pv_premiums"] == "0.0"
+    assert outcome("Premi Tunggal", "6000").status == 3

@@ -11,9 +11,7 @@ from app.schemas.fields import Kind
 from app.schemas.files import Convention
 from app.schemas.product.benefits import MAX_LIVES
 from app.schemas.rows import (
-    END_DATE,
     ID,
-    ISSUE_DATE,
     LIVES_COUNTED,
     LOAN_MONTHS,
     POLICY_FIELDS,
@@ -100,7 +98,7 @@ class PolicyColumns:
 
         def stays(column: Column) -> bool:
             name = column.field.name
-            if column.chosen or name == "id" or not (column.loose or column.field == ISSUE_DATE):
+            if column.chosen or name == "id" or not (column.loose or name == "issue_date"):
                 return True
             if column.alias in LIVES_COUNTED and len(uses.request.lives) > 1:
                 self.warnings.append(not_read(column, "it may count a policy's lives. Name it with `columns`"))
@@ -117,7 +115,7 @@ class PolicyColumns:
 
         for last in (False, True):  # the issue date is of use only through other columns
             names = _names(columns)
-            columns = [column for column in columns if (column.field == ISSUE_DATE) != last or stays(column)]
+            columns = [column for column in columns if (column.field.name == "issue_date") != last or stays(column)]
         return columns
 
     def _with_dates_aside(self, columns: list[Column]) -> list[Column]:
@@ -180,7 +178,8 @@ def _without_outranked(columns: list[Column]) -> list[Column]:
     taken = firm | {name for pair in PAIRS if firm & {*pair} for name in pair}
     # What remains of a term runs from today, and does not go with an age at issue.
     at_issue = any(
-        column.field in (ISSUE_DATE, END_DATE) or any(word in column.alias for word in ("entry", "issue", "masuk"))
+        column.field.name in ("issue_date", "end_date", "duration_months")
+        or any(word in column.alias for word in ("entry", "issue", "masuk"))
         for column in columns
     )
     return [

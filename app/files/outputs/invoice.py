@@ -4,7 +4,7 @@ from typing import BinaryIO
 
 import polars as pl
 
-from app.files.outputs.portfolio import PortfolioFile, rows_frame
+from app.files.outputs.portfolio import PortfolioFile, product_notes, rows_frame
 from app.files.outputs.results import Summary
 from app.pricing.named_products.invoicing.invoice import Invoice
 from app.pricing.policies.rows import PolicyChunk
@@ -55,5 +55,4 @@ class InvoiceFile(PortfolioFile):
         parts = {f"{name} (part)" if name in headings else name: pl.Float64 for name in invoice.parts}
         lines = [(title, policies, *amounts) for title, policies, amounts in invoice.lines()]
         tables = {"Invoice": pl.DataFrame(lines, headings | parts, orient="row"), "Rejected": pl.concat(self._rejected)}
-        hashes = [(f"SHA-256 of {each['id']}, version {each['version']}", each["sha256"]) for each in invoice.products]
-        return summary._replace(notes=[*hashes, *summary.notes], tables=tables)
+        return summary._replace(notes=[*product_notes(invoice.products), *summary.notes], tables=tables)

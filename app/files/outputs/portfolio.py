@@ -13,6 +13,7 @@ from app.pricing.portfolio.portfolio import PricedRows
 from app.pricing.portfolio.totals import Tally
 from app.schemas.fields import SEX_CODES
 from app.schemas.files import FileReport
+from app.schemas.named_products.quotes import ProductUsed
 from app.schemas.policies.portfolio import PortfolioOptions
 from app.schemas.workings import Basis, Notice
 
@@ -69,6 +70,10 @@ def rows_frame(
             name = f"source {name}"
         columns[name] = pl.Series(texts, dtype=pl.String)
     return pl.DataFrame(columns)
+
+
+def product_notes(products: list[ProductUsed]) -> list[tuple[str, str]]:
+    return [(f"SHA-256 of {each['id']}, version {each['version']}", each["sha256"]) for each in products]
 
 
 def reading_notes(options: PortfolioOptions, report: FileReport | None) -> list[tuple[str, str]]:

@@ -5,7 +5,7 @@ from typing import Any, BinaryIO
 
 import polars as pl
 
-from app.files.outputs.portfolio import reading_notes, rows_frame
+from app.files.outputs.portfolio import product_notes, reading_notes, rows_frame
 from app.files.outputs.results import FORMATS, Summary
 from app.pricing.in_force.book import ValuedRows
 from app.pricing.in_force.totals import FLOW_COLUMNS, Ledger
@@ -36,9 +36,13 @@ _TOTALS = {
 class ValuationFile:
     """Each policy's row. A workbook also has all the rest."""
 
-    def __init__(self, file_format: str, output: BinaryIO, rows: int, options: PortfolioOptions) -> None:
+    def __init__(
+        self, file_format: str, output: BinaryIO, rows: int, options: PortfolioOptions, ledger: Ledger
+    ) -> None:
         self._results, self._options = FORMATS[file_format](output, rows, options.output_decimal_mark), options
-        self._has_sheets = file_format == "xlsx"
+        self._has_sheets, self._ledger = file_format == "xlsx", ledger
+        # The last entry is for a row that no version takes.
+        self._versions = pl.Series([*(each["version"] for each in ledger.offered), None], dtype=pl.String)
 
     def write(self, chunk: PolicyChunk, valued: ValuedRows) -> None:
         unvalued, cancelled = pl.Series(valued.values.held).is_nan(), pl.Series(valued.cancelled)
@@ -48,17 +52,22 @@ class ValuationFile:
             "group": pl.Series(chunk.texts.get("group", status.clear(len(status))), dtype=pl.String),
             "duration_months": pl.Series(valued.duration).set(unvalued, None),
         }
-        self._results.write(rows_frame(chunk, valued.values._asdict(), valued.faults, valued.applied, more))
+        named = {}
+        if valued.versions is not None:
+            named["product_version"] = self._versions.gather(valued.versions % len(self._versions))
+        self._results.write(rows_frame(chunk, valued.values._asdict(), valued.faults, valued.applied, more, named))
 
-    def close(self, ledger: Ledger, report: FileReport | None, basis: Basis) -> list[Notice]:
+    def close(self, report: FileReport | None, basis: Basis) -> list[Notice]:
         """Gives all the warnings."""
+        ledger = self._ledger
         totals: Mapping[str, Any] = ledger.totals
         sums = [(label, totals[name]) for name, label in _TOTALS.items()]
         unexplained = totals["rows"] - totals["valued"] - totals["cancelled"] - totals["failed"]
         sums.insert(4, ("Rows read, less those three", unexplained))
         groups = ["Groups", "Cash flows by group"] * ledger.has_groups
         names = ["Cash flows", *groups, *["Projection"] * bool(ledger.projection)] * self._has_sheets
-        tables, notes = {name: TABLES[name](ledger) for name in names}, reading_notes(self._options, report)
+        tables, notes = {name: TABLES[name](ledger) for name in names}, product_notes(ledger.products)
+        notes += reading_notes(self._options, report)
         return self._results.close(Summary(ledger.warnings, sums, notes, basis, tables))
 
 

@@ -7,10 +7,11 @@ import numpy as np
 from app.engine.arrays import Floats, Ints, Mask
 from app.engine.valuation.in_force import Heading
 from app.errors import Fault
+from app.pricing.in_force.doubts import row_doubts
 from app.pricing.in_force.holding import Values
 from app.pricing.in_force.resolved import PERIOD_MONTHS, ResolvedValuation, in_request
 from app.pricing.in_force.segment import Segment
-from app.pricing.in_force.standing import cancelled, standing_of
+from app.pricing.in_force.standing import cancelled, checked, standing_of
 from app.pricing.policies.model_points import model_points
 from app.pricing.policies.rows import Rows
 from app.pricing.portfolio.portfolio import applied_columns
@@ -38,6 +39,8 @@ class ValuedRows(NamedTuple):
     """By group, at [heading, period]."""
     warnings: list[Notice]
     applied: dict[str, Floats] | None
+    versions: Ints | None = None
+    """Under a named product, the position of each row's version, or −1."""
 
 
 class Book:
@@ -50,15 +53,16 @@ class Book:
     def __init__(
         self, valuation: ResolvedValuation, rows: Rows, *, show_applied: bool = False, spend: Spend | None = None
     ) -> None:
-        self._rows = rows = rows.checked(IN_FORCE_FIELDS)
+        self._rows = rows = checked(rows)
         self._valuation, self._cancelled = valuation, cancelled(valuation, rows)
-        points = model_points(valuation.policy, rows, [valuation.basis, *valuation.other_bases])
+        points = model_points(valuation.policy, rows, valuation.bases)
         self._standing = standing = standing_of(valuation, rows)
         self._sums = points.sum_assured * standing.count + np.zeros(rows.count)
         self._applied = applied_columns(valuation.policy, rows, points) if show_applied else None
         keys = [np.where(standing.paid_up, 0, standing.frequency)]
         if standing.deaths is not None:
             keys += list((standing.deaths[:, 0] >= 0).astype(np.int64))
+        self._warnings = row_doubts(valuation, standing)
         left_out = np.flatnonzero(self._cancelled).tolist()
         for row in left_out:
             rows.faults.first.pop(row, None)
@@ -85,7 +89,7 @@ class Book:
         """The cash flows are by the request's period, unless another is given."""
         length = PERIOD_MONTHS[period or self._valuation.terms.period]
         figures, flows = np.empty((len(Values._fields), self._rows.count)), dict[int, Floats]()
-        warnings: dict[str, Notice] = {}
+        warnings = {warning["code"]: warning for warning in self._warnings}
         for part in (part for segment in self._segments for part in segment.value(discounted=discounted)):
             for column, figure in zip(figures, part.values, strict=True):
                 column[part.rows] = figure
@@ -149,7 +153,3 @@ def added(total: Floats | None, flows: Floats) -> Floats:
         total, flows = flows.copy(), total
     total[..., : flows.shape[-1]] += flows
     return total
-
-
-def value_rows(valuation: ResolvedValuation, rows: Rows, *, show_applied: bool = False) -> ValuedRows:
-    return Book(valuation, rows, show_applied=show_applied).value()

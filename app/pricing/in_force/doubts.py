@@ -10,21 +10,29 @@ from app.pricing.basis.dependence import strength_warnings
 from app.pricing.explain.doubts import contract_doubts, expense_doubts, unused
 from app.pricing.explain.warnings import LAW_CLOSED, request_warnings
 from app.pricing.in_force.resolved import ResolvedValuation
+from app.pricing.in_force.standing import Standing
 from app.pricing.in_force.streams import Payments
 from app.pricing.policies.policy import is_per_mille
 from app.pricing.projecting.lapses import unpaid_lapses
 from app.pricing.projecting.values import PolicyValues
 from app.schemas.workings import Notice
 
+RIDERS_NOT_VALUED: Notice = {
+    "code": "riders_not_valued",
+    "detail": "Riders are not valued. Give each row's premium without them, and hold their reserves apart.",
+}
 
-def request_doubts(valuation: ResolvedValuation, columns: Collection[str], of_list: list[Notice]) -> list[Notice]:
-    """`of_list` has those that a portfolio of these rows would get."""
+
+def request_doubts(
+    valuation: ResolvedValuation, columns: Collection[str], of_list: list[Notice], *, named: bool = False
+) -> list[Notice]:
+    """`of_list` has those that a portfolio of these rows would get. A named product states rules for other uses too."""
     terms, request, assumptions = valuation.terms, valuation.policy.request, valuation.terms.assumptions
-    policy, others = valuation.policy, [valuation.basis, *valuation.other_bases]
-    priced = request_warnings(policy, columns)
+    policy, read = valuation.policy, [*columns, *("date_of_birth_1", "end_date") * named]
+    priced = request_warnings(policy, read)
     found = [
         warning
-        for warning in request_warnings(policy, columns, others)
+        for warning in request_warnings(policy, read, valuation.bases)
         if not (warning["code"] == "sum_assured_unused" and is_per_mille(assumptions))
         and not (terms.valuation_date and warning["detail"].startswith("`issue_date` changes nothing"))
     ]
@@ -36,7 +44,7 @@ def request_doubts(valuation: ResolvedValuation, columns: Collection[str], of_li
         found += strength_warnings(valuation.basis.dependence.copula.tau)
     if any(assumptions.lapses) and valuation.in_payment:
         found.append(unused("assumptions.lapses", "nobody lapses from an annuity's start on"))
-    if request.reserving:
+    if request.reserving and not named:
         found.append(unused("product.reserving", "a valuation is by the gross rule, on its own `assumptions`"))
     if terms.valuation_date and not (request.issue_date or {"issue_date", "cancelled_on"} & {*columns}):
         found.append(unused("valuation_date", "each row is valued at its `duration_months`"))
@@ -54,6 +62,17 @@ def request_doubts(valuation: ResolvedValuation, columns: Collection[str], of_li
         )
         found.append({"code": "in_force_follows_status", "detail": detail})
     return found
+
+
+def row_doubts(valuation: ResolvedValuation, standing: Standing) -> list[Notice]:
+    least = valuation.minimum_instalment
+    if not (least and ((standing.premium > 0) & (standing.premium < least * standing.frequency * (1 - 1e-9))).any()):
+        return []
+    detail = (
+        f"Some rows' bills are below the product's `minimum_instalment` of {least:,.15g}, and were valued as given. "
+        "Where the minimum is what is charged, give it as the row's `instalment`."
+    )
+    return [{"code": "below_minimum_instalment", "detail": detail}]
 
 
 def part_warnings(valuation: ResolvedValuation, payments: Payments, earliest: int) -> list[Notice]:

@@ -2,15 +2,14 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
-from typing import ClassVar, NamedTuple, Self
+from typing import ClassVar, NamedTuple
 
 from app.errors import Fault, Faults, moving_faults
 from app.pricing.basis.basis import Basis
-from app.pricing.basis.catalogue import Table
-from app.pricing.context import Context
+from app.pricing.basis.expenses import has_yearly_expenses
 from app.pricing.policies.assumptions import resolve_assumptions
 from app.pricing.policies.policy import ResolvedPolicy, is_per_mille
-from app.pricing.portfolio.columns import Uses, policy_for
+from app.pricing.portfolio.columns import TERMS, Uses, policy_for
 from app.pricing.product.benefits import AnnuityCover
 from app.pricing.projecting.cash_values import CashValues, resolve_cash_values
 from app.schemas.in_force.request import ValuationTerms
@@ -27,19 +26,23 @@ class InForceUses(Uses):
 
     fields: ClassVar[Mapping[str, RowField]] = IN_FORCE_FIELDS
 
-    @classmethod
-    def of(cls, terms: ValuationTerms, context: Context) -> Self:
-        return cls(terms.product, context.tables, terms)
-
     @property
     def improves(self) -> bool:
         return super().improves or self.terms.assumptions.improvement is not None
+
+    def is_unisex(self, life: int) -> bool:
+        """A product that is priced alike for both sexes may be valued on a table for each."""
+        given = self.terms.assumptions.mortality
+        others = given[life : life + 1] if isinstance(given, list) else filter(None, [given])
+        return super().is_unisex(life) and all(map(self.is_same_for_sexes, others))
 
     def why_not(self, column: str, columns: Collection[str]) -> str | None:
         if column in OWN_FIELDS and OWN_FIELDS[column].life is None:
             return None
         dated = self.terms.valuation_date or "duration_months" not in columns
         if column == "issue_date" and dated and (column in columns or self.request.issue_date):
+            return None
+        if column in (*TERMS, "end_date") and has_yearly_expenses(self.terms.assumptions.expenses):
             return None
         return super().why_not(column, columns)
 
@@ -54,6 +57,8 @@ class ResolvedValuation(NamedTuple):
     one_status: bool
     in_payment: bool
     """Whether an annuity starts at issue, so that nobody lapses."""
+    minimum_instalment: float = 0.0
+    """A named product's least bill."""
 
     @property
     def modal_factors(self) -> dict[int, float]:
@@ -72,8 +77,8 @@ class ResolvedValuation(NamedTuple):
         return [basis for basis in (self.cash_values.basis, self.step_share and self.policy.basis) if basis]
 
     @property
-    def tables(self) -> list[Table]:
-        return [table for basis in (self.basis, *self.other_bases) for table in basis.tables]
+    def bases(self) -> list[Basis]:
+        return [self.basis, *self.other_bases]
 
 
 def in_request(fault: Fault) -> Fault:

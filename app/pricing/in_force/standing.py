@@ -10,6 +10,7 @@ from app.pricing.in_force.resolved import ResolvedValuation
 from app.pricing.policies.rows import Rows
 from app.schemas.base import MAX_YEARS
 from app.schemas.fields import day_number
+from app.schemas.in_force.rows import IN_FORCE_FIELDS, SINGLE_PREMIUM
 
 # A bill and a yearly premium that differ by more than rounding and a modal loading cannot both be right.
 _MOST_MODAL_LOADING = 0.2
@@ -33,6 +34,21 @@ class Standing:
 
     def take(self, rows: Ints | slice) -> "Standing":
         return Standing(*(take(getattr(self, field.name), rows) for field in fields(self)))
+
+
+def checked(rows: Rows) -> Rows:
+    """A copy within the fields' ranges, in which a single premium is a yearly one for one year."""
+    rows = rows.checked(IN_FORCE_FIELDS)
+    frequency = rows.columns.get("premium_frequency")
+    if frequency is not None and (single := frequency == SINGLE_PREMIUM).any():
+        years = rows.columns.get("premium_term", np.full(rows.count, np.nan))
+        detail = "A single premium is paid once, and the premium term is over a year. Correct one of them."
+        rows.faults.reject(single & (years > 1), "premium_term", "contradiction", detail)
+        rows.columns |= {
+            "premium_frequency": np.where(single, 1, frequency),
+            "premium_term": np.where(single, 1, years),
+        }
+    return rows
 
 
 def cancelled(valuation: ResolvedValuation, rows: Rows) -> Mask:
@@ -103,9 +119,10 @@ def _premiums(valuation: ResolvedValuation, rows: Rows, frequency: Ints, paid_up
     if bill is blank:
         return billed
     sent = bill * frequency
+    raised = (bill == valuation.minimum_instalment) & (sent > billed)
     slack = _MOST_MODAL_LOADING * billed + frequency * (terms.round_to or 1)
     reject(
-        (np.abs(sent - billed) > slack) & ~paid_up,
+        (np.abs(sent - billed) > slack) & ~(paid_up | raised),
         "instalment",
         "contradiction",
         lambda row: (

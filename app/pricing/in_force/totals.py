@@ -1,5 +1,6 @@
 """Adds up the chunks of a book, in total and by group, and lays out its cash flows."""
 
+from collections.abc import Sequence
 from typing import cast
 
 import numpy as np
@@ -10,9 +11,9 @@ from app.errors import Refusal
 from app.pricing.explain.workings import step
 from app.pricing.in_force.book import COUNTS, SUMS, Book, ValuedRows, added
 from app.pricing.in_force.holding import FIGURE_OF
-from app.pricing.in_force.resolved import ResolvedValuation
-from app.pricing.policies.rows import Rows
+from app.pricing.in_force.named import NamedBook
 from app.schemas.in_force.answer import BookTotals, BookValue, GroupValue, PeriodFlows, ProjectedMonth
+from app.schemas.named_products.quotes import ProductUsed
 from app.schemas.workings import Notice, Step
 
 _SHOWN = (Heading.IN_FORCE, Heading.SUM_ASSURED, *FIGURE_OF)
@@ -20,7 +21,11 @@ FLOW_COLUMNS = ("period", *(heading.name.lower() for heading in _SHOWN))
 
 
 class Ledger:
-    def __init__(self) -> None:
+    def __init__(self, offered: Sequence[ProductUsed] = ()) -> None:
+        self.offered = offered
+        """The versions of a named product."""
+        self.versions: set[int] = set()
+        """The positions of those that rows fell under."""
         self.names: dict[str, int] = {}
         """Each group's number, in order of first appearance."""
         self.warnings: list[Notice] = []
@@ -32,12 +37,14 @@ class Ledger:
         for own, more in ((self._sums, valued.sums), (self._flows, valued.flows)):
             for group, figures in more.items():
                 own[group] = added(own.get(group), figures)
+        if valued.versions is not None:
+            self.versions.update(np.flatnonzero(np.bincount(valued.versions + 1)[1:]).tolist())
         self.warnings += [warning for warning in valued.warnings if warning not in self.warnings]
 
     def close(self, warnings: list[Notice]) -> None:
         """`warnings` come before those of the rows."""
         totals = self.totals
-        self.warnings[:0] = warnings
+        self.warnings = list({each["detail"]: each for each in (*warnings, *self.warnings)}.values())
         if totals["failed"]:
             detail = (
                 f"{totals['failed']:,} of {totals['rows']:,} rows have errors, with a sum assured of at least "
@@ -55,6 +62,10 @@ class Ledger:
         for flows in self._flows.values():
             total = added(total, flows)
         return _periods(total)
+
+    @property
+    def products(self) -> list[ProductUsed]:
+        return [self.offered[position] for position in sorted(self.versions)]
 
     @property
     def has_groups(self) -> bool:
@@ -75,6 +86,8 @@ class Ledger:
             "cash_flows": self.cash_flows,
             "groups": self.groups,
         }
+        if self.offered:
+            answer["products"] = self.products
         if self.projection:
             answer["projection"] = self.projection
         return answer
@@ -102,9 +115,8 @@ def _periods(flows: Floats | None) -> list[PeriodFlows]:
     return [cast(PeriodFlows, dict(zip(FLOW_COLUMNS, (at, *row), strict=True))) for at, row in enumerate(rows, 1)]
 
 
-def projection(valuation: ResolvedValuation, row: Rows) -> list[ProjectedMonth]:
-    """The months of one row, from the very sums that value a book."""
-    book = Book(valuation, row)
+def projection(book: Book | NamedBook) -> list[ProjectedMonth]:
+    """The months of a book of one row, from the very sums that value any book."""
     plain = book.value("month")
     if plain.faults or plain.cancelled[0]:
         why = f"has an error. {plain.faults[0].detail}" if plain.faults else "was cancelled. Name another."

@@ -11,6 +11,7 @@ from app.pricing.basis.mortality import resolve_mortality
 from app.pricing.explain.warnings import request_warnings
 from app.pricing.policies.policy import ResolvedPolicy, resolve_policy
 from app.pricing.product.product import Product, resolve_product
+from app.schemas.basis.mortality import Mortality
 from app.schemas.fields import SEX_CODES, Kind
 from app.schemas.policies.policy import Policy
 from app.schemas.rows import POLICY_FIELDS, RowField
@@ -118,8 +119,10 @@ class Uses:
         return {"end_date", "issue_date"} if spare else {"end_date"}
 
     def is_unisex(self, life: int) -> bool:
+        return self.is_same_for_sexes(self.request.lives[life].mortality)
+
+    def is_same_for_sexes(self, mortality: Mortality) -> bool:
         try:
-            mortality = self.request.lives[life].mortality
             return len({resolve_mortality(mortality, sex, self.tables, "").rates for sex in SEX_CODES}) == 1
         except Refusal:
             return False

@@ -4,6 +4,7 @@ from typing import NotRequired
 
 from app.schemas.base import Answer
 from app.schemas.files import FileReport
+from app.schemas.named_products.quotes import ProductUsed
 from app.schemas.policies.portfolio import AppliedRow, RowError
 from app.schemas.workings import Basis, MadeWith, Notice, Step
 
@@ -36,6 +37,8 @@ class ValuedPolicy(ReserveFigures):
     """The months from issue at which it was valued."""
     group: NotRequired[str]
     """Where the rows have groups."""
+    product_version: NotRequired[str]
+    """Under a named product, the version that the row fell under."""
     cancelled: NotRequired[bool]
     """True in place of the figures, if `cancelled_on` is past."""
     error: NotRequired[RowError]
@@ -129,6 +132,8 @@ class BookValue(Answer):
     """By period, until the last payment."""
     groups: list[GroupValue]
     """In order of first appearance. Empty if no row has a `group`."""
+    products: NotRequired[list[ProductUsed]]
+    """Under a named product, each version that a row fell under."""
     projection: NotRequired[list[ProjectedMonth]]
     """Of the policy in `projection_of`."""
 

@@ -4,9 +4,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from app.schemas.base import Detail, IsoDate, Request
+from app.schemas.base import Detail, IsoDate
 from app.schemas.basis.assumptions import Experience
 from app.schemas.in_force.rows import IN_FORCE_FIELDS
+from app.schemas.named_products.definition import ProductChoice
 from app.schemas.policies.policy import Policy
 from app.schemas.policies.portfolio import MAX_JSON_POLICIES, PolicyFileOptions, PortfolioOptions
 from app.schemas.policies.row import described_row
@@ -17,11 +18,11 @@ MAX_GROUPS = 1000
 InForceRow = Annotated[dict[str, Any], described_row("InForceRow", IN_FORCE_FIELDS)]
 
 
-class ValuationTerms(Request):
+class ValuationTerms(ProductChoice):
     """A product, and today's assumptions."""
 
-    product: Policy
-    """A policy request. It may leave out the fields that every row gives."""
+    product: Policy | None = None
+    """A policy request, which may leave out the fields that every row gives. Or give a named product."""
     assumptions: Experience
     """Its interest and its expenses' inflation run from the valuation, and its lists by policy year."""
     floor: Literal["zero", "cash_value", "none"]

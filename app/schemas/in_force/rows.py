@@ -24,6 +24,8 @@ DURATION = RowField(
         *("durasi bulan", "durasi bln", "durasi polis bulan", "usia polis bulan", "umur polis bulan"),
         *("masa berjalan bulan", "lama berjalan bulan", "bulan berjalan"),
     ),
+    loose=("months elapsed", "duration if m"),
+    loose_indonesian=("usia polis bln", "umur polis bln", "masa berjalan bln", "durasi polis bln"),
     hints=("duration", "durasi", "usia polis", "umur polis", "masa berjalan"),
     optional=True,
     holds=Annotated[int, pydantic.Strict(), pydantic.Field(ge=0, le=12 * MAX_YEARS), WHOLE],
@@ -33,7 +35,8 @@ GROSS_ANNUAL = RowField(
     Kind.MONEY,
     ("annual premium", "gross annual premium", "annual gross premium", "yearly premium", "single premium"),
     ("premi tahunan", "premi bruto tahunan", "premi per tahun", "premi setahun", "premi tunggal", "premi sekaligus"),
-    hints=("premium", "premi", "gross premium", "premi bruto", "kontribusi"),
+    loose_indonesian=("kontribusi tahunan", "premi dasar tahunan"),
+    hints=("premium", "premi", "gross premium", "premi bruto", "kontribusi", "premi dasar", "premi disetahunkan"),
     optional=True,
     holds=Money,
 )
@@ -42,6 +45,8 @@ INSTALMENT = RowField(
     Kind.MONEY,
     ("installment", "premium instalment", "premium installment", "instalment premium", "modal premium", "premium pp"),
     ("premi berkala", "premi modal", "premi per pembayaran", "premi per bayar", "angsuran premi", "cicilan premi"),
+    loose_indonesian=("kontribusi berkala",),
+    hints=("monthly premium", "premi bulanan", "premi per", "premi triwulanan", "premi semesteran"),
     optional=True,
     holds=Money,
 )
@@ -50,6 +55,8 @@ PREMIUM_FREQUENCY = RowField(
     Kind.CHOICE,
     ("payment frequency", "premium mode", "payment mode", "mode of payment", "frequency"),
     ("cara bayar", "cara bayar premi", "cara pembayaran", "cara pembayaran premi", "frekuensi bayar", "frekuensi"),
+    loose_indonesian=("frekuensi pembayaran", "frekuensi pembayaran premi", "frekuensi premi", "frekuensi bayar premi"),
+    hints=("mode", "mode pembayaran", "metode pembayaran"),
     optional=True,
     choices=(
         *_meaning(1, "1", "yearly", "annual", "annually", "tahunan"),
@@ -92,19 +99,40 @@ GROUP = RowField(
     Kind.TEXT,
     ("cohort", "reporting group", "group of contracts"),
     ("kelompok", "grup", "kohort", "kelompok kontrak"),
+    loose=("ifrs 17 group", "psak 117 group"),
+    loose_indonesian=("grup psak 117", "kelompok psak 117"),
     optional=True,
     holds=Name,
 )
+SINGLE_PREMIUM = 0
+"""As a frequency in a file: one bill, at issue."""
+_PREMIUM_FREQUENCY = replace(
+    PREMIUM_FREQUENCY, choices=(*PREMIUM_FREQUENCY.choices, *_meaning(SINGLE_PREMIUM, "single", "sekaligus", "tunggal"))
+)
+_CANCELLED_ON = replace(
+    CANCELLED_ON,
+    loose=("cancelled date", "date cancelled", "date of lapse", "date of surrender"),
+    loose_indonesian=tuple(
+        f"{day} {end}" for day in ("tanggal", "tgl") for end in ("lapse", "surrender", "tebus", "penebusan")
+    ),
+)
 _ISSUE_DATE = replace(
     ISSUE_DATE,
-    english=(*ISSUE_DATE.english, "policy date"),
-    indonesian=(*ISSUE_DATE.indonesian, "tanggal terbit", "tgl terbit", "tanggal polis", "tgl polis"),
+    english=(*ISSUE_DATE.english, "policy date", "policy issue date"),
+    indonesian=(
+        *ISSUE_DATE.indonesian,
+        *(
+            f"{day} {event}"
+            for day in ("tanggal", "tgl")
+            for event in ("terbit", "polis", "terbit polis", "penerbitan")
+        ),
+    ),
 )
 
 OWN_FIELDS = {
     each.name: each
     for each in (
-        *(DURATION, GROSS_ANNUAL, INSTALMENT, PREMIUM_FREQUENCY, PAID_UP, CANCELLED_ON, GROUP),
+        *(DURATION, GROSS_ANNUAL, INSTALMENT, _PREMIUM_FREQUENCY, PAID_UP, _CANCELLED_ON, GROUP),
         *(replace(DATE_OF_DEATH.of_life(life), place="") for life in range(MAX_LIVES)),
     )
 }

@@ -23,7 +23,7 @@ class Group(NamedTuple):
 def plan_bills(chosen: Chosen, rows: Rows, spend: Spend | None = None) -> Iterator[Group]:
     """A row that is in no group has its fault in `rows`."""
     for version, positions in chosen.by_version(rows):
-        frequencies = _frequencies(version, rows, positions)
+        frequencies = frequencies_of(version, rows, positions)
         _check_riders(chosen, version, rows, positions)
         if rows.faults.first:
             frequencies[np.isin(positions, list(rows.faults.first))] = 0
@@ -48,7 +48,7 @@ def usual_frequency(version: Published) -> int | None:
     return own if own in offered else offered[0] if len(offered) == 1 else None
 
 
-def _frequencies(version: Published, rows: Rows, positions: Ints) -> Ints:
+def frequencies_of(version: Published, rows: Rows, positions: Ints) -> Ints:
     frequencies = np.full(len(positions), usual_frequency(version) or 0)
     if (column := rows.columns.get("premium_frequency")) is not None:
         frequencies = np.where(np.isnan(column[positions]), frequencies, column[positions]).astype(np.int64)

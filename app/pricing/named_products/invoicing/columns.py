@@ -72,7 +72,7 @@ class ProductUses(Uses):
             try:
                 return usable_policy(version, min(version.policies), columns, self.tables)[0]
             except Refusal as refusal:
-                faults.found = faults.found or [_of_list(fault, columns) for fault in refusal.faults]
+                faults.found = faults.found or [of_list(fault, columns) for fault in refusal.faults]
         raise Refusal(faults.found)
 
     def with_riders_as_columns(self, policies: list[dict[str, Any]]) -> tuple[list[dict[str, Any]], dict[int, Fault]]:
@@ -100,6 +100,6 @@ class ProductUses(Uses):
         return None
 
 
-def _of_list(fault: Fault, columns: Collection[str]) -> Fault:
+def of_list(fault: Fault, columns: Collection[str]) -> Fault:
     name, code, detail = for_applicant(fault, dict.fromkeys(columns, np.zeros(1)), 0)
     return Fault("", code, f"{'No row has' if code == 'missing' else 'The rows have'} `{name}`. {detail}")

@@ -58,7 +58,7 @@ class Applications:
         chosen, rows, faults = self._chosen, self._rows, self._rows.faults.first
         figures = {name: np.zeros(rows.count) for name in (*Prices._fields, *added_columns(chosen))}
         versions, tables, warnings = np.full(rows.count, -1), list[Table | None](), chosen.warnings(rows)
-        applied = self._no_applied()
+        applied = no_applied(chosen, rows.count) if self._show_applied else {}
         for positions, billing in self._groups:
             bills, own = billing.bills(), slice(None) if len(positions) == rows.count else positions
             faults.update((positions.item(at), fault) for at, fault in billing.faults.first.items())
@@ -88,8 +88,9 @@ class Applications:
             prices, named, once, applied or None, NamedFigures(figures, cancelled, versions, made_with(tables))
         )
 
-    def _no_applied(self) -> dict[str, Floats]:
-        lives = max(len(each.definition.policy.lives) for each in self._chosen.versions)
-        names = [f"{name}_{number}" for number in range(1, lives + 1) for name in ("age", "sex")]
-        names += ["term_months", "sum_assured", "count"]
-        return {name: np.full(self._rows.count, np.nan) for name in names if self._show_applied}
+
+def no_applied(chosen: Chosen, rows: int) -> dict[str, Floats]:
+    """Empty columns for what any version applies."""
+    lives = max(len(each.definition.policy.lives) for each in chosen.versions)
+    names = [f"{name}_{number}" for number in range(1, lives + 1) for name in ("age", "sex")]
+    return {name: np.full(rows, np.nan) for name in (*names, "term_months", "sum_assured", "count")}
