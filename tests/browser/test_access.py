@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from tests.browser.bench import AREA_OF
 from tests.servers import running_server
 
 KEY = "a-key-made-for-this-test"
@@ -39,14 +40,35 @@ def test_a_policy_by_keyboard_alone(bench):
     assert page.evaluate(UNLABELLED) == []
 
 
+def test_a_quote_and_its_next_step_by_keyboard_alone(bench):
+    page = bench.page
+    bench.tab("Quote")
+    bench.example(0)
+    page.get_by_role("tab", name="Quote", exact=True).focus()
+    tab_to(page, "Sum assured")
+    page.keyboard.type("200.000.000")
+    page.keyboard.press("Enter")
+    bench.settle()
+    assert bench.figure("Single premium") == "1,095,645.48"  # twice that of the example
+    tab_to(page, "Bill a file of applications")
+    page.keyboard.press("Enter")
+    page.wait_for_url("**#invoice")
+    page.keyboard.press("Tab")
+    assert page.evaluate(FOCUSED) == "Worked example"
+
+
 def test_nothing_is_wider_than_a_phone(visit):
     bench = visit("/#decrement", viewport={"width": 360, "height": 740})
     bench.press()
     assert 0 <= bench.shown(".headline").bounding_box()["y"] < 100
     assert bench.shown(".plot svg").first.bounding_box()["width"] <= 360
-    for name in ["Plots", "Table", "Values", "Steps", "Request", "Rate card", "Portfolio", "Policy", "Schedule"]:
-        bench.tab(name)
-        assert bench.page.evaluate("document.documentElement.scrollWidth") == 360, name
+    for job in AREA_OF:
+        bench.tab(job)
+        views = bench.shown(".toolbar [role=tab]").all_inner_texts()[1:]
+        for view in [job, *(view for view in views if job == "Policy" or view not in ("Steps", "Request"))]:
+            bench.tab(view)
+            assert bench.page.evaluate("document.documentElement.scrollWidth") == 360, (job, view)
+    assert bench.page.evaluate(UNLABELLED) == []
 
 
 def test_the_page_asks_for_a_key_and_keeps_it_out_of_sight(visit):

@@ -102,3 +102,12 @@ def test_the_users_own_text_in_a_fault_keeps_its_figures(visit):
     kept = ['Line 3: "1,234.5" is no amount, as Rp 2.000.000 is.', "Set decimal_mark if 1.500 is 1500.", "Ages 1, 2."]
     texts = ["The limit is 1,000,000, not 12,345.5.", *kept]
     assert visit("/#fit", locale="id-ID").page.evaluate(say, texts) == ["The limit is 1.000.000, not 12.345,5.", *kept]
+
+
+def test_a_fault_calls_a_yes_or_no_by_the_forms_words(bench):
+    bench.tab("Aggregate claims")
+    bench.example("three sites")
+    bench.tab("Plots")
+    bench.enter({"Global shock probabilities to compare": "90%"})
+    bench.press("Redraw")
+    assert "set “The members' rates” to “Exclude the shocks" in bench.shown(".chart .note").first.inner_text()

@@ -65,3 +65,28 @@ def test_a_policy_is_carried_to_its_profit_test_and_what_stood_there_is_kept(ben
     bench.enter({"Worked example": "Your own inputs"})
     bench.settle()
     assert bench.request()["policy"]["term"] == 15
+
+
+def test_a_reserve_rule_goes_with_the_policy_and_a_couples_card_has_their_own_sexes(bench):
+    bench.unfold("Reserve rule")
+    bench.enter({"Rule": "Net premium"})
+    bench.press()
+    bench.press("Test its profit")
+    test = bench.request()
+    assert (test["reserving"], "reserving" in test["policy"]) == ({"type": "net"}, False)
+    bench.press("Solve a rate card")
+    assert bench.figure("Cells solved") == "93 of 93"
+
+
+def test_a_solved_card_is_a_heat_map(bench):
+    bench.tab("Profit test")
+    bench.tab("Request")
+    bench.example(0)
+    bench.press("Solve a rate card")
+    bench.enter({"Rates for": "Men and women"})
+    bench.press("Solve the card")
+    bench.tab("Rates")
+    assert bench.rows("First year's premium per mille")[10][:4] == ["35", "87.19", "50.74", "34.04"]
+    assert bench.shown("thead th[scope]").first.inner_text() == "Age \\ Term in years"
+    shades = bench.shown(".heat").evaluate_all("cells => cells.map(cell => +cell.style.getPropertyValue('--heat'))")
+    assert (min(shades), max(shades)) == (0, 1)

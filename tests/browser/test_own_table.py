@@ -113,3 +113,27 @@ def test_a_file_of_both_sexes_on_one_column_is_warned_of(bench, path):
     choose(bench, "Pria")
     bench.press()
     assert "serves every member" in bench.shown(".result .warnings").inner_text()
+
+
+def test_one_column_as_a_basis_is_warned_of_where_a_list_or_a_card_has_both_sexes(bench, path):
+    def expect_mens_rates():
+        bench.tab("Request")
+        bench.example(0)
+        bench.unfold("Another table or dependence")
+        bench.enter({"Mortality": "Your own table", "Table file": path}, "Another table or dependence")
+        choose(bench, "Pria")
+
+    book = b"age,sex,sum_assured,duration_months,gross_annual\n40,male,1000,12,90\n40,female,1000,12,90\n"
+    bench.tab("Valuation")
+    expect_mens_rates()
+    bench.enter({"File of policies": {"name": "book.csv", "mimeType": "text/csv", "buffer": book}})
+    bench.press("Value the book")  # the example's `projection_of` names none of these, and goes with its rows
+    assert 'serves every policy, whatever "sex" says' in bench.shown(".result .warnings").inner_text()
+    bench.example(0)
+
+    bench.tab("Profit test")
+    expect_mens_rates()
+    bench.tab("Solved card")
+    bench.enter({"Rates for": "Men and women"})
+    bench.press("Solve the card")
+    assert "serves both halves of the card" in bench.shown(".result .warnings").inner_text()

@@ -1,6 +1,9 @@
 """Quotes and invoices under named products."""
 
+import csv
+import io
 import json
+import re
 
 from app.examples import EXAMPLES
 from tests.servers import running_server
@@ -53,6 +56,13 @@ def test_a_clerk_sees_only_the_application_of_an_installed_product(visit, shop):
         assert "does not take what was given for: Bills, Riders" in bench.shown(".inputs .notice").inner_text()
         assert (bench.field("Age").input_value(), bench.state()) == ("35", "outdated")
 
+        # The installed product's card is a CSV file, and nothing of it is lost in the form.
+        bench.enter({"Which product": "dwiguna"})
+        bench.settle()
+        bench.press("Quote")
+        bench.button("Draft its next version").click()
+        bench.page.get_by_text(shop.get("/v1/products/dwiguna").json()["sha256"]).filter(visible=True).wait_for()
+
 
 def test_a_banks_file_comes_to_its_invoice(bench, client):
     bench.tab("Invoice")
@@ -74,4 +84,23 @@ def test_a_banks_file_comes_to_its_invoice(bench, client):
     assert bench.rows("Invoice")[0][:3] == ["tabarru", f"{0.6 * billed:,.2f}", "121,961.00"]
     bench.tab("Errors")
     assert [row[0] for row in bench.rows("Applications without a bill")] == ["B-104"]
-    assert b"split_tabarru" in bench.download("Download CSV")
+    first = next(csv.DictReader(io.StringIO(bench.download("Download CSV").decode("utf-8-sig"))))
+    assert (float(first["split_tabarru"]), first["line"]) == (0.6 * bills[0], "2")  # a line is of the full layout
+
+
+def test_a_single_premium_is_not_called_yearly_where_it_is_sold(bench):
+    for job, view in [("Product file", "Terms"), ("Quote", "Bill"), ("Invoice", "Totals")]:
+        bench.tab(job)
+        bench.example(0)
+        bench.tab(view)
+        assert "kredit-syariah" in bench.shown(".result").inner_text()
+        assert not re.search("annual|yearly", bench.shown(".result").inner_text(), re.IGNORECASE)
+
+
+def test_a_card_without_the_rate_is_no_fault_of_the_insured_person(bench):
+    bench.tab("Quote")
+    bench.example("filed card")
+    bench.enter({"Sum assured": "5"})
+    bench.press("Quote")
+    assert bench.shown(".problems").inner_text().startswith("Application: This product has no rate")
+    assert "no rate" in bench.shown(".sheet .fault").inner_text()

@@ -1,5 +1,7 @@
 """The page around the jobs: its history, unsaved work, and work that takes long."""
 
+import pytest
+
 
 def leaving_asks(page):
     return page.evaluate("!dispatchEvent(new Event('beforeunload', {cancelable: true}))")
@@ -8,14 +10,14 @@ def leaving_asks(page):
 def test_back_moves_between_jobs_and_only_unsaved_work_is_asked_about(visit):
     bench = visit("/#rate-card")
     page = bench.page
-    bench.tab("Portfolio")
+    bench.tab("Fit a copula")
     assert not leaving_asks(page)
     page.go_back()
     assert (page.title(), bench.button("Make the card").is_visible()) == ("Rate card · Jiwa workbench", True)
 
     bench.enter({"To": "30"}, "Down")
     page.go_forward()
-    assert page.url.endswith("#portfolio")
+    assert page.url.endswith("#fit")
     page.go_back()
     assert bench.field("To", "Down").input_value() == "30"
     assert page.get_by_role("link", name="API").get_attribute("target") == "_blank"
@@ -32,13 +34,15 @@ def test_back_moves_between_jobs_and_only_unsaved_work_is_asked_about(visit):
     assert not leaving_asks(page)
 
 
-def test_long_work_is_shown_and_can_be_cancelled(bench):
+@pytest.mark.parametrize("by_key", [False, True], ids=["button", "Escape"])
+def test_long_work_is_shown_and_can_be_cancelled(bench, by_key):
     page = bench.page
     page.route("**/v1/policies/price", lambda route: None, times=1)  # never answered
     bench.button("Calculate").click()
     cancel = page.get_by_role("button", name="Cancel: ")
+    cancel.wait_for()
     with page.expect_event("requestfailed"):
-        cancel.click()
+        page.keyboard.press("Escape") if by_key else cancel.click()
     bench.settle()
     assert bench.shown(".status").text_content() == "Cancelled. Press Calculate to start again."
     assert (bench.state(), cancel.count()) == ("outdated", 0)

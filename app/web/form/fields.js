@@ -224,7 +224,9 @@ export function choice(label, choices, { blank, always, ...options } = {}) {
       node,
       read(reading, pointer) {
         reading.places.set(pointer, place);
-        for (const [value, name] of pairs) reading.choices.set(value, name);
+        for (const [value, name] of pairs) {
+          reading.choices.set(typeof value === "boolean" ? `${label}: ${value}` : value, name);
+        }
         return select.selectedIndex || always ? pairs[select.selectedIndex][0] : undefined;
       },
       write(value) {

@@ -36,7 +36,11 @@ export function withLabels(detail, pointer, { labels, choices }) {
     return label ? `“${label}”` : whole;
   });
   const chosen = (value) => (choices.has(value) ? `“${choices.get(value)}”` : value);
-  return outsideLiterals(named, (text) => text.replace(/\b[a-z]+(?:_[a-z]+)+\b/g, chosen));
+  const yesOrNo = (whole, label, value) =>
+    choices.has(`${label}: ${value}`) ? `“${label}” to ${chosen(`${label}: ${value}`)}` : whole;
+  return outsideLiterals(named, (text) =>
+    text.replace(/\b[a-z]+(?:_[a-z]+)+\b/g, chosen).replace(/“([^”]*)” to (true|false)\b/g, yesOrNo),
+  );
 }
 
 export const withFigures = (text) => (ON_WRITING.test(text) ? text : outsideLiterals(text, inStyle));

@@ -118,7 +118,9 @@ function onLogScale({ traces, y, ...figure }) {
 
 export function aggregatePlots(call) {
   const own = ownShock(call.request).probability;
-  const start = own ? [0, own / 2, Math.min(1, own * 2)] : [0.001, 0.005];
+  // Rates that include the shocks may have no room for one that was never given.
+  const others = call.request.q_includes_shocks ? undefined : [0.001, 0.005];
+  const start = own ? [0, own / 2, Math.min(1, own * 2)] : others;
   const spec = group({ probabilities: numbers("Global shock probabilities to compare", "rate", { blank: "None" }) });
   return steered(spec, { probabilities: start }, ({ probabilities = [] }) => {
     if (probabilities.length > MOST_CURVES) throw Refusal.at("/probabilities", `Give at most ${MOST_CURVES}.`);

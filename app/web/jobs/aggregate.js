@@ -5,6 +5,7 @@ import { facts, table } from "../results/table.js";
 import { aggregateSpec } from "../specs/aggregate.js";
 import { aggregatePlots } from "./aggregate-plots.js";
 import { isScheme, schemeFigures, schemeTables } from "./aggregate-scheme.js";
+import { servingList } from "./both-sexes.js";
 
 const ROUTE = "/v1/aggregate-claims/distribution";
 const COMPARISONS = { independent: "If independent", without_shocks: "Without shocks" };
@@ -104,18 +105,11 @@ function distributionTables({ distribution, accuracy }) {
   ];
 }
 
-/** The form cannot see the sexes in a file, so it cannot hold an uploaded table to them. */
-function oneTableForBoth({ request, answer }) {
-  const heading = request.mortality?.type === "table" && answer.file?.columns.sex;
-  const detail = `Your own table is one column of rates. It serves every member, whatever "${heading}" says.`;
-  return heading ? [{ code: "sexes_not_used", detail }] : [];
-}
-
 function present(call) {
   const { answer } = call;
   const highest = answer.risk_measures.toSorted((first, second) => first.level - second.level).at(-1);
   return {
-    warnings: oneTableForBoth(call),
+    warnings: servingList(call.request, "member", call),
     withoutFormat: !answer.premium && "xlsx",
     figures: [
       ...schemeFigures(answer),

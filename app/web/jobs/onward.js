@@ -1,5 +1,8 @@
 // The steps by which a product goes from one job to the next. `shell/carry.js` says what a step is.
 
+import { describe } from "../specs/products/choice.js";
+import { withoutNulls } from "../starting-points.js";
+import { whyOneSex } from "./launch/solved-card.js";
 import { asApplication, leftOpen, productOf, productOfCard } from "./launch/to-product.js";
 import { asProduct } from "./product.js";
 
@@ -32,7 +35,7 @@ const valuePolicy = (policyOf) => ({
   request(call, given) {
     const policy = policyOf(call.request);
     const rows = policy.issue_date ? undefined : newlyIssued(asApplication(policy), call.answer.premium.gross_annual);
-    return bookOf({ product: leftOpen(policy) }, rows, given);
+    return bookOf({ product: { ...leftOpen(policy), reserving: undefined } }, rows, given);
   },
   calculates: (request) => Boolean(request.policies),
   note: bookNote("the cover"),
@@ -45,10 +48,11 @@ export const ONWARD = {
       label: "Test its profit",
       request: ({ request }, { held }) => ({
         ...held,
-        policy: asProduct(request),
+        policy: { ...asProduct(request), reserving: undefined },
+        reserving: request.reserving ?? held.reserving,
         solve: request.premium?.amount ? undefined : held.solve,
       }),
-      note: "the product. The target, experience, costs and reserves are those that stood here: check them.",
+      note: "the product, and its reserve rule if it has one. All else is what stood here: check it.",
     },
     {
       to: "product-file",
@@ -59,7 +63,11 @@ export const ONWARD = {
     valuePolicy((policy) => policy),
   ],
   "profit-test": [
-    { to: "solved-card", label: "Solve a rate card" },
+    {
+      to: "solved-card",
+      label: "Solve a rate card",
+      adjust: ({ request }, form) => whyOneSex(request.policy) && form.writePart("sexes", "own"),
+    },
     { ...valuePolicy((test) => test.policy), along: ({ request }) => tested(request) },
   ],
   "solved-card": [
@@ -103,10 +111,21 @@ export const ONWARD = {
       request({ request, answer }, given) {
         const { riders, cancelled_on, ...application } = request.application;
         const gross = answer.premium.standard + answer.premium.extra;
-        const rows = application.issue_date ? [{ ...application, gross_annual: gross }] : newlyIssued(application, gross);
+        const rows = application.issue_date
+          ? [{ ...application, gross_annual: gross }]
+          : newlyIssued(application, gross);
         return { ...bookOf(choiceOf(request), rows, given), valuation_date: application.issue_date };
       },
-      note: bookNote("the product"),
+      note: bookNote("the product, and the application as a policy just issued"),
+    },
+    {
+      to: "product-file",
+      label: "Draft its next version",
+      async request({ request, answer }) {
+        const { definition } = await describe({ ...choiceOf(request), product_version: answer.product.version });
+        return withoutNulls(definition);
+      },
+      note: "the version that was quoted. Give it a new version and date, since one that was sold must not change.",
     },
   ],
 };

@@ -6,6 +6,7 @@ import { failedRows } from "../results/failed-rows.js";
 import { money, numberStyle, plain } from "../results/format.js";
 import { table } from "../results/table.js";
 import { policyFileOptions } from "../specs/files.js";
+import { servingList } from "./both-sexes.js";
 import { asProduct, describeProduct } from "./product.js";
 
 const COLUMNS =
@@ -40,6 +41,7 @@ function present(call) {
   const figure = (key) => ({ title: titles[key], value: (row) => row[key] ?? "No price", format: money });
   const source = `From the file: ${Object.values(report.columns).join(", ")}. All else is as on the Policy tab.`;
   return {
+    warnings: servingList(request.product, "policy", call),
     subject: describeProduct(request.product, Object.keys(report.columns)),
     figures: [
       [

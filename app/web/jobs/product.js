@@ -67,3 +67,6 @@ export function describeProduct(policy, varied = []) {
   ];
   return `Product: ${parts.filter(Boolean).join(" · ")}`;
 }
+
+/** The same for the versions of a named product that an answer used. */
+export const describeVersions = (versions) => versions.map(({ id, version }) => `${id}, version ${version}`).join("; ");

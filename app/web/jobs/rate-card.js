@@ -140,6 +140,8 @@ const AXIS_FIELDS = { "/lives": "ages", "/lives/0/age": "age", "/premium/term": 
 
 export const axisField = (path) => AXIS_FIELDS[path] ?? path.slice(1);
 
+export const cornerOf = (down, across) => `${AXIS_NAMES[down.path]} \\ ${AXIS_NAMES[across.path]}`;
+
 export function heading(path, value) {
   if (path === "/lives") return value.map((life) => life.age).join(" & ");
   return path === "/interest" ? percent(value) : plain(value);
@@ -153,10 +155,7 @@ function cardTables({ request: { policy, axes }, answer }, key, name) {
     table(
       title,
       [
-        {
-          title: `${AXIS_NAMES[down.path]} \\ ${AXIS_NAMES[across.path]}`,
-          value: (value) => heading(down.path, value),
-        },
+        { title: cornerOf(down, across), value: (value) => heading(down.path, value) },
         across.values.map((value, column) => ({
           group: AXIS_NAMES[across.path],
           title: heading(across.path, value),
@@ -234,6 +233,7 @@ export const rateCardJob = {
       { field: "term", ...AXES.term.start },
     ],
   },
+  opensCalculated: true,
   policyAt: "/policy",
   compose,
   route: () => "/v1/policies/grid",

@@ -67,4 +67,5 @@ export const change = (value) =>
   written(value, { style: "percent", minimumFractionDigits: 2, signDisplay: "exceptZero" });
 
 /** `premium_share` as "Premium share". */
-export const inWords = (name) => name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
+export const inWords = (name) =>
+  name.replaceAll("_", " ").replace(/\b(irr|npv)\b|^./gs, (start) => start.toUpperCase());

@@ -7,7 +7,7 @@ import { money, plain } from "./format.js";
 import { facts, table } from "./table.js";
 
 const COLUMNS = {
-  premium: "Premium",
+  premium: "Paid in the year",
   premiums_paid: "Paid so far",
   death_benefit: "On death",
   survival_benefit: "On survival",
@@ -15,7 +15,13 @@ const COLUMNS = {
   paid_up_sum_assured: "Paid-up sum",
   reserve: "Reserve",
 };
-const NOTE = "Premiums are not rounded. A death is in the year's last month, and values are at the year's end.";
+const NOTE =
+  "What is paid includes any loading for instalments, and is not rounded. " +
+  "A death is in the year's last month, and values are at the year's end.";
+
+/** Instalments may add up to more than the premium, and a buyer who sees both must be told why. */
+export const firstYearsPremium = (frequency = 1) =>
+  frequency > 1 ? "First year's premium, before any loading for instalments" : "First year's premium";
 
 function yearsTable(rows, keys) {
   const columns = keys
@@ -63,7 +69,7 @@ export function illustration(rows, { particulars, note }) {
 /** Of a policy that has no named product. */
 export function policyIllustration(policy, { premium, illustration: rows }) {
   const particulars = [
-    ["First year's premium", money(premium.gross_annual)],
+    [firstYearsPremium(policy.premium?.frequency), money(premium.gross_annual)],
     ["First bill", money(premium.instalment)],
   ];
   return illustration(rows, { particulars, note: describeProduct(policy, ["expenses", "interest"]) });

@@ -3,6 +3,7 @@
 import { button, make, newId } from "../dom.js";
 
 const ROWS_AT_ONCE = 200;
+const LONGEST_UNBROKEN = 18;
 
 /**
  * A column is `{title, value(row, index), format, group, total}`. Without `format`, it holds text or elements.
@@ -51,8 +52,9 @@ const classes = ({ format, opens }) => `${format ? ".number" : ""}${opens ? ".op
 
 function cell(column, value) {
   const isFigure = column.format && typeof value === "number";
+  const isShort = typeof value === "string" && value.length <= LONGEST_UNBROKEN;
   return make(
-    `${column.first ? "th" : "td"}${classes(column)}`,
+    `${column.first ? "th" : "td"}${classes(column)}${isShort ? ".short" : ""}`,
     { scope: column.first ? "row" : undefined, title: isFigure ? String(value) : undefined },
     isFigure ? column.format(value, column.scale) : (value ?? "–"),
   );

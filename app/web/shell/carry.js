@@ -1,8 +1,9 @@
 // Takes a product from one job to the next, as a copy. The job that gets it says where it came from.
 //
-// A step is `{to, label, request(call, given), note, along(call)}`:
-// - `request` makes the next job's request. `given.held` is what that job's form holds now, and `given.along` is what
-//   earlier steps have sent along. It may throw a Refusal.
+// A step is `{to, label, request(call, given), note, along(call), adjust(call, form)}`:
+// - `request` makes the next job's request, or a promise of it. `given.held` is what that job's form holds now, and `given.along` is what
+//   earlier steps have sent along. It may throw a Refusal. A job that rests on this one needs no `request`, and
+//   `adjust` may fit its form to the product.
 // - `note` says what came, and what to check.
 // - `calculates(request)` is false where the user has yet to fill something in.
 
@@ -32,14 +33,15 @@ function noteOrigin(target, source, text) {
   fill(target.origin, note);
 }
 
-function take(step, call, source, target) {
+async function take(step, call, source, target) {
   if (!step.request) {
     target.bringForward();
+    step.adjust?.(call, target.form);
     target.calculate();
     return;
   }
   const along = { ...source.along, ...step.along?.(call) };
-  const request = JSON.parse(JSON.stringify(step.request(call, { held: heldBy(target), along })));
+  const request = JSON.parse(JSON.stringify(await step.request(call, { held: heldBy(target), along })));
   target.bringForward();
   target.keepInputs();
   target.load(request, { calculate: step.calculates?.(request) ?? true });
@@ -51,10 +53,10 @@ function take(step, call, source, target) {
 export function nextSteps(steps, call, source, deskOf) {
   const fault = make("p.fault", { role: "alert" });
   const buttons = steps.map((step) =>
-    button(step.label, () => {
+    button(step.label, async () => {
       try {
         const target = deskOf(step.to);
-        take(step, call, source, target);
+        await take(step, call, source, target);
         target.result.node.closest(".desk").querySelector(".sheet").focus({ preventScroll: true });
         scrollTo(0, 0);
       } catch (error) {

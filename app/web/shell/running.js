@@ -7,13 +7,17 @@ const PATIENCE_MS = 600;
 const holder = document.getElementById("running");
 const lines = new Map();
 
+addEventListener("keydown", ({ key }) => {
+  if (key === "Escape") for (const cancel of holder.querySelectorAll("button")) cancel.click();
+});
+
 function newLine(name) {
   const started = performance.now();
   const controllers = new Set();
   // A screen reader hears of the work once, and not of each second.
   const seconds = make("span.seconds", { "aria-hidden": "true" });
   const cancel = button("Cancel", () => controllers.forEach((controller) => controller.abort()));
-  cancel.setAttribute("aria-label", `Cancel: ${name}`);
+  Object.assign(cancel, { ariaLabel: `Cancel: ${name}`, ariaKeyShortcuts: "Escape", title: "Or press Escape" });
   const node = make("div", make("span.spinner"), make("span", `${name}…`), seconds, cancel);
   const timer = setInterval(() => {
     seconds.textContent = `${Math.round((performance.now() - started) / 1000)} s`;

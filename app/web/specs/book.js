@@ -22,7 +22,6 @@ export const bookSpec = followed(
     floor: { label: "Hold at least", names: { cash_value: "The cash value", none: "No floor" } },
     period: "Cash flows by",
     assumptions: section("Today's assumptions", expectedBasis),
-    projection_of: { label: "Project the policy with id", blank: "None" },
   },
   ({ valuation_date, floor, period, assumptions, ...rest }) => ({
     book: merged(
@@ -30,6 +29,6 @@ export const bookSpec = followed(
     ),
     product: merged(section("Product", merged(productChoice(typed)))),
     assumptions,
-    rest: merged(section("More", group(rest), { optional: true, minor: true })),
+    ...rest,
   }),
 );

@@ -16,7 +16,7 @@ function sexesServed(request, pointer) {
   const around = keys.map((_, depth) => keys.slice(0, depth).reduce((part, key) => part?.[key], request));
   for (const [depth, part] of [...around.entries()].reverse()) {
     if (part?.sex || ["lives", "members"].includes(keys[depth - 2])) return [part?.sex];
-    const lives = part?.lives ?? part?.policy?.lives ?? part?.members?.filter((each) => !each.mortality);
+    const lives = (part?.policy ?? part?.product ?? part)?.lives ?? part?.members?.filter((each) => !each.mortality);
     if (lives) return (/^\d+$/.test(keys.at(-1)) ? [lives[keys.at(-1)]] : lives).map((life) => life?.sex);
   }
   return [];

@@ -5,9 +5,10 @@ import { inWords, money, percent, plain } from "../../results/format.js";
 import { pretty } from "../../results/request.js";
 import { facts, table } from "../../results/table.js";
 import { announceSaved } from "../../shell/unsaved.js";
+import { frequencyNames } from "../../specs/products/application.js";
 import { DESCRIBE } from "../../specs/products/choice.js";
 import { definitionSpec } from "../../specs/products/definition.js";
-import { FREQUENCIES } from "../../specs/states.js";
+import { servingBoth } from "../both-sexes.js";
 
 const LIMITS = {
   age: "Age at issue",
@@ -23,13 +24,13 @@ function range({ min, max }) {
 
 function terms({ request: product, answer: { sha256, application_schema: schema } }) {
   const { limits = {}, modal_factors: factors, riders = {}, split = [], refund } = product;
-  const words = (key) => key.replaceAll("_", " ");
+  const words = (key) => key.replace("term_months", "months").replaceAll("_", " ");
   const needed = [
     ...(schema.allOf ?? []).map(({ anyOf }) => anyOf.map((each) => words(each.required[0])).join(" or ")),
     ...schema.required.map(words),
   ];
   const bills = schema.properties.premium_frequency.enum.map(
-    (times) => FREQUENCIES[times] + (factors ? ` at ${plain(factors[times])}` : ""),
+    (times) => frequencyNames(product)[times] + (factors ? ` at ${plain(factors[times])}` : ""),
   );
   return facts("What is on offer", [
     ["An application gives", needed.join("; ") || "Nothing"],
@@ -64,8 +65,9 @@ function saver(product) {
 }
 
 function present(call) {
-  const { id, version, effective_from: from, description, rate_card: card } = call.request;
+  const { id, version, effective_from: from, description, policy, rate_card: card } = call.request;
   return {
+    warnings: servingBoth(policy, "every applicant"),
     subject: description,
     figures: [
       ["Product", id, "The service accepts it"],

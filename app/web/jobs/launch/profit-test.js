@@ -20,12 +20,17 @@ export const targetOf = ({ measure, target }) =>
 
 function projectionTable({ request, answer: { projection } }) {
   const running = runningNpv(projection, request.risk_discount_rate);
+  const monthly = request.step === "month";
   const amounts = (group, titles) =>
     Object.entries(titles).map(([key, title]) => ({ group, title, value: (row) => row[key], format: money }));
   return table(
     "Projection",
     [
-      { title: "Time", value: (row) => row.time, format: plain },
+      {
+        title: monthly ? "Month" : "Year",
+        value: ({ time }) => (monthly ? Math.round(12 * time) : time),
+        format: plain,
+      },
       { title: "In force at start", value: (row) => row.in_force, format: factor },
       amounts("For each policy in force at the step's start", {
         premiums: "Premiums",

@@ -9,8 +9,9 @@ import { group, merged } from "../../form/structures.js";
 import { said } from "../../form/wording.js";
 import { fixed, inWords, money, plain } from "../../results/format.js";
 import { table } from "../../results/table.js";
+import { servingBoth } from "../both-sexes.js";
 import { describeProduct } from "../product.js";
-import { AXIS_NAMES, axisField, heading, rateCardJob } from "../rate-card.js";
+import { AXIS_NAMES, axisField, cornerOf, heading, rateCardJob } from "../rate-card.js";
 import { asRate, targetOf } from "./profit-test.js";
 
 const WITHIN = "/policy";
@@ -29,14 +30,17 @@ const spec = followed(
   (rest) => ({ card: merged(rateCardJob.spec), sexes, rest: merged(folded("Rounding", group(rest))) }),
 );
 
+/** Why a card cannot have rates for both sexes, if it cannot. */
+export function whyOneSex({ lives }) {
+  if (lives.length > 1) return "The policy has several lives. Choose the policy's own sex.";
+  return (
+    lives[0].mortality.type && "The policy's mortality is the same for both. Solve a card for each sex's own table."
+  );
+}
+
 function compose({ axes: entered, sexes, ...options }, test) {
   const { policy, axes } = rateCardJob.compose({ axes: entered }, test.policy);
-  if (sexes && policy.lives.length > 1) {
-    throw Refusal.at("/sexes", "The policy has several lives. Choose the policy's own sex.");
-  }
-  if (sexes && policy.lives[0].mortality.type) {
-    throw Refusal.at("/sexes", "The policy's mortality is the same for both. Solve a card for each sex's own table.");
-  }
+  if (sexes && whyOneSex(policy)) throw Refusal.at("/sexes", whyOneSex(policy));
   if (sexes) axes.push({ path: SEX_AXIS, values: ["male", "female"] });
   return {
     profit_test: { ...test, policy, sensitivities: undefined },
@@ -70,7 +74,7 @@ function heatMap({ request, answer: { rows } }, title, figure, format, note) {
       format: shaded,
     })),
   );
-  const first = { title: AXIS_NAMES[down.path], value: (value) => heading(down.path, value) };
+  const first = { title: cornerOf(down, across), value: (value) => heading(down.path, value) };
   return table(title, [first, columns], down.values, note);
 }
 
@@ -97,6 +101,7 @@ function present(call) {
   const unrounded = "At the premium before its rate is rounded.";
   const scaling = "Money expenses do not scale, so a rate earns the target only at the sum for which it was solved.";
   return {
+    warnings: varied.includes("sex") ? servingBoth(request.profit_test, "both halves of the card") : [],
     subject: describeProduct(policy, [...varied, "expenses"]),
     withoutFormat: request.axes.length > 2 && "xlsx", // a sheet has two axes
     figures: [

@@ -7,6 +7,7 @@ import { facts, table } from "../../results/table.js";
 import { productChoice } from "../../specs/products/choice.js";
 import { policies } from "../../specs/products/policies.js";
 import { portfolioJob } from "../portfolio.js";
+import { describeVersions } from "../product.js";
 import { firstInstalled } from "./quote.js";
 
 const ROUTE = "/v1/portfolios/price";
@@ -63,7 +64,7 @@ function present(call) {
   const { answer } = call;
   const { totals, products } = answer;
   return {
-    subject: products.map(({ id, version }) => `${id}, version ${version}`).join("; "),
+    subject: describeVersions(products),
     figures: [
       ["Due", money(totals.due), "The bills less the refunds"],
       ["Billed", money(totals.instalment), `Policies: ${plain(totals.policies)}`],

@@ -1,11 +1,12 @@
 // An application's bill under a named product.
 
 import { money, percent, plain } from "../../results/format.js";
-import { illustration } from "../../results/illustration.js";
+import { firstYearsPremium, illustration } from "../../results/illustration.js";
 import { facts } from "../../results/table.js";
 import { service } from "../../service.js";
 import { quoteSpec } from "../../specs/products/application.js";
 import { FREQUENCIES } from "../../specs/states.js";
+import { describeVersions } from "../product.js";
 
 const ROUTE = "/v1/quotes";
 
@@ -26,7 +27,7 @@ function particulars({ request: { application }, answer: { id, product, applied 
   const person = (age, life) => [applied.sexes[life], `aged ${age}`].filter(Boolean).join(", ");
   return [
     id && ["Reference", id],
-    ["Product", `${product.id}, version ${product.version}`],
+    ["Product", describeVersions([product])],
     ["Insured", applied.ages.map(person).join("; ")],
     application.issue_date && ["Issue date", application.issue_date],
     ["Term", termOf(applied.term_months)],
@@ -47,7 +48,7 @@ function bill({ applied, premium, split }) {
     [`Standard premium${rate}`, money(premium.standard)],
     premium.extra !== 0 && ["Extra for the rating", money(premium.extra)],
     ...Object.entries(premium.riders).map(([name, rider]) => [`Premium for ${name}`, money(rider.gross_annual)]),
-    [isSingle(applied) ? "Single premium" : "First year's premium", money(premium.gross_annual)],
+    [isSingle(applied) ? "Single premium" : firstYearsPremium(applied.premium_frequency), money(premium.gross_annual)],
     [isSingle(applied) ? "Bill" : "First bill", money(premium.instalment)],
     ...parts(split),
   ];
@@ -57,12 +58,13 @@ function present(call) {
   const { answer } = call;
   const { product, applied, premium, refund } = answer;
   const single = isSingle(applied);
+  const before = applied.premium_frequency > 1 ? "Before any loading for instalments" : "Before rounding";
   const note = Object.keys(premium.riders).length > 0 && "The years below are for the policy, without its riders.";
   return {
-    subject: `${product.id}, version ${product.version}`,
+    subject: describeVersions([product]),
     figures: [
       [single ? "Bill" : "First bill", money(premium.instalment), billing(applied)],
-      [single ? "Single premium" : "First year's premium", money(premium.gross_annual), "Before rounding"],
+      [single ? "Single premium" : "First year's premium", money(premium.gross_annual), before],
       refund && ["Refund", money(refund.amount), `Cancelled on ${call.request.application.cancelled_on}`],
     ],
     views: {

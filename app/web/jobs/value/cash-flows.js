@@ -39,7 +39,7 @@ export function flowChart(title, rows, along) {
       ],
       x: yearAxis(along, rows.length),
       layout: { barmode: "relative" },
-      note: "Not discounted. Outgo stands below the line.",
+      note: "Not discounted. Outgo stands below the line. A maturity on the day that a period ends counts in the next.",
     }),
   );
 }

@@ -11,7 +11,9 @@ import { inWords, money, plain } from "../../results/format.js";
 import { steered } from "../../results/parts.js";
 import { table } from "../../results/table.js";
 import { bookSpec } from "../../specs/book.js";
+import { servingList } from "../both-sexes.js";
 import { portfolioJob } from "../portfolio.js";
+import { describeProduct, describeVersions } from "../product.js";
 import { flowChart, flowColumns } from "./cash-flows.js";
 
 const ROUTE = "/v1/portfolios/value";
@@ -39,19 +41,29 @@ const valueColumns = (valuesOf) => [
 const nameOf = ({ group }) => group || "No group";
 const id = { title: "Id", value: (row) => row.id };
 
-function totalsTable({ totals, groups }) {
+function totalsTables({ totals, groups }) {
   const count = (key, title) => ({ title, value: (row) => row.totals[key], format: plain });
-  return table(
-    "Totals",
-    [
-      { title: "Group", value: nameOf },
-      count("policies", "Policies"),
-      totals.failed > 0 && count("failed", "Rows that failed"),
-      valueColumns((row) => row.totals),
-    ],
-    [...groups, { group: WHOLE, totals }],
-    "Reserve = benefits + surrenders + expenses − premiums. What is held is that under the floor, policy by policy.",
-  );
+  const name = { title: "Group", value: nameOf };
+  const rows = [...groups, { group: WHOLE, totals }];
+  return [
+    table(
+      "Totals",
+      [
+        name,
+        amounts(VALUES, (row) => row.totals),
+        count("policies", "Policies"),
+        totals.failed > 0 && count("failed", "Rows that failed"),
+      ],
+      rows,
+      "What is held is each policy's reserve, raised to the floor.",
+    ),
+    table(
+      "Present values",
+      [name, amounts(PRESENT_VALUES, (row) => row.totals)],
+      rows,
+      "Reserve = benefits + surrenders + expenses − premiums.",
+    ),
+  ];
 }
 
 function cashFlows({ request, answer }) {
@@ -132,6 +144,12 @@ function policiesTable({ rows, groups }) {
   );
 }
 
+function productOf({ request, answer }) {
+  if (!request.product) return describeVersions(answer.products);
+  const columns = answer.file ? Object.keys(answer.file.columns) : request.policies.flatMap(Object.keys);
+  return describeProduct(request.product, [...new Set(columns), "ages", "interest", "expenses"]);
+}
+
 function present(call) {
   const { request, answer } = call;
   const { totals } = answer;
@@ -140,7 +158,10 @@ function present(call) {
     totals.cancelled > 0 && `${plain(totals.cancelled)} cancelled`,
   ];
   return {
-    subject: request.valuation_date && `Valued at the end of ${request.valuation_date}`,
+    warnings: servingList([request.product, request.assumptions], "policy", call),
+    subject: [request.valuation_date && `Valued at the end of ${request.valuation_date}`, productOf(call)]
+      .filter(Boolean)
+      .join(" · "),
     figures: [
       ["Reserve held", money(totals.held), FLOORS[request.floor]],
       ["Gross premium reserve", money(totals.reserve), "Before the floor"],
@@ -149,7 +170,7 @@ function present(call) {
     ],
     views: {
       Totals: () => [
-        totalsTable(answer),
+        totalsTables(answer),
         totals.valued > 0 &&
           charts(
             flowChart(

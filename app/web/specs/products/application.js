@@ -4,7 +4,7 @@ import { Refusal } from "../../api.js";
 import { button, fill, make, sentence } from "../../dom.js";
 import { text } from "../../form/fields.js";
 import { fieldsOf } from "../../form/followed.js";
-import { Reading, announceEdit } from "../../form/form.js";
+import { Place, Reading, announceEdit } from "../../form/form.js";
 import { writeNumber } from "../../form/numbers.js";
 import { exactly, group, merged, section, variant, withKey } from "../../form/structures.js";
 import { inWords } from "../../results/format.js";
@@ -57,7 +57,11 @@ function riderChoice(name, schema) {
   return variant(`Rider: ${name}`, alternatives, { hint: schema.description });
 }
 
-function applicationSpec(schema) {
+/** The names of a product's frequencies. One yearly bill for one year is a single premium. */
+export const frequencyNames = ({ policy }) =>
+  policy.premium?.term === 1 ? { ...FREQUENCIES, 1: "Once" } : FREQUENCIES;
+
+function applicationSpec(schema, names) {
   const { properties, required, allOf = [] } = schema;
   const oneNeeded = (key) => allOf.some(({ anyOf }) => anyOf.some((each) => each.required.includes(key)));
   const optionsOf = (key) => ({
@@ -78,8 +82,8 @@ function applicationSpec(schema) {
       id: text("Reference", { blank: "None" }),
       premium_frequency: {
         label: "Bills",
-        names: FREQUENCIES,
-        blank: usual && `As usual: ${FREQUENCIES[usual].toLowerCase()}`,
+        names,
+        blank: usual && `As usual: ${names[usual].toLowerCase()}`,
       },
       riders: properties.riders
         ? group(
@@ -154,7 +158,9 @@ const renamed = (application, { properties }) =>
 /** Until the schema has come, the application is held as it was. What the new product does not take is named. */
 export function quoteSpec() {
   const product = merged(section("Product", merged(productChoice())))();
-  const holder = make("div.fields.wide");
+  const holder = make("div.fields.wide", { tabIndex: -1 });
+  /** For a fault of the whole application, such as a card without its rate. */
+  const whole = new Place(holder);
   let application, held, shown, running;
 
   async function follow() {
@@ -170,9 +176,9 @@ export function quoteSpec() {
     holder.ariaBusy = reading.faults.length ? null : "true";
     if (reading.faults.length) return;
     try {
-      const { application_schema: schema } = await describe(chosen, signal);
+      const { application_schema: schema, definition } = await describe(chosen, signal);
       const given = renamed(held ?? {}, schema);
-      application = applicationSpec(schema)();
+      application = applicationSpec(schema, frequencyNames(definition))();
       application.write(given);
       const dropped = lost(given, application.read(new Reading(), "")).map(labelOf);
       const notice = `This product does not take what was given for: ${dropped.join(", ")}.`;
@@ -189,11 +195,19 @@ export function quoteSpec() {
 
   product.node.addEventListener("input", follow);
   return {
-    node: make("div.together", product.node, holder),
-    read: (reading, pointer) => ({
-      ...product.read(reading, pointer),
-      application: (application ? application.read(reading, `${pointer}/application`) : held) ?? {},
-    }),
+    node: make(
+      "div.together",
+      product.node,
+      make("div.wide.own-fault", { "data-name": "Application" }, whole.slot),
+      holder,
+    ),
+    read(reading, pointer) {
+      reading.places.set(`${pointer}/application`, whole);
+      return {
+        ...product.read(reading, pointer),
+        application: (application ? application.read(reading, `${pointer}/application`) : held) ?? {},
+      };
+    },
     write(value = {}) {
       product.write(value);
       [held, application, shown] = [value.application, undefined, undefined];

@@ -67,7 +67,7 @@ export const definitionSpec = followed(
     id: "Product id",
     version: "Version",
     effective_from: { label: "In effect from", blank: "YYYY-MM-DD" },
-    description: { label: "Description", blank: "None" },
+    description: { label: "Description", blank: "None", wide: true },
     policy: folded("Cover and basis", productPolicySpec),
     rate_card: folded("Rates", rateCard, { empty: "Found by equivalence" }),
     limits: folded("Limits", limits),

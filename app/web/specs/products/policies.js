@@ -17,6 +17,9 @@ function saveAsFile(rows) {
 
 const keep = lines("Columns to keep", { blank: "None", hint: "Headings for the downloads to repeat, one to a line." });
 
+/** These speak of the rows that came with a request, and say nothing of a file that takes their place. */
+const OF_THE_ROWS = ["policies", "end_date_is", "keep", "projection_of"];
+
 /** Its value is `{policies}`, or `{file}` and how to read that. */
 export const policies = (hint) => () => {
   const upload = group({ file: file("File of policies", { hint }), options: policyFileOptions({ keep }) })();
@@ -41,9 +44,8 @@ export const policies = (hint) => () => {
     node: make("div.together", upload.node, standIn),
     read: (reading, pointer) => given ?? upload.read(reading, pointer),
     write(value = {}) {
-      const { policies, end_date_is, keep } = value;
-      upload.write(policies ? {} : value);
-      hold(policies && { policies, ...(end_date_is && { end_date_is }), ...(keep && { keep }) });
+      upload.write(value.policies ? {} : value);
+      hold(value.policies && Object.fromEntries(Object.entries(value).filter(([key]) => OF_THE_ROWS.includes(key))));
     },
   };
 };
@@ -52,6 +54,6 @@ export const policies = (hint) => () => {
 export const LIST_AND_PRODUCT = Object.fromEntries(
   [
     ...["product", "product_id", "product_version", "product_definition"],
-    ...["policies", "end_date_is", "keep", "layout", "output_decimal_mark"],
+    ...[...OF_THE_ROWS, "layout", "output_decimal_mark"],
   ].map((key) => [key, null]),
 );
