@@ -1,14 +1,9 @@
 """The book of couples by which portfolios are timed, and a run of the command."""
 
-import subprocess
-import sys
-import time
-
 import numpy as np
 import polars as pl
-import psutil
 
-from tests.servers import ROOT
+from benchmarks.timing import peak_memory_of
 
 MILLION = 1_000_000
 THETA, RATE = 3.367, 0.05
@@ -35,14 +30,4 @@ def write_book(path, millions):
 
 
 def run_portfolio(*words):
-    """Runs `jiwa portfolio`, start-up included, and gives the peak resident memory of all its processes."""
-    command = [sys.executable, "-m", "app.cli", "portfolio", *words]
-    process, peak = psutil.Popen(command, cwd=ROOT, stderr=subprocess.DEVNULL), 0
-    while process.poll() is None:
-        try:
-            peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children(recursive=True)]))
-        except psutil.Error:
-            continue
-        time.sleep(0.05)
-    assert process.returncode == 0
-    return peak
+    return peak_memory_of("portfolio", *words)

@@ -192,9 +192,12 @@ class SurvivalCurve:
         if self._uniform:
             dead += alive * decline
             alive *= 1 - decline
-        else:
-            dead -= alive * np.expm1(decline)
-            alive *= np.exp(decline)
+            return _consistent(dead, alive)
+        change = np.expm1(decline)
+        change *= alive
+        dead -= change
+        # Adding the change is quicker, and as exact while most lives are left.
+        alive = alive * np.exp(decline) if decline.min(initial=0) < -0.5 else np.add(alive, change, out=alive)
         return _consistent(dead, alive)
 
 
