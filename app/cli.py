@@ -1,6 +1,7 @@
 """The `jiwa` command."""
 
 import argparse
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -43,7 +44,9 @@ exit status:
 def main(argv: Sequence[str] | None = None) -> int:
     """Without `argv` this is the whole process, which has only to exit afterwards."""
     interrupts = Interrupts()
-    if argv is None:  # work is shared out in chunks, and BLAS's own threads would only spin beside those
+    if argv is None:
+        gc.set_threshold(50_000)  # imports make many objects, and no garbage
+        # Work is shared out in chunks, and BLAS's own threads would only spin beside those.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         try:

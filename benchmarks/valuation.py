@@ -9,6 +9,7 @@ import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does; before numpy is imported
 
+import compileall
 import json
 import sys
 import tempfile
@@ -31,6 +32,7 @@ from app.schemas.fields import CHUNK_ROWS
 from app.schemas.in_force.request import Valuation
 from app.schemas.parsing import validate
 from benchmarks.timing import best_times, peak_memory_of
+from tests.servers import ROOT
 
 MILLION = 1_000_000
 # Both peers keep every month of every policy: lifelib needs about 35 kB for each, so they get part of the book.
@@ -205,6 +207,7 @@ def time_command(points, book, clock, folder):
     def command():
         peaks.append(peak_memory_of("value", request, policies, "--output", folder / "out.csv", "--cash-flows", flows))
 
+    compileall.compile_dir(ROOT / "app", quiet=1)  # as an installation does
     write_book(policies, 1)
     ours, theirs = best_times([command, lambda: by_lifelib(points[:PEER_POLICIES])], 3, clock)
     difference(engine(book)()[0], {name: pl.read_csv(flows)[name].to_numpy() for name in FLOWS})

@@ -56,7 +56,8 @@ class CsvResults:
                 pl.DataFrame([self._guarded(pl.Series(f"_{at}", [name])) for at, name in enumerate(frame.columns)])
             )
             self._begun = True
-        self._put(frame.with_columns(self._guarded(column) for column in frame if column.dtype == pl.String))
+        texts = (column for column in frame if column.dtype == pl.String and column.count())
+        self._put(frame.with_columns(map(self._guarded, texts)))
 
     def _put(self, frame: pl.DataFrame) -> None:
         text = BytesIO()

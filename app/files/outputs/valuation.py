@@ -15,6 +15,8 @@ from app.schemas.in_force.answer import GroupValue
 from app.schemas.policies.portfolio import PortfolioOptions
 from app.schemas.workings import Basis, Notice
 
+_STATUS = pl.Enum(["valued", "failed", "cancelled"])  # which needs no guard, as a column of text would get
+_STATUSES = _STATUS.categories.cast(_STATUS)
 _TOTALS = {
     "rows": "Rows read",
     "valued": "Rows valued",
@@ -46,10 +48,12 @@ class ValuationFile:
 
     def write(self, chunk: PolicyChunk, valued: ValuedRows) -> None:
         unvalued, cancelled = pl.Series(valued.values.held).is_nan(), pl.Series(valued.cancelled)
-        status = pl.Series(["valued", "failed", "cancelled"]).gather(unvalued.cast(pl.UInt8) + cancelled.cast(pl.UInt8))
+        status = _STATUSES.gather(unvalued.cast(pl.UInt8) + cancelled.cast(pl.UInt8))
         more = {
             "status": status,
-            "group": pl.Series(chunk.texts.get("group", status.clear(len(status))), dtype=pl.String),
+            "group": pl.Series(
+                chunk.texts.get("group", pl.Series(dtype=pl.String).clear(len(status))), dtype=pl.String
+            ),
             "duration_months": pl.Series(valued.duration).set(unvalued, None),
         }
         named = {}

@@ -109,6 +109,8 @@ class Body:
     def _cells(self, block: pl.DataFrame, column: Column) -> pl.Expr:
         """An apostrophe before a figure marks it as text. Some programs put a pair round every cell."""
         cell = pl.col(str(column.position))
+        if block.select(cell.is_between(pl.lit("0"), pl.lit(":")).all()).item():  # nothing stands before a digit
+            return cell.str.strip_chars_end()
         if column.field.kind is Kind.TEXT:
             return _stripped(cell.str.replace(r"^\s*['‘](.*)['’]\s*$", "${1}") if self._in_apostrophes else cell)
         if self._in_apostrophes or block[str(column.position)].str.starts_with("'").any():

@@ -11,7 +11,7 @@ from app.files.sheets.conventions import Conventions
 from app.files.sheets.dates import read_dates, read_plain_dates
 from app.files.sheets.few import few_distinct
 from app.files.sheets.headings import Column
-from app.files.sheets.numbers import read_numbers
+from app.files.sheets.numbers import read_numbers, read_plain_decimals
 from app.files.sheets.sexes import read_sexes
 from app.schemas.fields import Kind
 
@@ -25,7 +25,7 @@ def read_cells(cells: pl.Series, column: Column, conventions: Conventions) -> tu
     reader = _READERS.get(column.field.kind, read_numbers)
     values = np.full(len(cells), np.nan)
     problems = cells.clear(len(cells))
-    if reader is read_numbers and not column.scale:
+    if plain := reader is read_numbers and not column.scale:
         # Plain digits mean the same under every convention.
         values = cells.cast(pl.Int64, strict=False).cast(pl.Float64).to_numpy(writable=True)
     elif reader is read_dates:
@@ -34,6 +34,9 @@ def read_cells(cells: pl.Series, column: Column, conventions: Conventions) -> tu
     if len(rest):
         # Sexes, dates and rates repeat, so each distinct cell is read once.
         remaining = (cells if len(rest) == len(cells) else cells.gather(rest)).to_frame("cell")
+        if plain and (decimals := read_plain_decimals(remaining["cell"], column, conventions)) is not None:
+            values[rest] = decimals.to_numpy()
+            return values, problems
         few = few_distinct(remaining["cell"])
         cell, problem = pl.col("cell"), pl.col("problem")
         distinct = reader(pl.DataFrame({"cell": list(few)}) if few else remaining.unique(), column, conventions).select(

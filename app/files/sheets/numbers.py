@@ -28,6 +28,10 @@ _WHOLE = (Kind.WHOLE, Kind.YEARS, Kind.MONTHS)
 _OFTEN_GROUPED = (Kind.MONEY, Kind.SURVIVORS, Kind.WHOLE)
 _EITHER_WAY = {"point": r"^[-+]?[1-9][0-9]{0,2}\.[0-9]{3}$", "comma": r"^[-+]?[1-9][0-9]{0,2},[0-9]{3}$"}
 _WITH_ZEROS, _WITH_FRACTION = r"^([-+]?[0-9]+)[.,]00?$", r"^[-+]?[0-9]+[.,][0-9]{1,2}$"
+# Only digits and one mark, which cannot be grouping thousands.
+_PLAIN_DECIMAL = {
+    name: rf"^[0-9]{{1,18}}[{mark}](?:[0-9]{{1,2}}|[0-9]{{4,20}})$" for name, mark in (("point", "."), ("comma", ","))
+}
 
 _cell, _bare = pl.col("cell"), pl.col("bare")
 
@@ -59,6 +63,9 @@ class MarkEvidence(Evidence):
 def _with_readings(cells: pl.DataFrame, column: Column) -> pl.DataFrame:
     """Adds `bare`, the cell without its currency or unit, and whether it is a number under `point` and `comma`."""
     kind, bare = column.field.kind, cells["cell"]
+    for mark, pattern in _PLAIN_DECIMAL.items():
+        if bare.head(1).str.contains(pattern).all() and bare.str.contains(pattern).all():
+            return cells.with_columns(bare=bare, point=mark == "point", comma=mark == "comma")
     if bare.str.contains_any(list(_LOOK_ALIKES)).any():
         bare = bare.str.replace_many(_LOOK_ALIKES)
     for beside in filter(None, [_RUPIAH_BEFORE if kind is Kind.MONEY else None, _AFTER_THE_NUMBER.get(kind)]):
@@ -98,6 +105,14 @@ def check_borrowed_mark(evidence: MarkEvidence, mark: str) -> None:
         unusual = (sign == mark) == (column.field.kind in _OFTEN_GROUPED)
         if unusual and mark not in evidence.by_column[column]:
             raise evidence.ask(example, f"only another column suggests which ({evidence.examples[mark]})")
+
+
+def read_plain_decimals(cells: pl.Series, column: Column, conventions: Conventions) -> pl.Series | None:
+    """A quick reading, if every cell is only digits with the file's decimal mark."""
+    mark = conventions.decimal_mark or "point"
+    if column.field.kind in _WHOLE or not cells.str.contains(_PLAIN_DECIMAL[mark]).all():
+        return None
+    return (cells if mark == "point" else cells.str.replace(",", ".", literal=True)).cast(pl.Float64)
 
 
 def read_numbers(cells: pl.DataFrame, column: Column, conventions: Conventions) -> pl.DataFrame:

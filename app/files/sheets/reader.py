@@ -45,6 +45,8 @@ from app.schemas.workings import Notice
 
 Arrange = Callable[[list[Column]], list[Column]]
 
+_MOST_CHUNK_BYTES = 16_000_000
+
 
 @dataclass
 class Chunk:
@@ -82,7 +84,7 @@ class Sheet:
     def chunks(self, rows: int = CHUNK_ROWS) -> Iterator[Chunk]:
         """At most `rows` rows at a time."""
         done = 0
-        for block in self.body.blocks(rows):
+        for block in _filled(self.body.blocks(rows), rows):
             done += block.height
             yield self._read(block)
         if done != self.rows:
@@ -113,6 +115,18 @@ class Sheet:
         for values in chunk.values.values():
             values[broken] = np.nan
         return chunk
+
+
+def _filled(blocks: Iterator[pl.DataFrame], rows: int) -> Iterator[pl.DataFrame]:
+    """Each chunk has a fixed cost, so a block is joined to the next ones until it has so many rows or is large."""
+    left = None
+    for block in blocks:
+        left = block if left is None else pl.concat([left, block])
+        while left is not None and (left.height >= rows or left.estimated_size() > _MOST_CHUNK_BYTES):
+            yield left.head(rows)
+            left = left.slice(rows) if left.height > rows else None
+    if left is not None:
+        yield left
 
 
 def _add_faults(chunk: Chunk, problems: pl.Series, column: Column | None, cells: pl.Series) -> None:

@@ -28,6 +28,13 @@ def test_money(cell, value):
     assert column("UP", [cell]) == [value]
 
 
+@pytest.mark.parametrize("mark", ".,")
+def test_plain_decimals_are_read_alike_alone_and_beside_other_cells(mark):
+    cells = ["0.1", "1234.50", "007.25 ", "36.0", "0.30000000000000004", "999999999999999999.99"]
+    written, expected = [cell.replace(".", mark) for cell in cells], list(map(float, cells))
+    assert column("UP", written) == column("UP", [*written, "Rp 5"])[:-1] == expected
+
+
 def test_what_is_not_money_is_its_rows_error():
     cells = ["2 M", "500 juta", "10jt", "1.00.000", "12,34,567", "nan", "inf", "1e999", "(500)", "500-", "5%", "0x10"]
     cells += ["1_000", "$5", "Rp", "1 2", "N/A", "５"]
