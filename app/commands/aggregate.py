@@ -33,6 +33,12 @@ def configure(parser: ArgumentParser) -> None:
             if file_options(arguments, ReadOptions).model_fields_set:
                 parser.error("the options for reading a file need --members")
             answer_json(arguments)
+        elif (
+            arguments.output
+            and str(arguments.output) != "-"
+            and arguments.output.resolve() == arguments.members.resolve()
+        ):
+            parser.error("the output would replace the members' file: give it another name")
         elif wanted_format(arguments) == "csv":
             parser.error("this command does not write csv: use json or xlsx")
         elif wanted_format(arguments) == "xlsx":

@@ -4,7 +4,7 @@ Whatever needs polars imports it when it runs, so that the server itself never d
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
@@ -43,6 +43,8 @@ class PolicyList:
     """At most so many rows at a time."""
     warnings: list[Notice]
     report: FileReport | None = None
+    presumed: Mapping[str, str] = field(default_factory=dict)
+    """The label of each column whose heading may mean something else."""
 
     @classmethod
     def from_json(cls, policies: list[dict[str, Any]], options: PortfolioOptions, uses: Uses, resolve: Resolve) -> Self:
@@ -78,7 +80,7 @@ class PolicyList:
         def read(size: int) -> Iterator[PolicyChunk]:
             return (_with_first_days_without_cover(chunk, options) for chunk in file.chunks(size))
 
-        return cls(policy, uses, options, file.rows, read, warnings, file.report)
+        return cls(policy, uses, options, file.rows, read, warnings, file.report, file.presumed)
 
     def run(
         self, tasks: Iterable[Task[Result]], take: Callable[[PolicyChunk, Result], None], workers: Workers | None = None
@@ -88,7 +90,9 @@ class PolicyList:
         Without `workers`, the work is done in this thread.
         """
         place = "line" if self.report else "row"
-        doubts = RowDoubts(self.uses, place, ends_explained=self.options.end_date_is is not None)
+        doubts = RowDoubts(
+            self.uses, place, ends_explained=self.options.end_date_is is not None, presumed=self.presumed
+        )
         ids = RepeatedIds(self.count, place) if not self.report or "id" in self.report["columns"] else None
         for chunk, result in workers.in_order(tasks) if workers else ((chunk, work()) for chunk, work in tasks):
             take(chunk, result)

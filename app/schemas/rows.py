@@ -84,7 +84,8 @@ def _dated(*events: str) -> tuple[str, ...]:
 
 def _of_cover(*events: str) -> tuple[str, ...]:
     """`Akhir Polis`, `Tgl. Akhir Polis`."""
-    covers = ("asuransi", "pertanggungan", "polis", "kontrak", "kepesertaan", "cover", "kredit", "pinjaman")
+    covers: tuple[str, ...] = ("asuransi", "pertanggungan", "polis", "kontrak", "kepesertaan", "cover")
+    covers += ("kredit", "pinjaman", "masa asuransi", "masa pertanggungan")
     named = tuple(f"{event} {cover}" for event in events for cover in covers)
     return (*named, *_dated(*events, *named))
 
@@ -99,6 +100,11 @@ def _of_period(*ends: str) -> tuple[str, ...]:
     """As two rows of headings make them: `Periode Asuransi` above `Mulai` and `Akhir`."""
     periods = ("periode", "periode asuransi", "masa asuransi", "masa pertanggungan", "jangka waktu")
     return (*ends, *(f"{period} {end}" for period in periods for end in ends))
+
+
+def _of_insured(*things: str) -> tuple[str, ...]:
+    """`Usia Debitur`."""
+    return tuple(f"{thing} {who}" for thing in things for who in ("peserta", "tertanggung", "debitur", "nasabah"))
 
 
 def _numbers(*things: str) -> tuple[str, ...]:
@@ -133,6 +139,8 @@ AGE = RowField(
     Kind.YEARS,
     ("entry age", "issue age", "age at entry"),
     ("usia", "usia masuk", "umur", "umur masuk"),
+    loose=("initial age", "insured age"),
+    loose_indonesian=_of_insured("usia", "umur", "usia masuk"),
     holds=Age,
     place="/age",
 )
@@ -149,6 +157,7 @@ DATE_OF_BIRTH = RowField(
     Kind.DATE,
     ("birth date", "dob"),
     ("tanggal lahir", "tgl lahir"),
+    loose_indonesian=_of_insured(*_dated("lahir")),
     holds=IsoDate,
     place="/date_of_birth",
 )
@@ -190,7 +199,11 @@ EXTRA_MORTALITY = RowField(
         *("extra mortalita", "ekstra mortalita", "extra mortalitas", "ekstra mortalitas", "ekstra mortality"),
         *("tambahan mortalita", "mortalita tambahan", "extra mortalita em", "ekstra mortalita em", "ekstra mort"),
     ),
-    hints=("extra premi", "ekstra premi", "extra premium", "loading", "extra", "ekstra", "substandard", "substandar"),
+    hints=(
+        *("extra premi", "ekstra premi", "extra premium", "loading", "extra", "ekstra", "substandard", "substandar"),
+        *("tambahan risiko", "tambahan resiko", "risiko tambahan", "tambahan premi", "premi tambahan", "premi ekstra"),
+        *("extra risk", "risk loading", "medical loading", "premium loading", "loading premi", "ep"),
+    ),
     not_per_mille=True,
     zeros=("std", "standard", "standar", "normal", "nil", "nihil", "none", "tidak ada"),
     optional=True,
@@ -210,14 +223,25 @@ TERM = RowField(
     holds=Years,
     place="/term",
 )
-TERM_MONTHS = RowField("term_months", Kind.MONTHS, holds=Months, place="/term_months")
+TERM_MONTHS = RowField("term_months", Kind.MONTHS, loose=("term m",), holds=Months, place="/term_months")
 PREMIUM_TERM = RowField(
     "premium_term",
     Kind.YEARS,
     ("premium payment term", "premium paying term"),
     ("masa pembayaran premi", "masa bayar premi"),
-    loose=("payment term", "pay term", "prem term", "pay term y", "prem term y", "premium term y", "ppt"),
-    loose_indonesian=("masa pembayaran", "masa bayar", "lama pembayaran premi", "mpp"),
+    loose=(
+        *("payment term", "pay term", "prem term", "pay term y", "prem term y", "premium term y", "ppt"),
+        *("premium payment period", "premium paying period", "premium years", "premium paying years"),
+    ),
+    loose_indonesian=(
+        *("masa pembayaran", "masa bayar", "lama pembayaran premi", "mpp", "masa premi", "lama bayar premi"),
+        *("jangka waktu pembayaran premi", "masa pembayaran kontribusi"),
+    ),
+    # These may also be the time between two premiums.
+    hints=(
+        *("premium period", "premium duration", "payment period", "pay period", "paying period", "payment years"),
+        *("ppp", "lama bayar", "lama pembayaran", "periode pembayaran", "periode pembayaran premi", "periode bayar"),
+    ),
     other_units=("months",),
     holds=Years,
     place="/premium/term",
@@ -252,7 +276,7 @@ ISSUE_DATE = RowField(
     Kind.DATE,
     ("date of issue",),
     ("mulai asuransi", "tanggal mulai asuransi", "tgl mulai asuransi"),
-    loose=(*_cover_dates("start", "inception", "commencement"), "effective date", "disbursement date"),
+    loose=(*_cover_dates("start", "inception", "commencement"), "effective date", "disbursement date", "date start"),
     loose_indonesian=(
         *_dated("realisasi", "akad", "pencairan", "cair", "kredit", "efektif"),
         *_dated("akad kredit", "realisasi kredit", "pencairan kredit"),
@@ -270,13 +294,19 @@ ISSUE_YEAR = RowField(
     holds=CalendarYear,
     place="/issue_year",
 )
+DUE_DATES = ("jatuh tempo", "jt tempo", "jth tempo", *_dated("jatuh tempo", "jt tempo", "jth tempo", "jt"))
+"""These head the end of a loan, or else the day on which the next premium or instalment is due."""
 END_DATE = RowField(
     "end_date",
     Kind.DATE,
-    loose=("end_date", *_cover_dates("end", "expiry", "expiration"), "expired date", "expire date", "maturity date"),
+    loose=(
+        *("end_date", *_cover_dates("end", "expiry", "expiration", "maturity")),
+        *("expired date", "expire date", "date end", "date of expiry", "date of maturity"),
+    ),
     loose_indonesian=(
-        *_of_cover("akhir", "berakhir", "selesai", "jatuh tempo"),
-        *("jatuh tempo", "jt tempo", "jth tempo", *_dated("jt tempo", "jth tempo", "jt", "expired")),
+        *_of_cover("akhir", "berakhir", "selesai", "habis", "jatuh tempo"),
+        *DUE_DATES,
+        *_dated("expired"),
         *_of_period("akhir", "berakhir", "selesai", "sampai", "sampai dengan", "s/d"),
     ),
     holds=IsoDate,
@@ -303,12 +333,20 @@ DEATH_RATE = RowField(
     wanted="a decimal from 0 to 1 (divide one per cent by 100, and one per mille by 1,000)",
 )
 BENEFIT = replace(SUM_ASSURED, name="benefit", english=("sum assured", *SUM_ASSURED.english), holds=Money, wanted="")
+_HEADCOUNTS = (
+    *(
+        f"{word} {who}"
+        for word in ("jumlah", "jml", "total", "banyak", "banyaknya")
+        for who in ("peserta", "tertanggung", "karyawan", "pegawai", "anggota", "debitur", "nasabah", "jiwa", "polis")
+    ),
+    *("jumlah", "jml", "banyaknya", "headcount", "qty", "quantity", "employees", "number of employees"),
+)
 COUNT = RowField(
     "count",
     Kind.WHOLE,
     ("number of members", "number of lives"),
     ("jumlah peserta", "jumlah tertanggung", "jumlah orang"),
-    hints=("jumlah", "jml", "banyaknya", "number", "lives", "members", "headcount"),
+    hints=(*_HEADCOUNTS, "number", "lives", "members"),
     loose=(
         *("policy count", "number of policies", "no of policies", "num policies", "n policies", "member count"),
         *("pols if init", "init pols if", "no pols", "num pols", "pol count"),
@@ -318,13 +356,15 @@ COUNT = RowField(
 )
 LIVES_COUNTED = ("number of lives", "jumlah tertanggung", "jumlah orang", "number of members", "jumlah peserta")
 """On a policy of several lives, these may count its lives."""
+ALL_SUMS = "jumlah uang pertanggungan"
+"""One person's sum assured, or a group's."""
 POLICY_COUNT = replace(
     COUNT,
     english=(),
     indonesian=(),
     loose=("count", *COUNT.english, *COUNT.loose),
     loose_indonesian=COUNT.indonesian + COUNT.loose_indonesian,
-    hints=("jumlah", "jml", "banyaknya", "policies", "headcount"),
+    hints=(*_HEADCOUNTS, "policies"),
 )
 CLASS = RowField("class", Kind.TEXT, (), ("kelas",), optional=True, holds=Name)
 SALARY = RowField(

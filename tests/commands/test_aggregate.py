@@ -44,3 +44,9 @@ def test_members_come_from_one_place(jiwa, words, status, message):
     outcome = jiwa("aggregate", *words)
     assert (outcome.status, outcome.output) == (status, b"")
     assert message in outcome.errors
+
+
+def test_the_output_does_not_replace_the_members(jiwa, tmp_path):
+    (members := tmp_path / "members.txt").write_bytes(MEMBERS.read_bytes())
+    assert jiwa("aggregate", TERMS, "--members", members, "-o", members).status == 2
+    assert members.read_bytes() == MEMBERS.read_bytes()

@@ -22,7 +22,7 @@ from app.schemas.aggregate.request import MAX_MEMBER_ROWS, MemberUpload
 from app.schemas.base import MAX_NAME
 from app.schemas.fields import Field, Kind, day_number
 from app.schemas.files import FileReport
-from app.schemas.rows import BENEFIT, CLASS, ID, MEMBER_FIELDS, RATINGS, SALARY
+from app.schemas.rows import ALL_SUMS, BENEFIT, CLASS, ID, MEMBER_FIELDS, RATINGS, SALARY
 from app.schemas.workings import Notice
 
 SECONDS_PER_ROW = 4e-6
@@ -251,6 +251,12 @@ def _doubts(rows: Chunk, columns: dict[str, Column]) -> Iterator[Notice]:
             "code": "ages_at_entry",
             "detail": f"{columns['age'].label} was taken as the age in the year of cover. If members joined earlier, "
             "their rates are too low: give their present ages, or dates of birth with `ages_at`.",
+        }
+    if "count" in columns and "benefit" in columns and columns["benefit"].alias == ALL_SUMS:
+        yield {
+            "code": "column_in_doubt",
+            "detail": f"{columns['benefit'].label} was taken as the benefit of each member that "
+            f"{columns['count'].label} counts. If it is their total, divide it by the count. If not, head it UP.",
         }
     if "id" in columns and columns["id"].alias not in _ID.last_resort:
         ids = rows.texts["id"]

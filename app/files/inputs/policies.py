@@ -17,14 +17,14 @@ from app.engine.lives.ages import age_at
 from app.files.grids.grid import quoted
 from app.files.grids.source import Source
 from app.files.inputs.policy_columns import PAIRS, PolicyColumns
-from app.files.sheets.columns import kinds_left_alone
+from app.files.sheets.columns import kinds_in_titles, kinds_left_alone
 from app.files.sheets.reader import Chunk, Sheet, open_sheet
 from app.pricing.policies.rows import PolicyChunk, Rows
 from app.pricing.portfolio.columns import Uses
 from app.pricing.row_faults import RowFaults
 from app.schemas.fields import CHUNK_ROWS, Kind, day_number
 from app.schemas.files import FileReport, ReadOptions
-from app.schemas.rows import ID, SPOUSE_FIELDS
+from app.schemas.rows import DUE_DATES, ID, SPOUSE_FIELDS
 from app.schemas.workings import Notice
 
 
@@ -51,7 +51,18 @@ class PolicyFile:
     @property
     def left_alone(self) -> set[Kind]:
         body = self.sheet.body
-        return kinds_left_alone(body.layout, list(self.sheet.columns.values()), body.head, body.vocabulary)
+        kinds = kinds_left_alone(body.layout, list(self.sheet.columns.values()), body.head, body.vocabulary)
+        return kinds | kinds_in_titles(body.layout, body.vocabulary) | {*[Kind.TEXT] * body.headings_state_fields}
+
+    @property
+    def presumed(self) -> dict[str, str]:
+        """The headings of the columns whose fields were presumed, and whose cells may show otherwise."""
+        columns = self.sheet.columns.items()
+        return {
+            name: column.label
+            for name, column in columns
+            if column.loose and (name == "loan_rate" or column.alias in DUE_DATES)
+        }
 
     @property
     def report(self) -> FileReport:

@@ -11,6 +11,7 @@ from app.schemas.fields import Kind
 from app.schemas.files import Convention
 from app.schemas.product.benefits import MAX_LIVES
 from app.schemas.rows import (
+    ALL_SUMS,
     ID,
     LIVES_COUNTED,
     LOAN_MONTHS,
@@ -24,7 +25,6 @@ from app.schemas.workings import Notice
 
 # Where a file has both columns of a pair, a row may leave one of them empty.
 PAIRS = [("term", "term_months"), *((f"age_{life}", f"date_of_birth_{life}") for life in range(1, MAX_LIVES + 1))]
-_ALL_SUMS = "jumlah uang pertanggungan"  # one person's sum assured, or a group's
 
 
 @dataclass
@@ -103,7 +103,7 @@ class PolicyColumns:
             if column.alias in LIVES_COUNTED and len(uses.request.lives) > 1:
                 self.warnings.append(not_read(column, "it may count a policy's lives. Name it with `columns`"))
                 return False
-            if name == "count" and any(each.alias == _ALL_SUMS for each in columns):
+            if name == "count" and any(each.alias == ALL_SUMS for each in columns):
                 self.warnings.append(not_read(column, "the sum may be for all of them already. Name it with `columns`"))
                 return False
             if column.field == PREMIUM_TERM and "prem" not in column.alias and not uses.why_not("loan_months", names):

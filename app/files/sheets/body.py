@@ -13,6 +13,7 @@ from app.files.grids.ranges import unmerged
 from app.files.sheets.headings import Column, Layout, Vocabulary, squeezed
 from app.files.sheets.notes import (
     DAY_IN_WORDS,
+    HEADING_ROW,
     LONGER_TOTAL,
     SIGNATURE_ROW,
     TOTAL,
@@ -42,6 +43,8 @@ class Body:
     """The positions of columns whose text is wanted as it is."""
     called_totals: list[int] = field(default_factory=list)
     """The lines that begin like a total, and were taken for people."""
+    headings_state_fields: bool = False
+    """Whether a group's heading that was left out may give its rows' term, sex or the like."""
     skipped: dict[str, list[int]] = field(default_factory=dict)
     """The lines of what was left out besides blank rows, by what they were taken for."""
 
@@ -158,6 +161,7 @@ class Body:
             self._in_signature, previous = what == SIGNATURE_ROW, index_of[row.line]
             if what:
                 found[what].append(row.line)
+                self.headings_state_fields |= what == HEADING_ROW and notes.states_a_field(row)
             elif re.search(TOTAL, next(filter(None, row.cells))) and notes.is_doubtful(row):
                 self.called_totals.append(row.line)
         self._in_signature &= previous == block.height - 1

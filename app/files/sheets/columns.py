@@ -15,7 +15,9 @@ from app.schemas.fields import CHUNK_ROWS, Kind
 from app.schemas.files import FileOptions
 from app.schemas.workings import Notice
 
-SCALE_IN_TITLE = r"(?i)\b(dalam|dlm|in)\s+(rp\.?\s*|idr\s*)?(ribu|juta|mil[iy]ar|thousand|million|billion|'?000)"
+_SCALE = "ribu|juta|mil[iy]ar|thousand|million|billion|'?000"
+SCALE_IN_TITLE = rf"(?i)\b(dalam|dlm|in|satuan:?)\s+(rp\.?\s*|idr\s*)?({_SCALE})"
+BARE_SCALE = rf"(?i)(\(\s*(rp\.?|idr|x)?|^(rp\.?|idr))\s*({_SCALE})[a-z ]*\)?$"
 _NOT_A_DATE = (
     rf"(?i)(?:rp|idr).*|{STORED}?(?:\d\d?|(?!(?:19|20)\d\d[01]\d[0-3]\d$)\d{{7,}}|\d+(?:[.,]\d{{3}})+)(?:[.,]\d\d?)?"
 )
@@ -85,7 +87,7 @@ def understood_columns(layout: Layout, vocabulary: Vocabulary) -> list[Column]:
             )
     unscaled = [column for column in clear if column.field.kind is Kind.MONEY and not column.scale]
     for row in [*layout.above, *layout.rows[:-1]] if unscaled else []:
-        if scale := re.search(SCALE_IN_TITLE, " ".join(row.cells)):
+        if scale := re.search(SCALE_IN_TITLE, " ".join(row.cells)) or (row in layout.above and _bare_scale(row)):
             faults.add(
                 "",
                 "scale_in_title",
@@ -94,6 +96,13 @@ def understood_columns(layout: Layout, vocabulary: Vocabulary) -> list[Column]:
             )
     faults.refuse_if_any()
     return clear
+
+
+def _bare_scale(title: Row) -> re.Match[str] | None:
+    """`Daftar Peserta (Rp juta)`. Further right, or among other cells, a scale may be another column's."""
+    first, *others = filter(None, title.cells)
+    scale = None if others else re.search(BARE_SCALE, first)
+    return scale if scale and (title.cells[0] or not scale.start()) else None
 
 
 def one_per_field(columns: list[Column], warnings: list[Notice]) -> list[Column]:
@@ -154,6 +163,8 @@ def _may_be(column: Column, cell: str) -> bool:
         rf"(?i)^(?:rp|idr|{STORED}?[1-9](?:\d{{3}}|\d{{0,2}}(?:[.,]\d{{3}}){{2}}))", cell
     ):
         return False
+    if kind is Kind.RATE and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}(?:[.,](?:\d\d|-))?", cell):
+        return bool(column.scale) and not cell[:3].isdigit()
     if kind is Kind.DATE and (re.fullmatch(_NOT_A_DATE, cell) or re.search(_NEVER, cell)):
         return False
     return kind in (Kind.TEXT, Kind.SEX, Kind.CHOICE) or bool(re.search(r"[\d#]", cell))
@@ -173,6 +184,16 @@ def kinds_left_alone(layout: Layout, read: list[Column], head: list[Row], vocabu
             kinds.add(Kind.DATE)
         if any(re.fullmatch(rf"{STORED}?(?:[\d.,]+ ?%|0[.,]\d+)", cell) for cell in cells):
             kinds.add(Kind.RATE)
+    return kinds
+
+
+def kinds_in_titles(layout: Layout, vocabulary: Vocabulary) -> set[Kind]:
+    """A title may state a field for every row, as `Masa Asuransi: 10 tahun` does."""
+    kinds = set[Kind]()
+    for row in layout.above:
+        label, *rest = [part for cell in row.cells for part in cell.split(":") if part.strip()] or [""]
+        if rest and (column := vocabulary.match(label)) and column.field.kind is not Kind.TEXT:
+            kinds.add(column.field.kind)
     return kinds
 
 

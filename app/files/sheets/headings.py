@@ -45,6 +45,7 @@ _UNITS_OF_KIND = {
     Kind.DATE: ("day_first", "month_first", "year_first"),
 }
 _MAX_HEADING_WORDS = 12
+_MAX_HEADING_ROWS = 3
 
 
 @dataclass(frozen=True)
@@ -216,7 +217,8 @@ class Vocabulary:
         for run in runs:
             each = self._aliases.get(run)
             if each and each.field.kind is not Kind.TEXT and (each.field.optional or not each.loose):
-                return known[close[0]] if close else each.field
+                misspelt = get_close_matches(whole, close, n=1, cutoff=0.9)
+                return known[misspelt[0]] if misspelt else each.field
         if close:
             return known[close[0]]
         plain = "".join(word for word in words if not word.isdigit() and word not in _UNITS)
@@ -231,13 +233,12 @@ def _suits(field: Field, units: frozenset[str]) -> bool:
 
 
 def find_layout(head: list[Row], vocabulary: Vocabulary) -> Layout | None:
-    """The first row, or pair of rows, that names two fields and holds no figures; or else the one that names most."""
+    """The first row, or run of rows, that names two fields and holds no figures; or else the one that names most."""
     best, best_score = None, (0, 0, 0)
     for index, row in enumerate(head):
         layout = _one_row(head, index, vocabulary)
-        pair = _two_rows(head, index, vocabulary)
-        if pair and len(pair.columns) >= len(layout.columns):
-            layout = pair
+        while len(layout.rows) < _MAX_HEADING_ROWS and (longer := _with_next_row(head, layout, vocabulary)):
+            layout = longer
         if (layout.firm >= 2 or _tells_twins_apart(layout, vocabulary)) and not any(map(is_figure, row.cells)):
             return layout
         words = sum(bool(cell) and not is_figure(cell) for cell in layout.headings)
@@ -274,16 +275,18 @@ def _columns(headings: list[str], vocabulary: Vocabulary) -> Iterator[Column]:
             yield replace(column, position=position)
 
 
-def _two_rows(head: list[Row], index: int, vocabulary: Vocabulary) -> Layout | None:
+def _with_next_row(head: list[Row], layout: Layout, vocabulary: Vocabulary) -> Layout | None:
     """An upper heading may be merged over several lower ones. The lower row must add to what the upper one says."""
-    rows = head[index : index + 2]
-    if len(rows) < 2 or any(is_figure(cell) for row in rows for cell in row.cells):
+    rows = head[len(layout.above) :][: len(layout.rows) + 1]
+    if rows == layout.rows or any(is_figure(cell) for row in rows for cell in row.cells):
         return None
-    first, *others = filter(None, rows[0].cells)
+    if _is_label_and_value(layout.headings, rows[-1], vocabulary) or _heads_a_group(rows[-1], layout, vocabulary):
+        return None
+    first, *others = filter(None, layout.headings)
     if not others and (alone := vocabulary.firm(first)) and not alone.understood:
         return None  # a title that happens to hold a heading's word
-    headings, merged, adds, needs_upper, lowers = [], "", False, False, Counter(rows[1].cells)
-    for upper, lower in zip_longest(rows[0].cells, rows[1].cells, fillvalue=""):
+    headings, merged, adds, needs_upper, lowers = [], "", False, False, Counter(rows[-1].cells)
+    for upper, lower in zip_longest(layout.headings, rows[-1].cells, fillvalue=""):
         merged = upper or (merged if lower else "")
         both = _joined(merged, upper, lower, vocabulary, is_title=not others, repeats=lowers[lower] > 1)
         named = vocabulary.match(both) is not None
@@ -291,9 +294,32 @@ def _two_rows(head: list[Row], index: int, vocabulary: Vocabulary) -> Layout | N
         needs_upper |= named and both != lower
         headings.append(both)
     # Above a full row of headings, a row is a title unless it has headings of its own, as in two languages.
-    if not adds or not (needs_upper or vocabulary.count_firm(rows[0].cells)):
+    if not adds or not (needs_upper or vocabulary.count_firm(layout.headings)):
         return None
-    return Layout(head[:index], rows, headings, list(_columns(headings, vocabulary)))
+    columns = list(_columns(headings, vocabulary))
+    return Layout(layout.above, rows, headings, columns) if len(columns) >= len(layout.columns) else None
+
+
+def _is_label_and_value(upper: list[str], lower: Row, vocabulary: Vocabulary) -> bool:
+    """A title in two cells, such as `Masa Asuransi` and `10 tahun`, straight above the headings."""
+    label, *values = (cell for cell in upper if cell)
+    if any(lower.cells[: upper.index(label)]):
+        return False
+    value = " ".join(values)
+    stated = re.match(r"[:1-9]|[A-Za-z]+ (?:19|20)\d\d\b", value) and not re.search(r"\d", label)
+    return bool(stated) and len(values) <= 1 + (values[0] == ":") and vocabulary.count_firm(lower.cells) >= 2
+
+
+def _heads_a_group(row: Row, layout: Layout, vocabulary: Vocabulary) -> bool:
+    """One cell beneath the first heading, such as `Tenor 36 bulan`, that is no unit and completes no heading."""
+    (position, cell), *others = ((at, cell) for at, cell in enumerate(row.cells) if cell)
+    if others or layout.firm < 2 or any(layout.headings[:position]) or position >= len(layout.headings):
+        return False
+    upper = layout.headings[position]
+    if cell.startswith(("(", "[")) or units_of(words_of(cell)[:_MAX_HEADING_WORDS]) is not None:
+        return False
+    above, both = vocabulary.firm(upper), vocabulary.firm(f"{upper} {cell}")
+    return bool(above and above.field.kind is not Kind.MONEY and not (both and both.understood))
 
 
 def _joined(merged: str, upper: str, lower: str, vocabulary: Vocabulary, *, is_title: bool, repeats: bool) -> str:

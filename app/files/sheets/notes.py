@@ -11,8 +11,8 @@ from itertools import accumulate
 
 from app.files.grids.grid import HEAD_LINES, STORED, Row
 from app.files.grids.ranges import MERGED
-from app.files.sheets.columns import SCALE_IN_TITLE
-from app.files.sheets.headings import Column, Vocabulary, is_figure
+from app.files.sheets.columns import BARE_SCALE, SCALE_IN_TITLE
+from app.files.sheets.headings import Column, Vocabulary, is_figure, words_of
 from app.files.sheets.sexes import is_sex
 from app.schemas.fields import Kind
 
@@ -20,7 +20,7 @@ _SUM = r"(?:(?:grand|sub)[- ]?)?(?:totals?|jumlah|jml|t o t a l|j u m l a h)"
 _OF_ALL = "total|keseluruhan|seluruhnya|semua|peserta|premi|up|uang pertanggungan|sum assured"
 TOTAL = rf"(?i)^{_SUM}(?: (?:{_OF_ALL}))?\s*[:.=]?$"
 LONGER_TOTAL = rf"(?i)^{_SUM}\.?(?:[\s:=]|$)"
-_ANY_TOTAL = re.compile(rf"{LONGER_TOTAL}|^(?:rata[- ]?rata|average)\b|\s{_SUM}$")
+_ANY_TOTAL = re.compile(rf"{LONGER_TOTAL}|^(?:rata[- ]?rata|average|(?:di)?pindah(?:k?an))\b|^sum$|\s{_SUM}$")
 _GROUP = (
     "cabang|cab|capem|kantor|kc|kcp|kanwil|wilayah|unit|divisi|bagian|kelompok|golongan|periode|"
     "branch|region|area|office|division|department|group"
@@ -33,6 +33,7 @@ _SIGNATURE = re.compile(
 )
 DAY_IN_WORDS = r"\d{1,2} [A-Za-z]{3,9} \d{4}"
 _NUMBERING = re.compile(rf"(?:{STORED}?[0-9]{{1,2}}|[IVX]{{1,5}}|[A-Za-z])[.)]?")
+_STATING = {"pria", "wanita", "laki", "perempuan", "male", "female", "bulan", "tahun", "months", "years", "juta"}
 _SUMMED = (Kind.MONEY, Kind.WHOLE)
 
 TOTAL_ROW, HEADING_ROW, SIGNATURE_ROW = "a total", "a heading or a note", "a signature or a footnote"
@@ -59,6 +60,8 @@ class Notes:
             return SIGNATURE_ROW  # a dotted line
         if self._is_total(row, filled):
             return TOTAL_ROW
+        if len(filled) == 2 and re.fullmatch(r"[A-Za-z. ]+,", filled[0]) and self._keys and not self._ids(row):
+            return SIGNATURE_ROW  # a place, and the day in a cell of its own
         if any(_holds_a_value(row, column) for column in self.columns) or self._says_more(filled):
             return None
         if _GROUP_HEADING.fullmatch("\t".join(filled[len(filled) > 1 and bool(_NUMBERING.fullmatch(filled[0])) :])):
@@ -126,10 +129,19 @@ class Notes:
         under_a_figure = any(_cell(row, column) for column in self._required)
         return alone and len(self._required) > 1 and (under_a_figure or len(row.cells) == 1) and len(filled[0]) > 3
 
+    def states_a_field(self, row: Row) -> bool:
+        """Of a group's heading: whether it may hold for the rows beneath it, as `Tenor 10 tahun` or `Wanita` does."""
+        words = words_of(" ".join(row.cells))[:8]
+        starts = (self.vocabulary.match(" ".join(words[:count])) for count in (1, 2, 3))
+        named = any(column and column.field.kind is not Kind.TEXT for column in starts)
+        return named or bool({*words} & _STATING)
+
     def _says_more(self, filled: list[str]) -> bool:
         """Headings, a scale, or a whole row under another delimiter."""
         return self.vocabulary.count_firm(filled) > 1 or any(
-            re.search(SCALE_IN_TITLE, cell) or (len(re.findall("[,;|\t]", cell)) > 1 and re.search(r"\d", cell))
+            re.search(SCALE_IN_TITLE, cell)
+            or re.search(BARE_SCALE, cell)
+            or (len(re.findall("[,;|\t]", cell)) > 1 and re.search(r"\d", cell))
             for cell in filled
         )
 

@@ -1,6 +1,6 @@
 """What looks right in a list of policies and may not be. Nothing here changes a price."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,10 +10,11 @@ from app.engine.lives.ages import months_after, months_between
 from app.pricing.policies.rows import PolicyChunk
 from app.pricing.portfolio.columns import TERMS, Uses
 from app.schemas.base import MAX_YEARS
-from app.schemas.fields import CHUNK_ROWS, Kind, day_number
+from app.schemas.fields import CHUNK_ROWS, SEX_CODES, Kind, day_number
 from app.schemas.workings import Notice
 
 FAR_BEFORE_DAYS = 365
+USUAL_LOAN_RATES = (0.03, 0.6)
 
 
 def inherited(uses: Uses, columns: Collection[str], others: Collection[Kind], *, in_file: bool) -> list[Notice]:
@@ -40,7 +41,7 @@ def inherited(uses: Uses, columns: Collection[str], others: Collection[Kind], *,
             taken.append(f"issue_year ({request.issue_year})")
     if Kind.RATE in others and "loan_rate" not in given and not uses.why_not("loan_rate", given):
         taken.append(f"loan_rate ({', '.join(f'{rate:g}' for rate in uses.loan_rates)})")
-    advice = "Check that no column left alone was meant for these." if others else "If that is wrong, add columns."
+    advice = "Check that nothing left alone was meant for these." if others else "If that is wrong, add columns."
     detail = f"Every row takes the product's {', '.join(taken)}. {advice}"
     return [{"code": "taken_from_product", "detail": detail}] if taken else []
 
@@ -55,13 +56,14 @@ class _Seen:
 class RowDoubts:
     """Looks at each chunk in turn, and says once how many rows raise each doubt."""
 
-    def __init__(self, uses: Uses, place: str, *, ends_explained: bool) -> None:
+    def __init__(self, uses: Uses, place: str, *, ends_explained: bool, presumed: Mapping[str, str] = {}) -> None:
         """`place` is what a row's number is called. `ends_explained` says that the user said what an end date is."""
         self._uses, self._place, self._ends_explained = uses, place, ends_explained
+        self._presumed = presumed
         self._seen: dict[str, _Seen] = {}
 
     def add(self, chunk: PolicyChunk) -> None:
-        for marks, notice in (*self._ratings(chunk), *self._dates(chunk)):
+        for marks, notice in (*self._ratings(chunk), *self._dates(chunk), *self._meanings(chunk)):
             if rows := int(np.count_nonzero(marks)):
                 first = int(chunk.lines[np.argmax(marks)])
                 self._seen.setdefault(notice["detail"], _Seen(notice, first)).rows += rows
@@ -100,6 +102,35 @@ class RowDoubts:
                     "applied. If it is one loading, leave one of them out."
                 )
                 yield (extra > 0) & np.isclose(multiplier, 1 + extra), {"code": "rating_repeated", "detail": detail}
+
+    def _meanings(self, chunk: PolicyChunk) -> Iterator[tuple[Mask, Notice]]:
+        """Cells that suggest another meaning than the one that was priced."""
+        columns, lives = chunk.rows.columns, self._uses.request.lives
+        if len(lives) == 2 and {life.sex for life in lives} == {*SEX_CODES}:
+            for given, other in ((1, 2), (2, 1)):
+                if f"sex_{given}" in columns and f"sex_{other}" not in columns and (sex := lives[other - 1].sex):
+                    detail = (
+                        f"both lives are priced as {sex}: `sex_{given}` is the row's, and the other is the product's. "
+                        f"For a husband and a wife, add a column `sex_{other}`."
+                    )
+                    yield columns[f"sex_{given}"] == SEX_CODES[sex], {"code": "taken_from_product", "detail": detail}
+        if label := self._presumed.get("loan_rate"):
+            rates = columns["loan_rate"]
+            detail = (
+                f"{label} is below {USUAL_LOAN_RATES[0]:.0%} or above {USUAL_LOAN_RATES[1]:.0%}, and was taken as the "
+                "loan's rate a year. If it is a monthly rate or a percentage, correct it. If it is right, name the "
+                "column with `columns`."
+            )
+            unusual = ((rates > 0) & (rates < USUAL_LOAN_RATES[0])) | ((rates > USUAL_LOAN_RATES[1]) & (rates < 1))
+            yield unusual, {"code": "column_in_doubt", "detail": detail}
+        if label := self._presumed.get("end_date"):
+            issued = columns.get("issue_date", day_number(self._uses.request.issue_date))
+            days = columns["end_date"] - issued
+            detail = (
+                f"{label} is at most three months after issue, and was taken as the end of cover. If it is the day "
+                "on which a premium is due, leave the column alone with `columns`. If not, name it there as end_date."
+            )
+            yield (days > 0) & (days <= 92), {"code": "column_in_doubt", "detail": detail}
 
     def _dates(self, chunk: PolicyChunk) -> Iterator[tuple[Mask, Notice]]:
         request, columns = self._uses.request, chunk.rows.columns

@@ -135,3 +135,9 @@ def test_a_column_of_counts_is_read_or_warned_of(upload):
 def test_a_multiplier_of_zero_is_not_taken_for_a_life_that_cannot_die(upload):
     with pytest.raises(Refusal, match="Line 3: a multiplier of 0"):
         upload("age,sex,benefit,multiplier\n40,M,5000,1\n40,M,5000,0\n", **TABLE)
+
+
+def test_a_sum_that_may_be_the_whole_groups_is_warned_of(upload):
+    answer = upload("q;Jumlah Peserta;Jumlah Uang Pertanggungan\n0,01;50;5000\n")
+    assert answer["mean"] == pytest.approx(2500)
+    assert "column_in_doubt" in [each["code"] for each in answer["warnings"]]

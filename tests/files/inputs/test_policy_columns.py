@@ -311,3 +311,118 @@ def test_whole_numbers_with_a_mark_and_cells_in_apostrophes(cells, values):
 def test_apostrophes_leave_an_id_only_when_they_quote_every_cell():
     assert read("id,sex,age\n'A 1','Pria','40'\n") == {2: ("A 1", 0, 40)}
     assert read("id,sex,age\n'A 1',Pria,40\n") == {2: ("'A 1'", 0, 40)}
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        "Tgl Lahir Debitur;UP;Awal Asuransi;Habis Asuransi",
+        "Tanggal Lahir Peserta;UP;Mulai Asuransi;Tgl Akhir Masa Asuransi",
+        "dob;sum_assured;Date Start;Maturity",
+        "Data Peserta;;Pertanggungan;\nTgl Lahir;UP;Periode;\n;;Mulai;Akhir",
+    ],
+)
+def test_more_forms_of_dated_lists(headings):
+    answer = priced(BORN, f"{headings}\n17/08/1985;1000000;15/01/2026;15/01/2029\n")
+    assert (figures(answer), codes(answer)) == (THREE_YEARS, [])
+
+
+def test_a_third_row_of_headings_keeps_its_units():
+    answer = priced(DEATH, "No;Usia;Masa;Uang\n;;Asuransi;Pertanggungan\n;;(bulan);(Rp 000)\n1;40;36;1000\n")
+    assert (figures(answer), codes(answer)) == (THREE_YEARS, [])
+
+
+@pytest.mark.parametrize(
+    "title", ["Daftar Peserta (Rp juta);;", ";;(Rp 000)\nCabang Medan", "Rp '000\nMedan", "Satuan: ribuan rupiah;;"]
+)
+def test_a_scale_in_a_title_is_refused(title):
+    assert refusal(priced, DEATH, f"{title}\nUsia;term;UP\n40;3;1000\n").code == "scale_in_title"
+
+
+@pytest.mark.parametrize("title", [";;(Rp 000)", "Rp '000;;"])
+def test_a_scale_straight_above_the_headings_is_read(title):
+    assert figures(priced(DEATH, f"{title}\nUsia;term;UP\n40;3;1000\n")) == THREE_YEARS
+
+
+@pytest.mark.parametrize("title", ["Total UP (juta);1;;", ";;;Premi (Rp 000)"])
+def test_the_scale_of_something_else_is_left_alone(title):
+    assert figures(priced(DEATH, f"{title}\nUsia;term;UP;Bruto\n40;3;1000000;5\n")) == THREE_YEARS
+
+
+@pytest.mark.parametrize(
+    ("title", "group", "warned"),
+    [
+        ("Masa Asuransi: 10 tahun", "Cabang Medan", True),
+        ("Masa Asuransi;10 tahun", "Cabang Medan", True),
+        ("Daftar Peserta", "Tenor 10 tahun", True),
+        ("Daftar Peserta", "Kelompok 120 bulan", True),
+        ("Pemegang Polis: PT Maju", "Cabang Medan", False),
+    ],
+)
+def test_a_term_in_a_title_or_a_groups_heading_is_warned_of(title, group, warned):
+    answer = priced(DEATH | {"term": 3}, f"{title}\nNo;Usia;UP\n{group};;\n1;40;1000000\n")
+    assert (figures(answer), "taken_from_product" in codes(answer)) == (THREE_YEARS, warned)
+
+
+@pytest.mark.parametrize(
+    ("end", "options", "warned"),
+    [
+        ("15/02/2026", {}, ["column_in_doubt"]),
+        ("15/02/2026", {"columns": ["Jatuh Tempo=end_date"]}, []),
+        ("15/01/2027", {}, []),
+    ],
+)
+def test_a_due_date_soon_after_issue_may_be_a_premiums(end, options, warned):
+    file = f"Usia;UP;Mulai Asuransi;Jatuh Tempo\n40;1000000;15/01/2026;{end}\n"
+    assert codes(priced(DEATH, file, **options)) == warned
+
+
+@pytest.mark.parametrize(("rate", "warned"), [("1,5%", True), ("0,95", True), ("6%", False), ("0%", False)])
+def test_a_rate_that_may_be_monthly_is_warned_of(rate, warned):
+    assert codes(priced(LOAN, f"dob;UP;term;Bunga\n1985-08-17;1000000;3;{rate}\n")) == ["column_in_doubt"] * warned
+
+
+@pytest.mark.parametrize("amount", ["600.000", "75,000", "45.000,00"])
+def test_small_amounts_of_interest_are_left_alone(amount):
+    without = figures(priced(LOAN, "Usia;UP;term\n40;1000000;3\n"))
+    assert figures(priced(LOAN, f"Usia;UP;term;Bunga\n40;1000000;3;{amount}\n")) == without
+
+
+@pytest.mark.parametrize(
+    ("heading", "field"),
+    [
+        ("Lama Bayar", "premium_term"),
+        ("Premium Period", "premium_term"),
+        ("Jumlah Karyawan", "count"),
+        ("Total Peserta", "count"),
+        ("Tambahan Risiko", "extra_mortality_1"),
+        ("Extra Mortality Rate", "extra_mortality_1"),
+    ],
+)
+def test_a_column_that_may_move_the_price_is_not_left_in_silence(heading, field):
+    assert f"`{field}`" in warning(priced(DEATH, f"Usia;UP;term;{heading}\n40;1000000;3;2\n"), "column_not_read")
+
+
+def test_a_wife_with_the_products_wife_is_warned_of():
+    couple = DEATH | {"term": 3, "lives": [{"mortality": "tmi-2019", "sex": sex} for sex in ("male", "female")]}
+    answer = priced(couple, "JK;Usia Debitur;Usia Pasangan;UP\nL;50;40;1000000\nP;40;50;1000000\n")
+    assert warning(answer, "taken_from_product").startswith("In line 3, both lives are priced as female")
+
+
+def test_sums_carried_forward_and_a_signatures_day_are_no_policies():
+    file = "No;Nama;Usia;term;UP\n1;Ani;40;3;1000000\n;Pindahan;;;1000000\nSUM;;;;1000000\n;;;Medan,;15/01/2026\n"
+    assert figures(priced(DEATH, file)) == THREE_YEARS
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        "Mulai Asuransi;15 Januari 2026\nUsia;term;UP",
+        "Periode;:;Januari 2026 (12 bulan)\nUsia;term;UP",
+        "Usia;term;UP\nTenor 36 bulan;;",
+        "Usia;term;UP\nWanita;;",
+        "Usia;Masa Asuransi;UP\n(tahun);(tahun);\nKelompok 36 bulan;;",
+    ],
+)
+def test_a_line_next_to_the_headings_is_not_always_part_of_them(head):
+    assert figures(priced(DEATH, f"{head}\n40;3;1000000\n")) == THREE_YEARS
