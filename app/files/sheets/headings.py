@@ -303,11 +303,13 @@ def _with_next_row(head: list[Row], layout: Layout, vocabulary: Vocabulary) -> L
 def _is_label_and_value(upper: list[str], lower: Row, vocabulary: Vocabulary) -> bool:
     """A title in two cells, such as `Masa Asuransi` and `10 tahun`, straight above the headings."""
     label, *values = (cell for cell in upper if cell)
-    if any(lower.cells[: upper.index(label)]):
+    position, value = upper.index(label), " ".join(values)
+    if not values or len(values) > 1 + (values[0] == ":") or any(lower.cells[:position]):
         return False
-    value = " ".join(values)
+    above, below = vocabulary.firm(label), vocabulary.firm("".join(lower.cells[position : position + 1]))
+    hides = above and below and above.field != below.field and not vocabulary.count_firm(values)
     stated = re.match(r"[:1-9]|[A-Za-z]+ (?:19|20)\d\d\b", value) and not re.search(r"\d", label)
-    return bool(stated) and len(values) <= 1 + (values[0] == ":") and vocabulary.count_firm(lower.cells) >= 2
+    return bool(stated or hides) and vocabulary.count_firm(lower.cells) >= 2
 
 
 def _heads_a_group(row: Row, layout: Layout, vocabulary: Vocabulary) -> bool:

@@ -426,3 +426,8 @@ def test_sums_carried_forward_and_a_signatures_day_are_no_policies():
 )
 def test_a_line_next_to_the_headings_is_not_always_part_of_them(head):
     assert figures(priced(DEATH, f"{head}\n40;3;1000000\n")) == THREE_YEARS
+
+
+@pytest.mark.parametrize("title", ["No Polis;G-1", "Usia;Nearest birthday"])
+def test_a_titles_label_does_not_hide_the_heading_beneath_it(title):
+    assert figures(priced(DEATH, f"{title}\nterm;Usia;UP\n3;40;1000000\n")) == THREE_YEARS
