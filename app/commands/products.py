@@ -4,11 +4,11 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from app.commands.calculation import add_output_option, context_of, tables_of, write_answer
+from app.commands.calculation import add_output_option, context_of, read_input, tables_of, write_answer
 from app.commands.status import printable
 from app.errors import Faults, Refusal
 from app.files.inputs.catalogue import naming
-from app.files.inputs.products import load_products
+from app.files.inputs.products import load_products, read_product
 from app.jobs.output import write_output
 from app.pricing.named_products.checking.check import check_product
 from app.pricing.named_products.describe import describe_product, list_products
@@ -29,6 +29,11 @@ def configure(parser: ArgumentParser) -> None:
     showing.add_argument("--product-version", metavar="VERSION", help="default: the one that takes effect last")
     add_output_option(showing)
     showing.set_defaults(run=_show)
+
+    describing = actions.add_parser("describe", help="the same for a product's file that is not loaded")
+    describing.add_argument("file", type=Path, metavar="FILE", help="a product's JSON file, or - for standard input")
+    add_output_option(describing)
+    describing.set_defaults(run=_describe)
 
     checking = actions.add_parser("check", help="load a folder's products, price their corners and look for holes")
     checking.add_argument("folder", type=Path, metavar="DIR", help="as JIWA_PRODUCTS_DIR would name it")
@@ -51,6 +56,12 @@ def _show(arguments: Namespace) -> None:
     context = context_of(arguments)
     version = find_versions(arguments.id, arguments.product_version, context.products)[-1]
     write_answer(arguments.output, describe_product(version, context.products[arguments.id], context.tables))
+
+
+def _describe(arguments: Namespace) -> None:
+    tables = tables_of(load_settings())
+    version = read_product(read_input(arguments.file), arguments.file.parent, tables)
+    write_answer(arguments.output, describe_product(version, (version,), tables))
 
 
 def _check(arguments: Namespace) -> None:

@@ -30,6 +30,11 @@ def test_the_examples_are_sound(jiwa):
     assert (status, output.count(b": sound; ")) == (0, 3)
 
 
+def test_a_draft_is_described_as_it_will_be_once_loaded(jiwa, shop):
+    output = jiwa("products", "describe", EXAMPLES / "products" / "dwiguna-2027-01.json").output
+    assert json.loads(output) == shop.get("/v1/products/dwiguna").json()
+
+
 def test_the_corners_are_the_least_and_the_greatest_bills(check):
     status, said = check(with_card(LIMITED, *ROWS))
     assert (status, "unusual_rate" in said) == (0, False)
