@@ -128,7 +128,7 @@ def test_one_column_as_a_basis_is_warned_of_where_a_list_or_a_card_has_both_sexe
     expect_mens_rates()
     bench.enter({"File of policies": {"name": "book.csv", "mimeType": "text/csv", "buffer": book}})
     bench.press("Value the book")  # the example's `projection_of` names none of these, and goes with its rows
-    assert 'serves every policy, whatever "sex" says' in bench.shown(".result .warnings").inner_text()
+    assert bench.shown(".result .warnings").inner_text().count("for men and women") == 1
     bench.example(0)
 
     bench.tab("Profit test")

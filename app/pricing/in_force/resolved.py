@@ -2,14 +2,14 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from app.errors import Fault, Faults, moving_faults
 from app.pricing.basis.basis import Basis
 from app.pricing.basis.expenses import has_yearly_expenses
 from app.pricing.policies.assumptions import resolve_assumptions
 from app.pricing.policies.policy import ResolvedPolicy, is_per_mille
-from app.pricing.portfolio.columns import TERMS, Uses, policy_for
+from app.pricing.portfolio.columns import TERMS, Uses, policy_for, scale_by_age
 from app.pricing.product.benefits import AnnuityCover
 from app.pricing.projecting.cash_values import CashValues, resolve_cash_values
 from app.schemas.in_force.request import ValuationTerms
@@ -18,6 +18,11 @@ from app.schemas.product.premium import ArithmeticPattern
 from app.schemas.rows import RowField
 
 PERIOD_MONTHS = {"month": 1, "quarter": 3, "year": 12}
+
+
+def _of_life(given: Any, life: int) -> Any:
+    """Of an assumption that is one for all the lives, or a list."""
+    return next(iter(given[life:]), None) if isinstance(given, list) else given
 
 
 @dataclass(frozen=True)
@@ -32,9 +37,15 @@ class InForceUses(Uses):
 
     def is_unisex(self, life: int) -> bool:
         """A product that is priced alike for both sexes may be valued on a table for each."""
-        given = self.terms.assumptions.mortality
-        others = given[life : life + 1] if isinstance(given, list) else filter(None, [given])
-        return super().is_unisex(life) and all(map(self.is_same_for_sexes, others))
+        mortality = _of_life(self.terms.assumptions.mortality, life)
+        return super().is_unisex(life) and (mortality is None or self.is_same_for_sexes(mortality))
+
+    def serves_both_sexes(self, life: int) -> str | None:
+        given = self.terms.assumptions
+        if (mortality := _of_life(given.mortality, life)) and self.is_same_for_sexes(mortality):
+            return "the `mortality` of `assumptions`"
+        improvement = _of_life(given.improvement, life)
+        return scale_by_age(improvement) if improvement else super().serves_both_sexes(life)
 
     def why_not(self, column: str, columns: Collection[str]) -> str | None:
         if column in OWN_FIELDS and OWN_FIELDS[column].life is None:
@@ -95,7 +106,8 @@ def resolve_valuation(uses: InForceUses, columns: Mapping[str, str]) -> Resolved
         policy.product.check_one_status("Lapses and cash values need", several)
         in_payment = any(isinstance(each, AnnuityCover) and not each.spec.start for each in policy.product.covers)
         if request.cash_values or (any(terms.assumptions.lapses) and not in_payment):
-            faults.found += several.found
+            way_out = "remove `cash_values`" if request.cash_values else "set the `lapses` of `assumptions` to [0]"
+            faults.found += [each._replace(detail=f"{each.detail} To value it, {way_out}.") for each in several.found]
         _check_columns(uses, columns, faults)
         with faults:
             cash_values = resolve_cash_values(policy, tables, columns)

@@ -11,7 +11,7 @@ from app.pricing.basis.mortality import resolve_mortality
 from app.pricing.explain.warnings import request_warnings
 from app.pricing.policies.policy import ResolvedPolicy, resolve_policy
 from app.pricing.product.product import Product, resolve_product
-from app.schemas.basis.mortality import Mortality
+from app.schemas.basis.mortality import Improvement, Mortality
 from app.schemas.fields import SEX_CODES, Kind
 from app.schemas.policies.policy import Policy
 from app.schemas.rows import POLICY_FIELDS, RowField
@@ -37,6 +37,10 @@ def policy_for(
         faults.add("/issue_date", "missing", detail)
     faults.refuse_if_any()
     return policy
+
+
+def scale_by_age(improvement: Improvement | None) -> str | None:
+    return "the scale of `improvement`" if improvement and improvement.rate is None else None
 
 
 @dataclass(frozen=True)
@@ -120,6 +124,10 @@ class Uses:
 
     def is_unisex(self, life: int) -> bool:
         return self.is_same_for_sexes(self.request.lives[life].mortality)
+
+    def serves_both_sexes(self, life: int) -> str | None:
+        """What is the same for men and women here, though it is usually published for each."""
+        return scale_by_age(self.request.lives[life].improvement)
 
     def is_same_for_sexes(self, mortality: Mortality) -> bool:
         try:

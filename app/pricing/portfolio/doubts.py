@@ -61,9 +61,10 @@ class RowDoubts:
         self._uses, self._place, self._ends_explained = uses, place, ends_explained
         self._presumed = presumed
         self._seen: dict[str, _Seen] = {}
+        self._first_sexes: dict[int, float] = {}
 
     def add(self, chunk: PolicyChunk) -> None:
-        for marks, notice in (*self._ratings(chunk), *self._dates(chunk), *self._meanings(chunk)):
+        for marks, notice in (*self._ratings(chunk), *self._dates(chunk), *self._meanings(chunk), *self._sexes(chunk)):
             if rows := int(np.count_nonzero(marks)):
                 first = int(chunk.lines[np.argmax(marks)])
                 self._seen.setdefault(notice["detail"], _Seen(notice, first)).rows += rows
@@ -102,6 +103,20 @@ class RowDoubts:
                     "applied. If it is one loading, leave one of them out."
                 )
                 yield (extra > 0) & np.isclose(multiplier, 1 + extra), {"code": "rating_repeated", "detail": detail}
+
+    def _sexes(self, chunk: PolicyChunk) -> Iterator[tuple[Mask, Notice]]:
+        for index, life in enumerate(self._uses.request.lives):
+            cells = chunk.rows.columns.get(f"sex_{index + 1}")
+            if cells is None or not (shared := self._uses.serves_both_sexes(index)):
+                continue
+            sexes = _first_given(cells, SEX_CODES[life.sex] if life.sex else np.nan)
+            if (known := ~np.isnan(sexes)).any():
+                first = self._first_sexes.setdefault(index, sexes[np.argmax(known)])
+                detail = (
+                    f"`sex_{index + 1}` is not the first row's, but {shared} is the same for men and women. "
+                    "If it is for one sex, send each sex's rows with its own."
+                )
+                yield known & (sexes != first), {"code": "one_basis_for_both_sexes", "detail": detail}
 
     def _meanings(self, chunk: PolicyChunk) -> Iterator[tuple[Mask, Notice]]:
         """Cells that suggest another meaning than the one that was priced."""

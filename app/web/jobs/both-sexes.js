@@ -15,8 +15,9 @@ export const servingBoth = (part, whom) =>
     detail: `Your own ${kind} is one set of rates for men and women. It serves ${whom}.`,
   }));
 
-/** The same, if the call's file or rows give sexes. `noun` is what a row stands for. */
+/** The same, if the call's file or rows give sexes and the service has not said so. `noun` is what a row stands for. */
 export function servingList(part, noun, { request, answer }) {
+  if (answer.warnings.some(({ code }) => code === "one_basis_for_both_sexes")) return [];
   const isSex = ([field]) => /^sex(_\d)?$/.test(field);
   const heading = Object.entries(answer.file?.columns ?? {}).find(isSex)?.[1];
   if (heading) return servingBoth(part, `every ${noun}, whatever "${heading}" says`);

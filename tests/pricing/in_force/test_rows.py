@@ -180,3 +180,12 @@ def test_a_group_is_worth_what_it_is_alone_and_a_year_is_its_months(rows):
             expected = {name: sum(month[name] for month in months) for name in flows}
             expected |= {name: months[0][name] for name in ("in_force", "sum_assured")} | {"period": year + 1}
             assert flows == pytest.approx(expected, rel=1e-12)
+
+
+@pytest.mark.parametrize(("mortality", "expected"), [("tmi-2011", False), (own_table(0.1, 0.2, 1)["mortality"], True)])
+def test_one_table_for_men_and_women_is_warned_of(mortality, expected):
+    product = ENDOWMENT | {"lives": [{"age": ENDOWMENT["lives"][0]["age"], "mortality": "tmi-2019"}]}
+    rows = [{"duration_months": 12, "gross_annual": 300, "sex": sex} for sex in ("male", "female")]
+    answer = value(BOOK, product=product, assumptions=BARE | {"mortality": mortality}, policies=rows)
+    assert errors(answer) == [None, None]
+    assert ("one_basis_for_both_sexes" in [each["code"] for each in answer["warnings"]]) == expected

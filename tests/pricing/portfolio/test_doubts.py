@@ -61,3 +61,20 @@ def test_what_a_file_leaves_to_the_product(product, file, taken):
         assert f"the product's {taken}. " in warning(answer, "taken_from_product")
     else:
         assert codes(answer) == []
+
+
+@pytest.mark.parametrize(
+    ("scale", "sexes", "warned"),
+    [
+        ({"first_age": 0, "by_age": [0.01]}, "MMF", "In line 4, `sex_1` is not the first row's"),
+        ({"first_age": 0, "by_age": [0.01]}, "FFF", None),
+        ({"rate": 0.01}, "MMF", None),
+    ],
+)
+def test_one_scale_for_men_and_women_is_warned_of_across_chunks(jiwa, tmp_path, scale, sexes, warned):
+    life = {"mortality": "tmi-2019", "improvement": {"base_year": 2019, **scale}}
+    (tmp_path / "product.json").write_text(json.dumps(DEATH | {"lives": [life], "issue_year": 2027}))
+    (tmp_path / "p.csv").write_text("age,sex,term,UP\n" + "".join(f"40,{sex},3,5\n" for sex in sexes))
+    status, _, errors = jiwa("portfolio", tmp_path / "product.json", tmp_path / "p.csv", "--chunk-rows", "2")
+    assert (status, errors.count("[one_basis_for_both_sexes]")) == (0, bool(warned))
+    assert (warned or "") in errors
