@@ -11,6 +11,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does; befor
 
 import compileall
 import json
+import subprocess
 import sys
 import tempfile
 import time
@@ -23,6 +24,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 
+from app.examples import EXAMPLES
 from app.files.inputs.catalogue import load_catalogue
 from app.pricing.in_force.book import Book
 from app.pricing.in_force.resolved import InForceUses, resolve_valuation
@@ -84,7 +86,7 @@ def points_like_lifelibs(size, seed=2026):
     return pd.DataFrame(columns | {"duration_mth": random.integers(1, 12 * term)})
 
 
-def engine(columns):
+def engine(columns, request=REQUEST):
     """From the columns as the file reader gives them, in its chunks and with every check, on one thread."""
     size = len(columns["term"])
     chunks = [
@@ -93,7 +95,7 @@ def engine(columns):
     ]
 
     def run():
-        terms, ledger = validate(Valuation, REQUEST), Ledger()
+        terms, ledger = validate(Valuation, request), Ledger()
         valuation = resolve_valuation(InForceUses(terms.product, TABLES, terms), dict.fromkeys(columns, ""))
         for chunk in chunks:
             ledger.add(Book(valuation, Rows(len(chunk["term"]), chunk)).value())
@@ -172,10 +174,19 @@ def processor_time():
 def check_lifelibs_own_book():
     own = SPACE.model_point_table
     own = own[(own["duration_mth"] > 0) & (own["policy_count"] > 0)]
-    (flows, totals), (theirs, values) = engine(as_columns(own))(), by_lifelib(own)
+    flows, theirs = engine(as_columns(own))()[0], by_lifelib(own)[0]
     print(f"lifelib's {len(own):,} model points in force: monthly flows differ by {difference(flows, theirs):.1e}.")
-    for ours, name in (("pv_premiums", "PV Premiums"), ("pv_benefits", "PV Claims")):
-        print(f"{ours} differs by {totals[ours] / values[name].sum() - 1:+.2%}.")
+    curve, SPACE.disc_rate_ann = SPACE.disc_rate_ann, SPACE.disc_rate_ann * 0 + 0.05
+    flat = REQUEST | {"product": REQUEST["product"] | {"interest": 0.05}}
+    (_, totals), (_, values) = engine(as_columns(own), flat)(), by_lifelib(own)
+    SPACE.disc_rate_ann = curve
+    premiums, claims = (
+        totals["pv_premiums"] / values["PV Premiums"].sum(),
+        totals["pv_benefits"] / values["PV Claims"].sum(),
+    )
+    left = max(abs(premiums - 1), abs(claims * 1.05 ** (1 / 12) - 1))
+    assert left < 1e-10, left
+    print(f"At 5%, the claims' value differs by {claims - 1:+.2%}. Less a month's interest: {left:.1e}.")
 
 
 def time_engine(points, book, clock):
@@ -192,6 +203,24 @@ def time_engine(points, book, clock):
     row("engine, every life with its own rating", ours, "heavylight", light * scale, "faster")
 
 
+def time_pensions(clock, folder, size=20_000):
+    """The example's pension on couples under a copula, a fifth of them widowed. It has no peer."""
+    random, request = np.random.default_rng(1), json.loads((EXAMPLES / "valuations/pensions.json").read_bytes())
+    issued, ages = np.datetime64("2010-01-01") + random.integers(0, 5000, size), random.integers(55, 66, size)
+    died = np.where(np.arange(size) % 5, np.datetime64("NaT"), issued + random.integers(0, 1000, size))
+    columns = {"age_1": ages, "age_2": ages - random.integers(0, 8, size), "sum_assured": np.full(size, 60_000_000)}
+    pl.DataFrame(columns | {"issue_date": issued, "date_of_death_1": died}).write_csv(folder / "pensions.csv")
+    del request["policies"]
+    (folder / "pensions.json").write_text(json.dumps(request))
+    words = ["value", folder / "pensions.json", folder / "pensions.csv", "--output", folder / "out.csv"]
+    (seconds,) = best_times([lambda: run_jiwa(words)], 1, clock)
+    print(f"{size:,} pensions with reversions, a fifth of them widows': {seconds / size * 1e3:.2g} ms each.")
+
+
+def run_jiwa(words):
+    subprocess.run([sys.executable, "-m", "app.cli", *words], cwd=ROOT, stderr=subprocess.DEVNULL, check=True)
+
+
 def write_book(path, millions):
     with path.open("wb") as file:
         for part in range(millions):
@@ -201,21 +230,24 @@ def write_book(path, millions):
 
 
 def time_command(points, book, clock, folder):
-    request, policies, flows, peaks = folder / "request.json", folder / "in.csv", folder / "flows.csv", []
+    request, policies, flows = folder / "request.json", folder / "in.csv", folder / "flows.csv"
     request.write_text(json.dumps(REQUEST))
 
+    words = ["value", request, policies, "--output", folder / "out.csv", "--cash-flows", flows]
+
     def command():
-        peaks.append(peak_memory_of("value", request, policies, "--output", folder / "out.csv", "--cash-flows", flows))
+        """Its memory is watched in another run, because watching takes time."""
+        run_jiwa(words)
 
     compileall.compile_dir(ROOT / "app", quiet=1)  # as an installation does
     write_book(policies, 1)
     ours, theirs = best_times([command, lambda: by_lifelib(points[:PEER_POLICIES])], 3, clock)
     difference(engine(book)()[0], {name: pl.read_csv(flows)[name].to_numpy() for name in FLOWS})
-    work = f"`jiwa value`, 1,000,000 rows, CSV to CSV ({max(peaks) / 1e6:.0f} MB)"
+    work = f"`jiwa value`, 1,000,000 rows, CSV to CSV ({peak_memory_of(*words) / 1e6:.0f} MB)"
     row(work, ours, "lifelib", theirs * MILLION / PEER_POLICIES, "15×")
     write_book(policies, 10)
     (larger,) = best_times([command], 1, clock)
-    work = f"the same, 10,000,000 rows ({peaks[-1] / 1e6:.0f} MB)"
+    work = f"the same, 10,000,000 rows ({peak_memory_of(*words) / 1e6:.0f} MB)"
     row(work, larger / 10, "itself on 1,000,000 rows", ours, "linear, under 1 GB")
 
 
@@ -229,6 +261,7 @@ def main(words):
     if "engine" not in words or "command" in words:
         with tempfile.TemporaryDirectory() as scratch:
             time_command(points, book, clock, Path(scratch))
+            time_pensions(clock, Path(scratch))
 
 
 if __name__ == "__main__":

@@ -21,6 +21,7 @@ from app.schemas.in_force.request import Valuation
 from app.schemas.parsing import parse_json, validate
 from app.schemas.policies.portfolio import PolicyFileOptions, PortfolioOptions
 
+_LONGER_CHUNKS = 30
 _TABLE_OPTIONS = {
     "cash_flows": ("Cash flows", "the book's cash flows, one row for each period"),
     "group_totals": ("Groups", "each group's counts and sums"),
@@ -88,7 +89,7 @@ def _run(arguments: Namespace, file_format: str, tables: list[_Table]) -> Exit:
             file.write(chunk, valued)
             progress.update(chunk.rows.count)
 
-        run.value(run.tasks(lists.chunk_rows(arguments, seconds_per_row)), write, workers)
+        run.value(run.tasks(_chunk_rows(arguments, seconds_per_row, -(-count // workers.count))), write, workers)
         warnings = file.close(report, run.record)
         if run.ledger.projection and not (file_format == "xlsx" or arguments.projection or arguments.report):
             warnings.append(unused("projection_of", "no output holds it. Add --projection FILE"))
@@ -98,6 +99,12 @@ def _run(arguments: Namespace, file_format: str, tables: list[_Table]) -> Exit:
             others[-1].write(indented({**run.ledger.answer, "warnings": warnings, "file": report, "basis": run.record}))
     lists.tell(report, warnings, [*lists.versions_used(run.ledger.products), *_results(run.ledger.totals)])
     return Exit.SOME_ROWS_FAILED if run.ledger.totals["failed"] else Exit.DONE
+
+
+def _chunk_rows(arguments: Namespace, seconds_per_row: float, share: int) -> int:
+    """Longer than a portfolio's, up to one worker's `share`. Few rows of a short chunk have their work in common."""
+    usual, longer = (lists.chunk_rows(arguments, seconds_per_row / times) for times in (1, _LONGER_CHUNKS))
+    return max(usual, min(longer, share))
 
 
 def _results(totals: BookTotals) -> list[str]:

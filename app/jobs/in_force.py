@@ -165,5 +165,7 @@ def _ages_at_issue(report: FileReport) -> list[Convention]:
     return [
         {"name": "columns", "value": f"{heading}={name}", "reason": "a valuation's ages are at issue, and not today's"}
         for name, heading in report["columns"].items()
-        if re.fullmatch(r"age_\d", name) and not re.search("entry|issue|masuk", heading, re.IGNORECASE)
+        if re.fullmatch(r"age_\d", name)
+        and heading != name
+        and not re.search("entry|issue|masuk", heading, re.IGNORECASE)
     ]
