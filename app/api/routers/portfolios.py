@@ -45,6 +45,7 @@ router.add_api_route(
         examples={
             "Endowments in force, with one policy's projection": "valuations/endowments.json",
             "Pensions in payment, one of them a widow's": "valuations/pensions.json",
+            "Term cover under a named product (illustrative)": "valuations/named-product.json",
         },
         form=ValuationUpload,
         form_example={
