@@ -34,7 +34,8 @@ def table_warnings(tables: Iterable[Table | None]) -> list[Notice]:
     """For an answer that rests on these tables."""
     found: dict[str, Notice] = {}
     for table in filter(None, tables):
-        found |= {notice["detail"]: notice for notice in table.warnings}
+        for notice in table.warnings:
+            found[notice["detail"]] = notice
         if table.named_for:
             detail = (
                 f"{table.id} serves both sexes, but its file's name or title suggests {' or '.join(table.named_for)} "
