@@ -21,3 +21,8 @@ def take(column: Column, rows: Ints | slice) -> Column:
 
 def item(column: Floats | Ints | float, row: int) -> float:
     return column.item(row) if isinstance(column, np.ndarray) else column
+
+
+def first_given(column: Floats, otherwise: Floats | float) -> Floats:
+    """NaN is a blank cell."""
+    return np.where(np.isnan(column), otherwise, column)

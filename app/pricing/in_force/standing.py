@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from app.engine.arrays import Floats, Ints, Mask, take
+from app.engine.arrays import Floats, Ints, Mask, first_given, take
 from app.engine.lives.ages import months_after, months_between
 from app.pricing.in_force.resolved import ResolvedValuation
 from app.pricing.policies.rows import Rows
@@ -130,7 +130,7 @@ def _premiums(valuation: ResolvedValuation, rows: Rows, frequency: Ints, paid_up
             f"{yearly[row]:,.15g}. Check both, and `premium_frequency`."
         ),
     )
-    return np.where(np.isnan(sent), billed, sent)
+    return first_given(sent, billed)
 
 
 def _deaths(valuation: ResolvedValuation, rows: Rows, issued: Floats, duration: Ints) -> Floats | None:

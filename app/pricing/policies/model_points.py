@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from app.engine.arrays import Floats, Ints, take
+from app.engine.arrays import Floats, Ints, first_given, take
 from app.engine.lives.ages import age_at, months_between, year_of
 from app.pricing.basis.basis import Basis
 from app.pricing.basis.mortality import UNRATED, Insured, Issued
@@ -54,14 +54,14 @@ def model_points(policy: ResolvedPolicy, rows: Rows, others: Sequence[Basis] = (
         lives = [life._replace(issued=issued) for life in lives]
     term: Floats | float = request.term_months or 12 * (request.term or NOT_GIVEN)
     if request.end_date or "end_date" in columns:
-        term = _either(_months_to_end(request, rows), term)
+        term = first_given(_months_to_end(request, rows), term)
     if "term" in columns:
-        term = _either(12 * columns["term"], term)
+        term = first_given(12 * columns["term"], term)
     if (months := columns.get("term_months")) is not None:
         disagree = np.abs(months - 12 * columns.get("term", months / 12)) > 1e-6
         detail = "`term` and `term_months` disagree. Give one of them."
         rows.faults.reject(disagree, "/term_months", "contradiction", detail)
-        term = _either(months, term)
+        term = first_given(months, term)
     loan_rate = None
     if "loan_rate" in columns:
         loans = policy.product.rated_loans
@@ -110,12 +110,12 @@ def _issued(request: Policy, rows: Rows) -> Issued:
         dated = np.where(np.isnan(days), np.nan, year_of(np.nan_to_num(days).astype(np.int64)))
         detail = "The date of issue is in another year. Correct one, or give only one."
         rows.faults.reject(np.abs(years - dated) > 0, "/issue_year", "contradiction", detail)
-        years = _either(years, dated)
-    return Issued(rows.whole(_either(years, own)), "/issue_year" if days is None else "/issue_date")
+        years = first_given(years, dated)
+    return Issued(rows.whole(first_given(years, own)), "/issue_year" if days is None else "/issue_date")
 
 
 def _dates(rows: Rows, name: str, default: date | None) -> Floats:
-    return _either(rows.columns.get(name, np.full(rows.count, np.nan)), day_number(default))
+    return first_given(rows.columns.get(name, np.full(rows.count, np.nan)), day_number(default))
 
 
 def _insured(request: Policy, index: int, rows: Rows) -> Insured:
@@ -143,7 +143,7 @@ def _ages(request: Policy, index: int, rows: Rows) -> tuple[Ints, str]:
     issued = _dates(rows, "issue_date", request.issue_date)
     dated, derived = ~np.isnan(born + issued), blank.copy()
     derived[dated] = age_at(born[dated].astype(np.int64), issued[dated].astype(np.int64), request.age_basis)
-    age = _either(stated, derived)
+    age = first_given(stated, derived)
     reject = rows.faults.reject
     reject(born > issued, birth_pointer, "born_after_issue", "The date of birth is after the issue date. Check both.")
     reject(derived > MAX_AGE, birth_pointer, "out_of_range", f"This gives an age above {MAX_AGE}. Check the year.")
@@ -156,7 +156,3 @@ def _ages(request: Policy, index: int, rows: Rows) -> tuple[Ints, str]:
     )
     by_age = age_name in rows.columns and birth_name not in rows.columns
     return np.nan_to_num(age).astype(np.int64), age_pointer if by_age else birth_pointer
-
-
-def _either(column: Floats, otherwise: Floats | float) -> Floats:
-    return np.where(np.isnan(column), otherwise, column)

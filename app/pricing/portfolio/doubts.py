@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.engine.arrays import Floats, Ints, Mask
+from app.engine.arrays import Ints, Mask, first_given
 from app.engine.lives.ages import months_after, months_between
 from app.pricing.policies.rows import PolicyChunk
 from app.pricing.portfolio.columns import TERMS, Uses
@@ -109,7 +109,7 @@ class RowDoubts:
             cells = chunk.rows.columns.get(f"sex_{index + 1}")
             if cells is None or not (shared := self._uses.serves_both_sexes(index)):
                 continue
-            sexes = _first_given(cells, SEX_CODES[life.sex] if life.sex else np.nan)
+            sexes = first_given(cells, SEX_CODES[life.sex] if life.sex else np.nan)
             if (known := ~np.isnan(sexes)).any():
                 first = self._first_sexes.setdefault(index, sexes[np.argmax(known)])
                 detail = (
@@ -166,8 +166,8 @@ class RowDoubts:
 
     def _ends(self, chunk: PolicyChunk) -> Iterator[tuple[Mask, Notice]]:
         request, cells, blank = self._uses.request, chunk.rows.columns | chunk.aside, np.full(chunk.rows.count, np.nan)
-        issued = _first_given(cells.get("issue_date", blank), day_number(request.issue_date))
-        own = _first_given(cells.get("term_months", blank), 12 * cells.get("term", blank))
+        issued = first_given(cells.get("issue_date", blank), day_number(request.issue_date))
+        own = first_given(cells.get("term_months", blank), 12 * cells.get("term", blank))
         dated = ~np.isnan(issued + cells["end_date"])
         start, end = (np.where(dated, days, 0).astype(np.int64) for days in (issued, cells["end_date"]))
         if self._uses.keeps_its_term:
@@ -225,7 +225,3 @@ class RepeatedIds:
 
 def _rows(count: int, place: str, first: int) -> str:
     return f"{place} {first}" + (f" and {count - 1:,} more" if count > 1 else "")
-
-
-def _first_given(column: Floats, otherwise: Floats | float) -> Floats:
-    return np.where(np.isnan(column), otherwise, column)
