@@ -17,7 +17,7 @@ from lifeActuary.mortality_table import MortalityTable
 
 from app.files.inputs.catalogue import load_catalogue
 from app.pricing.policies.rows import Rows
-from app.pricing.portfolio.columns import policy_for
+from app.pricing.portfolio.columns import Uses, policy_for
 from app.pricing.portfolio.portfolio import price_rows
 from app.schemas.parsing import validate
 from app.schemas.policies.policy import Policy
@@ -33,7 +33,7 @@ def engine(request, columns):
     rows = Rows(len(columns["term"]), {name: column.astype(float) for name, column in columns.items()})
 
     def run():
-        product = policy_for(validate(Policy, request), TABLES, dict.fromkeys(columns, ""))
+        product = policy_for(Uses(validate(Policy, request), TABLES), dict.fromkeys(columns, ""))
         return price_rows(product, rows).prices.net_annual
 
     return run

@@ -50,11 +50,7 @@ class PortfolioRun:
 
         def resolve(columns: Mapping[str, str]) -> ResolvedPolicy:
             with moving_faults(move):
-                return (
-                    uses.resolve(columns)
-                    if isinstance(uses, ProductUses)
-                    else policy_for(uses.request, tables, columns)
-                )
+                return uses.resolve(columns) if isinstance(uses, ProductUses) else policy_for(uses, columns)
 
         if isinstance(source, list):
             rows, faults = uses.with_riders_as_columns(source) if isinstance(uses, ProductUses) else (source, {})

@@ -29,7 +29,6 @@ from app.pricing.product.published import Published
 from app.pricing.row_faults import RowFaults
 from app.pricing.valuing.cost import Spend
 from app.schemas.in_force.request import ValuationTerms
-from app.schemas.in_force.rows import IN_FORCE_FIELDS
 from app.schemas.workings import Notice
 
 _IN_PRODUCT = "/product/"
@@ -67,7 +66,7 @@ class NamedInForce(VersionInForce):
         return reasons[-1] if all(reasons) else None
 
     def policy_warnings(self, policy: ResolvedPolicy, columns: Collection[str]) -> list[Notice]:
-        return [unused(name, reason) for name in columns if (reason := self.why_not(name, columns))]
+        return [unused(name, reason) for name, reason in self.idle(columns).items()]
 
 
 class Offer(NamedTuple):
@@ -117,10 +116,7 @@ def resolve_named(uses: NamedInForce, columns: Mapping[str, str], rows_at: str) 
     """Refused only if no version can take these columns, each of which maps to the pointer at which to refuse it."""
     chosen, faults, found = uses.chosen, Faults(), NamedValuation(uses.chosen, {}, {})
     lives = max(len(each.definition.policy.lives) for each in chosen.versions)
-    for name, pointer in columns.items():
-        reason = uses.why_not(name, columns)
-        if reason and (name == "sum_assured" or (IN_FORCE_FIELDS[name].life or 0) >= lives):
-            faults.add(pointer, "unused_column", f"`{name}` would not change the cover: {reason}. Leave it out.")
+    uses.refuse_misleading(columns, lives, faults)
     if len(chosen.versions) > 1 and "issue_date" not in columns:
         detail = "Add a column `issue_date`, which decides each row's version, or give `product_version`."
         faults.add(rows_at, "missing", detail)

@@ -102,7 +102,7 @@ def resolve_valuation(uses: InForceUses, columns: Mapping[str, str]) -> Resolved
     """Each column maps to the pointer at which to refuse it."""
     terms, request, tables, faults, several = uses.terms, uses.request, uses.tables, Faults(), Faults()
     with moving_faults(in_request):
-        policy = policy_for(request, tables, columns, uses)
+        policy = policy_for(uses, columns)
         policy.product.check_one_status("Lapses and cash values need", several)
         in_payment = any(isinstance(each, AnnuityCover) and not each.spec.start for each in policy.product.covers)
         if request.cash_values or (any(terms.assumptions.lapses) and not in_payment):

@@ -20,11 +20,10 @@ from app.schemas.workings import Notice
 TERMS = frozenset({"term", "term_months"})
 
 
-def policy_for(
-    request: Policy, tables: Catalogue, columns: Mapping[str, str], uses: "Uses | None" = None
-) -> ResolvedPolicy:
+def policy_for(uses: "Uses", columns: Mapping[str, str]) -> ResolvedPolicy:
     """The request, resolved for rows that have these columns. Each maps to the pointer at which to refuse it."""
-    policy, uses, faults = resolve_policy(request, tables, columns), uses or Uses(request, tables), Faults()
+    request = uses.request
+    policy, faults = resolve_policy(request, uses.tables, columns), Faults()
     for column, pointer in columns.items():
         if reason := uses.why_not(column, columns):
             faults.add(
@@ -105,6 +104,21 @@ class Uses:
     def policy_warnings(self, policy: ResolvedPolicy, columns: Collection[str]) -> list[Notice]:
         """Those that hold whatever the rows are."""
         return request_warnings(policy, columns)
+
+    def idle(self, columns: Collection[str]) -> dict[str, str]:
+        """Those that would change nothing, each with the reason."""
+        return {name: reason for name in columns if (reason := self.why_not(name, columns))}
+
+    def is_misleading(self, column: str, lives: int) -> bool:
+        """Whether a named product refuses this idle column. It only warns of the others."""
+        return column == "sum_assured" or (self.fields[column].life or 0) >= lives
+
+    def refuse_misleading(self, columns: Mapping[str, str], lives: int, faults: Faults) -> None:
+        """Each column maps to the pointer at which to refuse it. `lives` is the most that any version has."""
+        for name, reason in self.idle(columns).items():
+            if self.is_misleading(name, lives):
+                detail = f"`{name}` would not change the cover: {reason}. Leave it out."
+                faults.add(columns[name], "unused_column", detail)
 
     def dates_ages(self, columns: Collection[str]) -> bool:
         """Whether any age is taken from a date of birth."""

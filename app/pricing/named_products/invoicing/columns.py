@@ -49,22 +49,17 @@ class ProductUses(Uses):
 
     def policy_warnings(self, policy: ResolvedPolicy, columns: Collection[str]) -> list[Notice]:
         """Each version's own come with its bills."""
-        found = [unused(name, reason) for name in columns if (reason := self.why_not(name, columns))]
+        idle = self.idle(columns)
+        found = [unused(name, reason) for name, reason in idle.items()]
         if all(each.version.card for each in self.versions):
             reason = "the standard premium is the card's, whatever the loan"
-            found += [
-                unused(name, reason) for name in columns if name.startswith("loan") and not self.why_not(name, columns)
-            ]
+            found += [unused(name, reason) for name in columns if name.startswith("loan") and name not in idle]
         return found
 
     def resolve(self, columns: Mapping[str, str]) -> ResolvedPolicy:
         """The policy of the last version that can take these columns. Each maps to where to refuse it."""
         faults, lives = Faults(), max(len(each.request.lives) for each in self.versions)
-        for name, pointer in columns.items():
-            if (reason := self.why_not(name, columns)) and (
-                name == "sum_assured" or (self.fields[name].life or 0) >= lives
-            ):
-                faults.add(pointer, "unused_column", f"`{name}` would not change the cover: {reason}. Leave it out.")
+        self.refuse_misleading(columns, lives, faults)
         if len(self.versions) > 1 and "issue_date" not in columns:
             faults.add("", "missing", "Add a column `issue_date`: it decides each row's version of the product.")
         faults.refuse_if_any()

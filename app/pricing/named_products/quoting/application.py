@@ -65,7 +65,7 @@ class Applicant:
         for name in columns:
             pointer = self._pointers[name]
             reason = "a quote is for one policy" if name == "count" else uses.why_not(name, columns)
-            if reason and (name == "sum_assured" or (POLICY_FIELDS[name].life or 0) >= len(uses.request.lives)):
+            if reason and uses.is_misleading(name, len(uses.request.lives)):
                 faults.add(f"/application{pointer}", "field_not_offered", f"Leave this out: {reason}.")
             elif reason:
                 found.append(unused(pointer[1:], reason))
