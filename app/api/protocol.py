@@ -20,8 +20,6 @@ class HttpProtocol(HttpToolsProtocol):
 
     def data_received(self, data: bytes) -> None:
         self._unset_keepalive_if_required()
-        if len(data) <= _SLICE_BYTES and not self._refused:
-            return self._parse(data)
         for start in range(0, len(data), _SLICE_BYTES):
             if self._refused:
                 return
